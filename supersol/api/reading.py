@@ -21,8 +21,8 @@ from supersol.formats.shops import (
     shop_entries,
 )
 from supersol.formats.tables.delimited import delimited_sheet, find_separator
-from supersol.formats.tables.frames import Frame
 from supersol.formats.tables.progress import PROGRESS, progress_in
+from supersol.formats.tables.sheet import Frame
 from supersol.formats.text import read_bytes
 from supersol.formats.values import FileEntry
 from supersol.formats.xcsp3 import looks_like_xcsp3, read_model

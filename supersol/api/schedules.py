@@ -13,7 +13,7 @@ from supersol.errors import InputError, InputWarning, Interrupted, InvalidPlan
 from supersol.formats import READING_KEYWORDS
 from supersol.formats.plans import plan_from_dict
 from supersol.formats.schedules import read_schedule
-from supersol.formats.tables.frames import Frame
+from supersol.formats.tables.sheet import Frame
 from supersol.jobshop.encoder import Encoding, check_break_count, encode
 from supersol.jobshop.options import settings_for
 from supersol.jobshop.plan import Plan

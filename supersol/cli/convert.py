@@ -22,7 +22,7 @@ def command(file: str, as_json: bool, output: str | None, **flags: Any) -> int:
     from supersol.api.reading import read
     from supersol.cli.outputs import check_targets, is_table
     from supersol.formats.documents import readable_json
-    from supersol.formats.tables.account import recording
+    from supersol.formats.tables.column_log import recording
     from supersol.jobshop.instance import JobShop
     from supersol.report.reading_text import reading_text
     from supersol.storage import write_text

@@ -5,7 +5,7 @@ from typing import Any
 from supersol.errors import InputError
 from supersol.formats.documents import list_of, member, object_of
 from supersol.formats.flexible import jobs_from, operation_with
-from supersol.formats.native_keys import UnknownKeys
+from supersol.formats.unknown_keys import UnknownKeys
 from supersol.formats.validation import validated
 from supersol.formats.values import machine_of, name_of, shown, time_of, whole_of
 from supersol.jobshop.instance import JobShop, Option

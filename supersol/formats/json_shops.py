@@ -7,13 +7,13 @@ from typing import Any
 from supersol.errors import InputError
 from supersol.formats.additions import addition_from_dict
 from supersol.formats.documents import list_of, member, object_of
-from supersol.formats.extras import UnusedFields, refuse_feature
 from supersol.formats.fajsp import fajsp_shop, is_fajsp
 from supersol.formats.flexible import operation_with
 from supersol.formats.limits import check_limit
 from supersol.formats.native import shop_from_dict
 from supersol.formats.pairs import pairs_document
 from supersol.formats.plans import instance_of_plan, is_plan
+from supersol.formats.unknown_keys import UnknownKeys, refuse_feature
 from supersol.formats.validation import validated
 from supersol.formats.values import (
     FileEntry,
@@ -89,7 +89,7 @@ def _shop(document: Any, source: str, format: str | None) -> JobShop:
 
 
 def _jobshoplib(document: dict[str, Any], source: str) -> JobShop:
-    unused = UnusedFields()
+    unused = UnknownKeys(foreign=True)
     unused.note(document, ("name", "metadata", "duration_matrix", "machines_matrix"), source)
     # Older releases of JobShopLib keep release and due dates here.
     for key, value in object_of(document.get("metadata") or {}, f"{source}: metadata").items():
@@ -142,7 +142,7 @@ def _on_any(machines: Any, place: str, duration: Time) -> Operation:
 def _scheduleopt(document: dict[str, Any], source: str) -> JobShop:
     if is_fajsp(document):
         return fajsp_shop(document, source)
-    unused = UnusedFields()
+    unused = UnknownKeys(foreign=True)
     described = ("instance", "family", "family_long", "year", "jobs", "machines", "data")
     unused.note(document, described, source)
     rows = list_of(member(document, "data", source), f"{source}: data")

@@ -9,7 +9,7 @@ from supersol.errors import InputError
 from supersol.formats.documents import check_format, list_of, member, object_of
 from supersol.formats.labels import LABEL_KEYS, with_labels
 from supersol.formats.limits import check_limit
-from supersol.formats.native_keys import UnknownKeys, is_nothing
+from supersol.formats.unknown_keys import UnknownKeys, is_empty
 from supersol.formats.validation import validated
 from supersol.garbage import collector_paused
 from supersol.jobshop.instance import MAX_OPERATIONS, Job, JobShop, Machine, Operation, Option
@@ -48,7 +48,7 @@ def _operations(job: Any) -> list[Any]:
 def _given(entry: Any, keys: tuple[str, ...]) -> dict[str, Any]:
     if not isinstance(entry, dict):
         return {}
-    return {key: entry[key] for key in keys if key in entry and not is_nothing(entry[key])}
+    return {key: entry[key] for key in keys if key in entry and not is_empty(entry[key])}
 
 
 def _has_new_rules(document: dict[str, Any]) -> bool:
@@ -94,7 +94,7 @@ def _job(job: Any, place: str, unknown: UnknownKeys) -> Job:
         for index, operation in enumerate(listing)
     )
     rules = _given(job, _JOB_RULES)
-    # With no due date to weigh, it may as well be in kilograms.
+    # Without due dates a weight has no effect, and may well be a mass.
     if not unknown.strict and rules.pop("weight", None) is not None:
         unknown.pass_over("weight")
     return Job(tuple(operations), job.get("name"), **rules)
@@ -108,7 +108,7 @@ def _operation(entry: Any, place: str, unknown: UnknownKeys) -> Operation:
     if isinstance(entry.get("machines"), list) and len(entry["machines"]) > 1:
         raise InputError(f"{place}: the key 'machines' is not known; did you mean \"options\"?")
     rest = {"name": entry.get("name"), **_given(entry, ("delay", "started"))}
-    if is_nothing(entry.get("options")):
+    if is_empty(entry.get("options")):
         if "options" in entry and "machine" not in entry:
             raise InputError(f'{place}: "options" is empty')
         options = _options(entry, place)

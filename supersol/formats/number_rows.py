@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from supersol.errors import InputError
-from supersol.formats.extras import feature_named
 from supersol.formats.limits import MAX_NUMBERS, check_limit
+from supersol.formats.roles import feature_named
 from supersol.formats.text import split_lines
 from supersol.formats.values import shown
 from supersol.jobshop.instance import MAX_OPERATIONS

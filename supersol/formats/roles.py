@@ -13,6 +13,17 @@ UNIT_SECONDS: dict[str, Time] = {"ms": Decimal("0.001"), **SECONDS, "weeks": 7 *
 """The units that a file may name, smallest first."""
 LENGTHS = ("duration", "piece-time", "setup", "delay")
 MOMENTS = ("release", "due", "start", "end", "down-from", "down-to")
+GIVEN_BY = {
+    "alternative": "a choice of machines",
+    "piece-time": "times per piece",
+    "setup": "set-up times",
+    "release": "release dates",
+    "due": "due dates",
+    "after": "jobs that must end first",
+    "delay": "delays",
+    **dict.fromkeys(("down", "down-from", "down-to"), "down times"),
+}
+"""The roles that always change a schedule, and so are never passed over."""
 GUESSED = 3
 """The rank of a duration's heading that may as well mean something else."""
 
@@ -84,6 +95,12 @@ def meaning_of(heading: str) -> Meaning:
         return _without_role(words, unit)
     product = role == "job" and not _PRODUCTS.isdisjoint(_keys(outside))
     return Meaning(role, rank, unit if role in (*LENGTHS, *MOMENTS, "down") else None, product)
+
+
+def feature_named(heading: str) -> str | None:
+    """What a heading or a key gives that would change the schedule."""
+    meaning = meaning_of(heading)
+    return GIVEN_BY.get(meaning.role or "", meaning.gives)
 
 
 def unit_named(text: str) -> str | None:

@@ -14,9 +14,8 @@ from supersol.formats.pairs import are_pairs, pairs_shop, separated_rows
 from supersol.formats.recalendar import with_calendar
 from supersol.formats.tables.book import Routing, routings_in
 from supersol.formats.tables.delimited import delimited_sheet, find_separator
-from supersol.formats.tables.frames import FRAME_SOURCE, Frame, frame_sheet, records_sheet
 from supersol.formats.tables.headings import find_header
-from supersol.formats.tables.sheet import Sheet
+from supersol.formats.tables.sheet import FRAME_SOURCE, Frame, Sheet, frame_sheet, records_sheet
 from supersol.formats.tables.shop import shop_in
 from supersol.formats.text import decode, read_bytes, split_lines
 from supersol.formats.values import FileEntry, shown
@@ -30,7 +29,7 @@ _MOST_LISTED = 100
 _JSON_START = re.compile(
     r'\s*+(?:(?://|#|```).*+\s*+)*+(\{\s*+(\S*:|["\'}]|$)|\[\s*+([\[\]{"]|[-\d.]++\s*+,|$))'
 )
-"""Also below comments, to be told that JSON has none; but not a title such as "[draft] May"."""
+"""Also matches below comments, so that the JSON parser refuses them. "[draft] May" is a title."""
 
 
 def contents_of(
@@ -81,7 +80,7 @@ def _text_entries(text: str, source: str, options: ReadOptions) -> list[FileEntr
         try:
             return benchmark_entries(text, source, None)
         except InputError as error:
-            # A table that lacks a heading is better told so.
+            # What looks like a table goes to the table reader, which names the missing heading.
             if separator is None or separated_rows(text):
                 return _number_entries(text, source, error, False)
     return [delimited_sheet(text, separator or ",", source)]

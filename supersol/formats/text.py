@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import sys
+import unicodedata
 from pathlib import Path
 
 from supersol.errors import InputError
@@ -25,6 +26,11 @@ _OTHER_FILES = {
     b"%PDF-": "a PDF document, which cannot be read",
 }
 _SAMPLE_BYTES = 2**16
+_LATIN = ("cp1252", "cp1250", "cp850", "mac_roman")
+_OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+_SYMBOLS = "°²³µ½¼¾×±§€£¥©®™–—…‘’“”„«»·\u00a0"
+"""What a name may well hold besides letters."""
+_MAX_WORDS = 2000
 
 
 def read_text(path: str | Path) -> str:
@@ -99,9 +105,7 @@ def _is_mostly_utf8(data: bytes) -> bool:
 
 
 def _from_code_page(data: bytes, source: str) -> str:
-    from supersol.formats.code_pages import guess_code_page
-
-    encoding = guess_code_page(data)
+    encoding = _guess_code_page(data)
     if encoding is None:
         raise InputError(f"{source}: not text in any known encoding; save it as UTF-8")
     text = data.decode(encoding)
@@ -109,3 +113,48 @@ def _from_code_page(data: bytes, source: str) -> str:
     giving = f", which gives {shown(example[0])}" if example else ""
     warn(f"{source}: not UTF-8, so read as {encoding}{giving}; if that is wrong, save it as UTF-8")
     return text
+
+
+def _guess_code_page(data: bytes) -> str | None:
+    """A shop has too few accented words for statistics, so each Latin code page is judged by
+    whether its words are spelt plausibly."""
+    found = (word for word in re.findall(rb"[@-~\x80-\xff]+", data) if not word.isascii())
+    words = list(dict.fromkeys(found))[:_MAX_WORDS]
+    latin = [page for page in _LATIN if _decodes(data, page)]
+    oddities = {page: sum(_is_odd(word.decode(page)) for word in words) for page in latin}
+    best = min(latin, key=oddities.__getitem__, default=None)
+    if best is not None and oddities[best] <= len(words) / 4:
+        return best
+    return _other_script(b" ".join(words), data) or best
+
+
+def _other_script(words: bytes, data: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    pages = [page for page in _OTHERS if _decodes(data, page)]
+    match = from_bytes(words, cp_isolation=pages).best() if pages else None
+    return None if match is None else match.encoding
+
+
+def _is_odd(word: str) -> bool:
+    """Would no language in Latin letters spell a word like this?"""
+    if re.search(r"[^\x00-\x7f]{4}|^[^\x00-\x7f]{2,}$", word):
+        return True
+    for place, letter in enumerate(word):
+        if letter.isascii():
+            continue
+        before, after = word[place - 1 : place], word[place + 1 : place + 2]
+        if unicodedata.name(letter, "").startswith("LATIN") and letter != "ƒ":
+            if letter.isupper() and before.islower():
+                return True
+        elif letter not in _SYMBOLS or (after.islower() and letter not in "µ’‘“„«\u00a0"):
+            return True
+    return False
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True

@@ -4,6 +4,7 @@
 """
 
 import json
+import re
 import warnings
 from collections.abc import Callable, Iterable
 from decimal import Context, Decimal
@@ -16,6 +17,7 @@ from supersol.jobshop.units import MAX_DECIMALS, MAX_TICKS, Time, decimals, to_t
 
 _FLOAT_DIGITS = Context(prec=15)
 """What a float holds for certain; the rest is noise, as in 0.1 + 0.2."""
+_NOTHING = re.compile(r"[-–—]*|n/?a|#n/a|none|null|nan|nat|\[ *\]", re.IGNORECASE)
 
 
 class FileEntry(NamedTuple):
@@ -44,6 +46,16 @@ def listed(values: Iterable[Any], most: int = 12) -> str:
     names = [shown(value) for value in values]
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
+
+
+def is_nothing(value: Any, zero_is_none: bool = False) -> bool:
+    """Whether a cell or a field is blank, or holds a stand-in for a blank such as "n/a"."""
+    if isinstance(value, list | dict):
+        items = value.values() if isinstance(value, dict) else value
+        return all(is_nothing(item, zero_is_none) for item in items)
+    if value is None or value is False or _NOTHING.fullmatch(text := str(value).strip()):
+        return True
+    return zero_is_none and re.fullmatch(r"0+([.,:]0*)*", text) is not None
 
 
 def time_of(value: Any, what: str) -> Time:

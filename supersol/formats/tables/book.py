@@ -59,7 +59,7 @@ def routings_in(sheets: list[Sheet], named: Named, source: str) -> list[Routing]
         warn(f"{source}: hidden sheets not used: {listed(s.name for s in filled if s.hidden)}")
     if not complete and (matrices := unfolded_matrices(sheets)):
         chosen, others = [matrices[0]], matrices[1]
-    # With no complete table, the nearest one goes on, to be told what it lacks.
+    # With no complete table, take the nearest, so that its refusal names the missing column.
     nearest = [sheet for sheet, header in complete or headers if header]
     chosen = chosen or (nearest or [s for s in sheets if likely_header(s.lines)])[:1]
     if not chosen:
@@ -72,7 +72,7 @@ def routings_in(sheets: list[Sheet], named: Named, source: str) -> list[Routing]
 
 
 def check_named(sheets: list[Sheet], named: Named, source: str) -> None:
-    """A heading that `--column` gives and the file lacks is a slip."""
+    """Refuse a heading that `--column` gives and the file lacks: it is probably misspelt."""
     tops = [line for sheet in sheets for line in sheet.lines[: MAX_TITLE_ROWS + 1]] if named else []
     texts = {cell for line in tops for cell in line.cells if isinstance(cell, str)}
     texts |= {unnumbered(text)[0] for text in texts} | {sheet.name or "" for sheet in sheets}
@@ -113,7 +113,7 @@ def grouped(table: Table, column: int, noun: str) -> dict[Label, list[Line]]:
 def side_tables(
     sheets: list[Sheet], named: Named, jobs: Collection[Label], machines: Collection[Label]
 ) -> tuple[list[Side], list[Side]]:
-    """Those about jobs, and those about machines. Any other must not bear on the schedule."""
+    """The tables about jobs and about machines. Any other is refused if it could matter."""
     sides: dict[str, list[Side]] = {"job": [], "machine": []}
     for sheet in sheets:
         table = _side_table(sheet, named)

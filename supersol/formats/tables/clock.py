@@ -4,7 +4,6 @@ from datetime import datetime
 from decimal import Decimal
 
 from supersol.errors import InputError
-from supersol.formats.extras import is_nothing
 from supersol.formats.options import ReadOptions
 from supersol.formats.roles import LENGTHS, UNIT_SECONDS
 from supersol.formats.tables.dates import DateReader
@@ -12,7 +11,7 @@ from supersol.formats.tables.sheet import Cell, Line
 from supersol.formats.tables.table import Table, unmerged
 from supersol.formats.tables.units import ColumnUnits
 from supersol.formats.tables.unused import is_date
-from supersol.formats.values import shown, time_of, warn
+from supersol.formats.values import is_nothing, shown, time_of, warn
 from supersol.jobshop.calendar import Calendar, clock_text
 from supersol.jobshop.dates import Moment
 from supersol.jobshop.units import MAX_DECIMALS, SECONDS, Time, from_seconds, length_parts, to_time
@@ -22,7 +21,7 @@ _NOUNS = {"due": "due date", "piece-time": "time per piece", "setup": "set-up ti
 
 
 class Clock:
-    """The unit and the start depend on every time in the file, so it is given all their columns.
+    """Reads times. It takes all columns of times at once, since they decide the unit and start.
 
     `own` is the calendar that an export recorded. `other_dates` are those inside other cells.
     """
@@ -114,7 +113,7 @@ class Clock:
                 )
             return [(table.number_of(number, what), unit) for number, unit in parts]
         if _role(table, column) == "piece-time" and isinstance(cell, str | float):
-            # Only the time for the whole lot is held to a time's decimals.
+            # A time per piece may have any number of decimals; only the lot's time is rounded.
             exact = table.numbers.value(cell, what) if isinstance(cell, str) else Decimal(str(cell))
             number = exact if table.number_of(float(f"{exact:.6f}"), what) else 0
         else:

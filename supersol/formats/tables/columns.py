@@ -4,19 +4,18 @@ import re
 
 from supersol.errors import InputError
 from supersol.formats import vocabulary as known
-from supersol.formats.extras import GIVEN_BY, is_nothing
-from supersol.formats.roles import has_word, words_of
+from supersol.formats.roles import GIVEN_BY, has_word, words_of
 from supersol.formats.tables.headings import column_flag
 from supersol.formats.tables.numbers import readings
 from supersol.formats.tables.table import Table, unmerged
-from supersol.formats.values import shown
+from supersol.formats.values import is_nothing, shown
 from supersol.jobshop.dates import Moment
 
 _LABELS = ("job", "machine", "instance")
 
 
 def column_for(table: Table, role: str) -> int | None:
-    """Of equally sure headings any will do if their columns say the same; else none is taken."""
+    """The column with the surest heading. Equally sure columns that differ are refused."""
     columns = table.roles.get(role, [])
     if role in ("quantity", "count"):
         columns = [c for c in columns if table.meanings[c].rank < 1 or _has_figures(table, c)]

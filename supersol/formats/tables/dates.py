@@ -8,12 +8,11 @@ from functools import partial
 
 from supersol.errors import InputError
 from supersol.formats import vocabulary as known
-from supersol.formats.extras import is_nothing
 from supersol.formats.roles import has_word, words_of
 from supersol.formats.tables.numbers import readings
 from supersol.formats.tables.sheet import Cell, Line
 from supersol.formats.tables.table import Table, unmerged
-from supersol.formats.values import shown, warn
+from supersol.formats.values import is_nothing, shown, warn
 from supersol.jobshop.dates import Moment, date_readings
 from supersol.jobshop.units import MAX_DECIMALS
 

@@ -5,8 +5,8 @@ import io
 from pathlib import Path
 
 from supersol.errors import InputError
+from supersol.formats.tables.layout import needs_apostrophe
 from supersol.formats.tables.plan_rows import PlanRows, Value, Verbatim
-from supersol.formats.tables.quoting import needs_apostrophe
 from supersol.formats.values import warn
 from supersol.jobshop.plan import Plan
 from supersol.storage import write_text

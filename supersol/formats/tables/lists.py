@@ -5,11 +5,10 @@ import re
 from collections.abc import Collection
 
 from supersol.errors import InputError
-from supersol.formats.extras import is_nothing
 from supersol.formats.roles import has_word
 from supersol.formats.tables.sheet import Cell, Line
 from supersol.formats.tables.table import Table, tidy_label, unmerged
-from supersol.formats.values import shown, warn
+from supersol.formats.values import is_nothing, shown, warn
 from supersol.jobshop.instance import Label
 
 _EITHER = re.compile(r"[|;\n]| (?:or|OR|oder|ou) ")

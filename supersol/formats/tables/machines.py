@@ -5,14 +5,13 @@ from collections.abc import Collection, Iterator
 
 from supersol.errors import InputError
 from supersol.formats import vocabulary as known
-from supersol.formats.extras import is_nothing
 from supersol.formats.roles import Meaning, has_word
 from supersol.formats.tables.book import Side
 from supersol.formats.tables.clock import Clock
 from supersol.formats.tables.columns import filled_column
 from supersol.formats.tables.sheet import Line
 from supersol.formats.tables.table import Table
-from supersol.formats.values import listed, shown, warn, whole_of
+from supersol.formats.values import is_nothing, listed, shown, warn, whole_of
 from supersol.jobshop.dates import Moment
 from supersol.jobshop.instance import Label, Machine
 from supersol.jobshop.units import Time

@@ -3,7 +3,6 @@
 from decimal import Decimal
 
 from supersol.errors import InputError
-from supersol.formats.extras import is_nothing
 from supersol.formats.roles import GUESSED
 from supersol.formats.tables.clock import Clock
 from supersol.formats.tables.columns import column_for, filled_column, two_columns
@@ -13,7 +12,7 @@ from supersol.formats.tables.orders import number_in
 from supersol.formats.tables.sheet import Cell, Line
 from supersol.formats.tables.steps import Routes
 from supersol.formats.tables.table import Table, unmerged
-from supersol.formats.values import shown, warn
+from supersol.formats.values import is_nothing, shown, warn
 from supersol.jobshop.instance import Label, Operation, Option
 from supersol.jobshop.settings import Share
 from supersol.jobshop.units import Time, to_time

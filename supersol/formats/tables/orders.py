@@ -6,7 +6,6 @@ from functools import partial
 from typing import NamedTuple
 
 from supersol.errors import InputError
-from supersol.formats.extras import is_nothing
 from supersol.formats.roles import Meaning
 from supersol.formats.tables.book import Side
 from supersol.formats.tables.clock import Clock
@@ -14,7 +13,7 @@ from supersol.formats.tables.columns import filled_column
 from supersol.formats.tables.headings import column_flag
 from supersol.formats.tables.sheet import Cell, Line
 from supersol.formats.tables.table import Table, unmerged
-from supersol.formats.values import listed, shown, time_of, warn
+from supersol.formats.values import is_nothing, listed, shown, time_of, warn
 from supersol.jobshop.instance import Label
 from supersol.jobshop.units import Time
 
@@ -24,7 +23,7 @@ _UNCLEAR = {"start": ("dates", "release"), "end": ("dates", "due"), "duration": 
 
 
 class Order(NamedTuple):
-    """A job to be: its name, the label of its route, and its rows in sheets of orders."""
+    """A job's name, the label of its route, and its rows in sheets of orders."""
 
     label: Label
     route: Label
@@ -108,7 +107,7 @@ class JobColumns:
         }
         weights = self.columns["weight"]
         if not self.columns["due"]:
-            # With no due date to weigh, it may as well be in kilograms.
+            # Without due dates a weight has no effect, and may well be a mass.
             self.columns["weight"] = {
                 t: c for t, c in weights.items() if t.exported or t.meanings[c].rank < 0
             }
@@ -134,7 +133,7 @@ class JobColumns:
         return found
 
     def _cells(self, role: str, rows: list[tuple[Table, Line]]) -> list[tuple[Table, Line, int]]:
-        """Where each different cell stands that says something."""
+        """One place for each different value that the rows give for the role."""
         columns = self.columns[role]
         places: dict[tuple[Table, Cell], tuple[Table, Line, int]] = {}
         for table, row in rows if columns else ():

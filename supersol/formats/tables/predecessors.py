@@ -4,14 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from supersol.errors import InputError
-from supersol.formats.extras import is_nothing
 from supersol.formats.tables.headings import column_flag
 from supersol.formats.tables.lists import items_in
 from supersol.formats.tables.orders import Order
 from supersol.formats.tables.sheet import Line
 from supersol.formats.tables.steps import Routes
 from supersol.formats.tables.table import Table, unmerged
-from supersol.formats.values import shown
+from supersol.formats.values import is_nothing, shown
 from supersol.jobshop.instance import Label
 
 

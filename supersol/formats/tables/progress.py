@@ -4,7 +4,6 @@ import re
 from typing import NamedTuple
 
 from supersol.errors import InputError
-from supersol.formats.extras import is_nothing
 from supersol.formats.options import ReadOptions
 from supersol.formats.roles import meaning_of, words_of
 from supersol.formats.tables.book import check_named
@@ -16,6 +15,7 @@ from supersol.formats.tables.schedule import RowTimes
 from supersol.formats.tables.sheet import Line, Sheet
 from supersol.formats.tables.table import Table
 from supersol.formats.tables.unused import check_unused
+from supersol.formats.values import is_nothing
 from supersol.jobshop.instance import Label
 from supersol.jobshop.units import Time, to_time
 

@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 from supersol.errors import InputError
 from supersol.formats.additions import validated_beside
-from supersol.formats.extras import is_nothing
 from supersol.formats.options import ReadOptions
 from supersol.formats.roles import Meaning
-from supersol.formats.tables.account import record
 from supersol.formats.tables.book import Routing, Side, grouped, side_tables
 from supersol.formats.tables.clock import Clock, Column
+from supersol.formats.tables.column_log import record
 from supersol.formats.tables.columns import column_for, filled_column
 from supersol.formats.tables.exported import recorded_calendar, with_recorded
 from supersol.formats.tables.headings import column_flag
@@ -31,7 +30,7 @@ from supersol.formats.tables.sheet import Line
 from supersol.formats.tables.steps import Steps, routes_in
 from supersol.formats.tables.table import Table
 from supersol.formats.tables.unused import check_unused, is_date
-from supersol.formats.values import shown, warn
+from supersol.formats.values import is_nothing, shown, warn
 from supersol.jobshop.instance import Job, JobShop, Label
 
 _MOST_LOOK_ALIKES = 5
@@ -140,7 +139,7 @@ def _clock(
         return Clock(columns, ReadOptions(dates=options.dates), recorded_calendar(table, options))
     dated = any(is_date(cell) for each, at in columns for cell in each.distinct(at))
     if (dated or options.shifts or options.holidays) and "start" not in roles:
-        # A shop leaves its starts aside, but the first of them may be its time 0.
+        # Starts are not part of a shop, but the earliest start may be its time 0.
         columns += [(table, column) for column in table.roles.get("start", [])[:1]]
     return Clock(columns, options, None, tuple(t for side in machines for t in dates_inside(side)))
 
@@ -159,7 +158,7 @@ def _starts(table: Table, options: ReadOptions) -> Steps | None:
 
 
 def _mark_times_of_jobs(table: Table, jobs: list[list[Line]], timed: tuple[str, ...]) -> None:
-    """A shop leaves a schedule's starts aside, but one start for a whole job is no schedule."""
+    """A start column with one value for each job is probably a release, so it must be read."""
     for role, meant in (("start", "release"), ("end", "due")):
         for column in () if timed or table.exported else table.roles.get(role, []):
             cells = [{row.at(column) for row in rows} - {None} for rows in jobs]

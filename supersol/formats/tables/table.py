@@ -18,9 +18,9 @@ from supersol.formats.tables.layout import (
     REPAIR_HEADINGS,
     VERSION,
     VERSION_HEADING,
+    needs_apostrophe,
 )
 from supersol.formats.tables.numbers import NumberReader, readings
-from supersol.formats.tables.quoting import needs_apostrophe
 from supersol.formats.tables.sheet import Cell, Line, Merged, Quoted, Sheet, Unusable
 from supersol.formats.values import listed, name_of, shown, time_of, warn
 from supersol.jobshop.dates import Moment

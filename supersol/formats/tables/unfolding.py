@@ -5,13 +5,12 @@ from collections import defaultdict
 from dataclasses import replace
 
 from supersol.errors import InputError
-from supersol.formats.extras import is_nothing
 from supersol.formats.roles import LENGTHS, has_word, meaning_of, words_of
 from supersol.formats.tables.headings import Named, meaning_in, roles_in, unnumbered
 from supersol.formats.tables.numbers import readings
 from supersol.formats.tables.sheet import Cell, Line, Sheet
 from supersol.formats.tables.table import Table, unmerged
-from supersol.formats.values import listed, shown, warn
+from supersol.formats.values import is_nothing, listed, shown, warn
 
 _TIMES_SHEET = r"time|durat|dauer|zeit|temps|duree|tiempo|duracion|temp[io]|hours|minutes"
 _ROUTES_SHEET = r"machin|maschin|maquina|macchin|rout|sequen|secuen|order|folge|gamme|ruta"

@@ -4,13 +4,12 @@ from itertools import islice
 
 from supersol.errors import InputError
 from supersol.formats import vocabulary as known
-from supersol.formats.extras import is_nothing
 from supersol.formats.roles import LENGTHS, has_word, meaning_of, unit_named
 from supersol.formats.tables.headings import column_flag
 from supersol.formats.tables.numbers import readings
 from supersol.formats.tables.sheet import Cell, Line
 from supersol.formats.tables.table import Table, unmerged
-from supersol.formats.values import shown
+from supersol.formats.values import is_nothing, shown
 from supersol.jobshop.units import length_parts
 
 
@@ -69,7 +68,7 @@ def _units_of(text: str) -> set[str]:
 
 
 def _unit_column(table: Table, column: int) -> int | None:
-    """One column of units serves every length that has none. Of several, each serves its own."""
+    """The column that gives this length's units. A lone one serves every length with no unit."""
     meanings, role = table.meanings, table.meanings[column].role
     candidates = [each for each in range(len(meanings)) if _holds_units(table, each)]
     if role not in LENGTHS or not candidates:

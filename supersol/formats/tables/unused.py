@@ -4,13 +4,12 @@ import re
 
 from supersol.errors import InputError
 from supersol.formats import vocabulary as known
-from supersol.formats.extras import GIVEN_BY, is_nothing
-from supersol.formats.roles import has_word, words_of
+from supersol.formats.roles import GIVEN_BY, has_word, words_of
 from supersol.formats.tables.headings import column_flag
 from supersol.formats.tables.numbers import readings
 from supersol.formats.tables.sheet import Cell, Line
 from supersol.formats.tables.table import Table
-from supersol.formats.values import listed, shown, warn
+from supersol.formats.values import is_nothing, listed, shown, warn
 from supersol.jobshop.dates import Moment, date_readings
 from supersol.jobshop.units import length_parts
 

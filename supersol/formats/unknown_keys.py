@@ -1,4 +1,4 @@
-"""Keys that supersol's own JSON does not have: refused if they could matter, else warned of."""
+"""Keys that a JSON layout does not have: refused if they could matter, else warned of."""
 
 import re
 from collections.abc import Collection
@@ -7,9 +7,8 @@ from functools import lru_cache
 from typing import Any
 
 from supersol.errors import InputError
-from supersol.formats.extras import feature_named
-from supersol.formats.roles import meaning_of, words_of
-from supersol.formats.values import listed, shown, warn
+from supersol.formats.roles import feature_named, meaning_of, words_of
+from supersol.formats.values import is_nothing, listed, shown, warn
 
 _OWNERS = {
     "options": "an operation",
@@ -49,7 +48,7 @@ _DESCRIPTIVE = re.compile(
 )
 
 
-def is_nothing(value: Any) -> bool:
+def is_empty(value: Any) -> bool:
     return value is None or value is False or value in ("", "-", [], {})
 
 
@@ -58,22 +57,26 @@ class UnknownKeys:
 
     In a plain job shop a key is refused only if it names a rule. Beside the rules of version 2,
     `strict`, any figure might be one more, unless its key says that it only describes.
+    Another program's layout, `foreign`, has no key of ours to suggest.
     """
 
-    def __init__(self, strict: bool) -> None:
-        self.strict = strict
+    def __init__(self, strict: bool = False, foreign: bool = False) -> None:
+        self.strict, self._foreign = strict, foreign
         self._keys: dict[str, None] = {}
 
     def note(self, members: dict[str, Any], known: Collection[str], place: str) -> None:
         for key, value in members.items():
             if key not in known:
-                meant, is_rule = _meaning(str(key), frozenset(known))
-                if not _is_void(value, meant) and (
-                    is_rule or (self.strict and _could_matter(str(key), value, meant in known))
-                ):
-                    advice = _advice(meant, known)
+                if self._foreign:
+                    refuse_feature(str(key), value, place)
+                elif advice := self._objection(str(key), value, known):
                     raise InputError(f"{place}: the key {shown(key)} is not known{advice}")
                 self.pass_over(key)
+
+    def _objection(self, key: str, value: Any, known: Collection[str]) -> str | None:
+        meant, is_rule = _meaning(key, frozenset(known))
+        matters = is_rule or (self.strict and _could_matter(key, value, meant in known))
+        return _advice(meant, known) if matters and not _is_void(value, meant) else None
 
     def pass_over(self, key: str) -> None:
         self._keys[key] = None
@@ -81,6 +84,15 @@ class UnknownKeys:
     def warn(self, source: str) -> None:
         if self._keys:
             warn(f"{source}: fields not used: {listed(self._keys)}")
+
+
+def refuse_feature(key: str, value: Any, place: str) -> None:
+    feature = feature_named(key)
+    if feature not in (None, "times") and not is_nothing(value, feature != "due dates"):
+        raise InputError(
+            f"{place}: {shown(key)} gives {feature}, which this layout is not read with; remove it "
+            "to plan without them, or give the shop as a table or in supersol's JSON"
+        )
 
 
 @lru_cache(maxsize=256)
@@ -113,7 +125,7 @@ def _is_void(value: Any, meant: str | None) -> bool:
         return all(_is_void(item, meant) for item in items)
     if meant in ("release", "duration") and re.fullmatch(r"0+([.,]0*)?", str(value)):
         return True
-    return is_nothing(value) or (meant in ("count", "weight") and value == 1)
+    return is_empty(value) or (meant in ("count", "weight") and value == 1)
 
 
 def _advice(meant: str | None, known: Collection[str]) -> str:

@@ -1,4 +1,4 @@
-"""An account of which column had which role, kept only while someone asks for one."""
+"""A log of which column was read in which role, which `supersol convert` shows."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,30 +7,28 @@ from contextvars import ContextVar
 from supersol.formats.tables.table import Table
 from supersol.formats.values import shown
 
-Account = list[tuple[str, str]]
+ColumnLog = list[tuple[str, str]]
 """Pairs of a role and the column that had it."""
 
-_ACCOUNT: ContextVar[Account | None] = ContextVar("account", default=None)
+_LOG: ContextVar[ColumnLog | None] = ContextVar("column_log", default=None)
 
 
 @contextmanager
-def recording() -> Iterator[Account]:
-    account: Account = []
-    token = _ACCOUNT.set(account)
+def recording() -> Iterator[ColumnLog]:
+    log: ColumnLog = []
+    token = _LOG.set(log)
     try:
-        yield account
+        yield log
     finally:
-        _ACCOUNT.reset(token)
+        _LOG.reset(token)
 
 
 def record(table: Table) -> None:
-    if (account := _ACCOUNT.get()) is None:
+    if (log := _LOG.get()) is None:
         return
     sheet = f" of sheet {shown(table.sheet.name)}" if table.sheet.name else ""
     for column in sorted(table.used):
         meaning = table.meanings[column]
         if meaning.role not in (None, "ignore"):
             unit = f", in {meaning.unit}" if meaning.unit else ""
-            account.append(
-                (str(meaning.role), f"column {shown(table.heading(column))}{sheet}{unit}")
-            )
+            log.append((str(meaning.role), f"column {shown(table.heading(column))}{sheet}{unit}"))
