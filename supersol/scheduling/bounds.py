@@ -1,4 +1,7 @@
-"""Bounds on the horizon and on tardiness that need no search."""
+"""Bounds on the horizon and on tardiness that need no search.
+
+A rule that a bound ignores can make it false: a rule may loosen a shop, as it may lengthen one.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import wraps
@@ -10,6 +13,9 @@ from weakref import WeakKeyDictionary
 from supersol.scheduling.network import Network, Option
 
 T = TypeVar("T")
+
+HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
+"""With any other feature, the lower bounds are 0 and there is no upper bound."""
 
 MAX_TARDINESS = 1 << 61
 """Kernels add weighted times in 64 bits."""
@@ -50,6 +56,8 @@ def lower_bound(network: Network) -> int:
     With nothing breaking, on a shop of the paper's kind, this is the paper's bound: the longest
     job, or the fullest machine with the least work that must come before it and after it.
     """
+    if not network.features <= HONOURED:
+        return 0
     times = windows(network)
     paths = [promise + tail for promise, tail in zip(times.promise, times.tail, strict=True)]
     loads = [_load_bound(network, times, *group) for group in _groups(network)]
@@ -57,6 +65,8 @@ def lower_bound(network: Network) -> int:
 
 
 def tardiness_bound(network: Network) -> int:
+    if not network.features <= HONOURED:
+        return 0
     promise = windows(network).promise
     return network.tardiness([promise[due.task] for due in network.due])
 
@@ -64,6 +74,7 @@ def tardiness_bound(network: Network) -> int:
 @_remembered
 def serial_horizon(network: Network) -> int:
     """One task at a time, each followed by its delay, survives every break with no moves."""
+    network.require(HONOURED, "the upper bound")
     ready = max([0, *network.release, *(down[-1][1] for down in network.down if down)])
     return ready + sum(max([on.length + on.delay for on in each]) for each in network.options)
 

@@ -10,10 +10,13 @@ Tasks and machines are numbered from 0, and times are whole ticks. The rules:
   `keep_order` no task passes another on its machine, though it may go behind a down time.
 - Two tasks of no length at one instant have no order to keep.
 - The horizon and the promises hold in the schedule and in every repair.
+
+Each search, bound and symmetry lists the `features` that it honours, and declines a network that
+has any other. So a new field is declined everywhere until someone has thought about it.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence, Set
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import chain, combinations
 from math import comb
@@ -52,6 +55,16 @@ class Schedule(NamedTuple):
     """For each of `Network.due`, by when its task ends. Empty if only the horizon binds."""
 
 
+class Unsupported(NotImplementedError):
+    """A network has a feature that the code which was given it does not honour."""
+
+
+_ALWAYS = {"options", "successors", "a", "b"}
+"""The fields that everything must honour, as it must an option's fields that have no default."""
+_TABLES = {"release", "down"}
+"""Fields with a row for each task or machine, where 0 or an empty row asks for nothing."""
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     options: Sequence[tuple[Option, ...]]
@@ -74,6 +87,26 @@ class Network:
     @property
     def machine_count(self) -> int:
         return len(self.down)
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """The names of the fields in use, its own or an option's, and `flexible` for a choice."""
+        used = {"flexible"} if self.flexible else set()
+        for field in fields(self):
+            if field.name not in _ALWAYS:
+                value = getattr(self, field.name)
+                if any(value) if field.name in _TABLES else value not in (field.default, []):
+                    used.add(field.name)
+        for name, default in (self.options[0][0] if self else Option)._field_defaults.items():
+            if any(getattr(on, name) != default for each in self.options for on in each):
+                used.add(name)
+        return frozenset(used)
+
+    def require(self, honoured: Set[str], user: str) -> None:
+        """Decline on behalf of `user`, unless it honours every feature."""
+        if not self.features <= honoured:
+            names = ", ".join(sorted(self.features - honoured))
+            raise Unsupported(f"{user} does not honour {names}")
 
     @cached_property
     def flexible(self) -> bool:
@@ -134,10 +167,7 @@ class Network:
 
     @cached_property
     def _plain(self) -> "Network":
-        options = [
-            tuple([Option(on.machine, on.length, 0, on.movable) for on in each])
-            for each in self.options
-        ]
+        options = [tuple([on._replace(delay=0) for on in each]) for each in self.options]
         return replace(self, options=options)
 
     def makespan(self, schedule: Schedule) -> int:
@@ -169,5 +199,5 @@ class Network:
 
 
 def _best_of(options: Sequence[Option]) -> Option:
-    _, lengths, delays, movable = zip(*options, strict=True)
+    _, lengths, delays, movable, *_ = zip(*options, strict=True)
     return Option(-1, min(lengths), min(delays), any(movable))

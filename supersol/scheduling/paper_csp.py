@@ -13,25 +13,31 @@ from supersol.scheduling.symmetry import job_order
 from supersol.solver.budget import Budget
 from supersol.solver.query import Query, Search
 
+HONOURED = {"release"}
+_IN_WORDS = {
+    "flexible": "a choice of machines",
+    "down": "down times",
+    "due": "due dates",
+    "started": "operations that have started",
+    "overrun": "overruns",
+    "keep_order": "kept orders",
+}
+
 
 def missing_from_paper(network: Network) -> list[str]:
     """What the network has that this CSP cannot say."""
-    has = {
-        "a choice of machines": network.flexible,
-        "down times": any(network.down),
-        "due dates": network.due,
-        "operations that have started": network.started,
-        "overruns": network.overrun,
-        "kept orders": network.keep_order,
-        "delays that differ": len({on.delay for on in network.best_options} - {0}) > 1,
-    }
-    return [name for name, present in has.items() if present]
+    beyond = network.features - HONOURED
+    missing = [words for name, words in _IN_WORDS.items() if name in beyond]
+    missing += sorted(beyond - _IN_WORDS.keys())
+    delays = {on.delay for on in network.best_options} - {0}
+    return missing + ["delays that differ"] * (len(delays) > 1)
 
 
 def paper_csp(
     network: Network, earliest: int, latest: int, symmetry_breaking: bool = True
 ) -> tuple[Problem, Restrictions]:
     """Variables 0..n-1 are the starts. Variable n is the horizon, which no repair may move."""
+    network.require(HONOURED, "the paper's CSP")
     options, horizon = network.best_options, len(network)
     starts = zip(network.release, options, strict=True)
     problem = Problem(

@@ -12,12 +12,16 @@ from typing import Any
 from supersol.csp.constraints import Precedence
 from supersol.scheduling.network import Network, Schedule
 
+HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
+"""With any other feature, no two jobs or machines count as alike."""
 SHARED = {"down", "a", "b", "overrun", "keep_order"}
 """The fields of a network that say nothing of any one task."""
 
 
 def identical_jobs(network: Network) -> list[list[range]]:
     """Groups of jobs that can be exchanged in any schedule."""
+    if not network.features <= HONOURED:
+        return []
     traits = list(zip(*_columns(network), strict=True))
     groups: dict[Hashable, list[range]] = {}
     for job in _jobs(network):
@@ -36,7 +40,7 @@ def job_order(network: Network) -> list[Precedence]:
 
 def like_machines(network: Network) -> list[list[int]]:
     """Groups of machines with the same down times, which every task may take on the same terms."""
-    if not network.flexible:
+    if not (network.flexible and network.features <= HONOURED):
         return []
     uses: list[list[Hashable]] = [[tuple(down)] for down in network.down]
     for task, options in enumerate(network.options):

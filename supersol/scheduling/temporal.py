@@ -11,6 +11,9 @@ from itertools import repeat
 from supersol.csp.restrictions import Break
 from supersol.scheduling.network import Network, Schedule
 
+HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
+"""By the exact search, the neighbourhood search and the depth-first repair."""
+
 NO_HORIZON = -1
 
 # What an activity is.
@@ -48,6 +51,7 @@ def temporal_problem(network: Network, earliest: int, latest: int) -> TemporalPr
 
     The horizon lies between `earliest` and `latest`.
     """
+    network.require(HONOURED, "the exact search")
     horizon, best = len(network), network.best_options
     low = [*network.release, earliest, *(due.time for due in network.due)]
     high = [latest - on.length for on in best]

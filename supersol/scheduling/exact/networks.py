@@ -1,4 +1,4 @@
-"""The exact search on a network. It honours every field."""
+"""The exact search on a network."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -47,6 +47,7 @@ def with_repairs(query: NetworkQuery, found: Result, budget: Budget, may_fail: b
 
 def temporal_query(query: NetworkQuery) -> TemporalQuery:
     network = query.network
+    problem = temporal_problem(network, query.earliest, query.latest)
     sums: list[ChoiceSum] = []
     if network.flexible:
         uses = _uses_by_machine(network)
@@ -56,7 +57,7 @@ def temporal_query(query: NetworkQuery) -> TemporalQuery:
         if query.breakable is not None:
             sums += _breakable_count(network, uses, query.breakable)
     return TemporalQuery(
-        temporal_problem(network, query.earliest, query.latest),
+        problem,
         query.cost,
         query.limit,
         query.max_unrepairable,

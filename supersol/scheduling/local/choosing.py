@@ -6,6 +6,9 @@ from supersol.scheduling.local.arrays import NEVER
 from supersol.scheduling.local.pushes import stacked_overruns
 from supersol.scheduling.network import Network, Schedule
 
+GENERAL_HONOURS = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
+TABU_HONOURS = {"flexible", "release", "overrun", "keep_order"}
+
 
 class Heuristic(Protocol):
     expected_work: int
@@ -33,11 +36,8 @@ class Heuristic(Protocol):
 def suits_tabu(network: Network) -> bool:
     """Jobs are chains that are released as a whole, and only the horizon counts."""
     release = network.release
-    return not (
-        network.due
-        or network.started
-        or any(network.down)
-        or stacked_overruns(network)
+    return network.features <= TABU_HONOURS and not (
+        stacked_overruns(network)
         or any(len(before) > 1 for before in network.predecessors)
         or any(
             len(after) > 1 or release[after[0]] > release[task]

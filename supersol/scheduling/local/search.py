@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import comb
 
 from supersol.scheduling.local.arrays import NEVER
-from supersol.scheduling.local.choosing import Heuristic, best_search, suits_tabu
+from supersol.scheduling.local.choosing import GENERAL_HONOURS, Heuristic, best_search, suits_tabu
 from supersol.scheduling.local.within_horizon import WithinHorizon, waives_on_graph
 from supersol.scheduling.network import Network, Schedule
 
@@ -27,6 +27,7 @@ class LocalSearch:
         limit: int | None = None,
         expected_work: int | None = None,
     ) -> None:
+        network.require(GENERAL_HONOURS, "the local search")
         self._network = network
         expected = USUAL_WORK if expected_work is None else expected_work
         self._search: Heuristic

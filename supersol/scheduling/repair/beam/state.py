@@ -10,6 +10,8 @@ from supersol.compiled.structs import Struct, Vec, int32
 from supersol.scheduling.down_times import DownTimes, load_down_times
 from supersol.scheduling.network import Network
 
+HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
+
 NOBODY = -1
 GRID = 64
 """At how many delays each task has an estimate."""
@@ -116,6 +118,7 @@ class Beam(Struct):
 
 def beam_of(network: Network, starts: Sequence[int], may_break: Collection[int]) -> Beam:
     """The network has one option for each task."""
+    network.require(HONOURED, "the beam search")
     tasks = range(len(network))
     machine, length, _, movable = zip(*[options[0] for options in network.options], strict=True)
     by_time = sorted(network.topological_order, key=lambda task: (starts[task], length[task]))
