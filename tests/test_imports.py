@@ -56,6 +56,10 @@ def test_no_import_points_up():
     assert FILES and not upward
 
 
+def test_the_kinds_of_constraint_know_nothing_of_decompositions():
+    assert not [name for name in imports_of(PACKAGE / "csp/constraints.py") if ".globals" in name]
+
+
 def test_the_verifier_shares_no_code_with_the_searches():
     used = {used for path in FILES if part_of(path) == "verify" for used in parts_used_by(path)}
     assert "errors" in used and not used & {"solver", "scheduling", "jobshop", "compiled"}

@@ -13,8 +13,8 @@ from supersol.csp.restrictions import Break, Restrictions
 from supersol.csp.result import Repairs, Result
 from supersol.solver.budget import Budget
 from supersol.verify.csp import verify_model_plan
-from supersol.verify.csp_repairs import Stopped, find_repair
-from supersol.verify.csp_rules import Rules, related_by
+from supersol.verify.csp.repair_search import Stopped, find_repair
+from supersol.verify.csp.rules import Rules, related_by
 
 CONSTRAINT_SECONDS = 1e-4
 CELL_SECONDS = 1e-6

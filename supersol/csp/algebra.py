@@ -33,7 +33,7 @@ class Value(NamedTuple):
     summands: tuple[tuple[int, "Value"], ...] = ()
     """The coefficients and terms, when the expression is a `Linear`."""
     never_zero: bool = False
-    """Known of a variable with a hole there, although its bounds allow 0."""
+    """True for a variable whose bounds allow 0, but whose domain has a hole at 0."""
 
     def guarded(self, *guards: "Value") -> "Value":
         needed = {id(guard): guard for guard in (*self.guards, *guards) if guard.low == 0}

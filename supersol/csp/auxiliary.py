@@ -30,7 +30,7 @@ def seeming_auxiliary(problem: Problem) -> dict[str, list[int]]:
     for array, variables in reversed(members.items()):
         if array == PYCSP3_AUXILIARY or all(x in sources for x in variables):
             own = set().union(*(sources.get(x, ()) for x in variables))
-            # Two arrays that define each other cannot both follow.
+            # Of two arrays that define each other, only one can be auxiliary.
             if not (array in needed and own & chosen.keys()):
                 chosen[array] = variables
                 needed |= own

@@ -8,12 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from supersol.csp.expressions import Expression, evaluate, variables_of
-
-if TYPE_CHECKING:
-    from supersol.csp.globals.decomposition import Decomposition
 
 
 class Precedence(NamedTuple):
@@ -117,7 +114,7 @@ Rows = tuple[Row, ...]
 
 @dataclass(frozen=True)
 class Global(ABC):
-    """A constraint that the engines take as its decomposition into the kinds above.
+    """The meaning of a global constraint. `globals/` also writes each one in the kinds above.
 
     A field is an `Expression`, `Terms`, `int`, `Numbers`, `bool` or `Rows`, and its type tells the
     modelling layer and the JSON document what to do with it. `__post_init__` checks the lengths.
@@ -127,10 +124,6 @@ class Global(ABC):
 
     @abstractmethod
     def holds(self, values: Sequence[int]) -> bool: ...
-
-    @abstractmethod
-    def decompose(self, parts: "Decomposition") -> None:
-        """Add constraints that can be met exactly where this one holds."""
 
     @cached_property
     def scope(self) -> Sequence[int]:

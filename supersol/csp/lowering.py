@@ -179,7 +179,7 @@ def _precedence(condition: Expression) -> Precedence | None:
 
 
 def _distinct_variables(terms: Sequence[Operand]) -> tuple[int, ...]:
-    """Their positions, or nothing unless they are all different variables."""
+    """The operands' positions if they are all different variables, and otherwise nothing."""
     positions = tuple(term.position for term in terms if isinstance(term, Variable))
     return positions if len(set(positions)) == len(terms) else ()
 
@@ -200,7 +200,7 @@ def _halves(term: Term) -> tuple[Sequence[Operand], Sequence[Operand]]:
 
 
 def _is_plain(table: Term) -> bool:
-    """Whether it has a variable, and only constants besides its variables."""
+    """Whether every operand is a variable or a constant, and at least one is a variable."""
     terms = [part for part in table.operands if isinstance(part, Term)]
     return bool(terms) and all(isinstance(term, Variable) for term in terms)
 

@@ -177,7 +177,7 @@ def _settings(
 def _tabulate(
     relation: Relation, problem: Problem, breakable: Sequence[int], shown: Sequence[Sequence[int]]
 ) -> list[dict[str, Any]]:
-    """As much of a Python relation as checking the solutions in `shown` can need."""
+    """The part of a Python relation that is needed to verify the solutions in `shown`."""
     held = {(int(values[x]), problem.domains[x]) for values in shown for x in breakable}
     allowed: dict[int, list[Interval]] = defaultdict(list)
     for broken, domain in held:

@@ -22,7 +22,7 @@ class RepairBound(NamedTuple):
     """Every repair's value of the objective is at least as good as `value`."""
 
     objective: Objective
-    """The model's own, which is not always the one being optimised."""
+    """The model's own objective, which is not always the one being optimised."""
     value: int
 
 

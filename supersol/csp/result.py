@@ -36,7 +36,7 @@ class Result(Generic[Solution]):
 
     @property
     def unrepairable(self) -> int:
-        """An undecided break counts too, since nothing can be promised of it."""
+        """An undecided break counts as unrepairable, since no repair of it is known."""
         return sum(moves is None for moves in self.repairs.values()) + len(self.undecided)
 
     @property

@@ -17,10 +17,10 @@ from supersol.csp.globals import regular
 from supersol.csp.globals.catalogue import GLOBALS
 from supersol.csp.globals.decomposition import decompose
 from supersol.csp.options import restrictions_for
-from supersol.verify.csp_conflicts import Conflicts
-from supersol.verify.csp_globals import violations
-from supersol.verify.csp_repairs import find_repair
-from supersol.verify.csp_rules import Rules
+from supersol.verify.csp.conflicts import Conflicts
+from supersol.verify.csp.globals import violations
+from supersol.verify.csp.repair_search import find_repair
+from supersol.verify.csp.rules import Rules
 from tests.support.command import ROOT
 from tests.support.enumeration import Enumeration, solutions_of
 from tests.support.random_csps import random_keywords

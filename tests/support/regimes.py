@@ -10,7 +10,7 @@ from supersol.solver.general.encoding import (
     tables,
     tabulation,
 )
-from supersol.verify import csp_tables
+from supersol.verify.csp import conflicts
 
 REGIMES = {
     "usual": [],
@@ -39,7 +39,7 @@ REGIMES = {
         (operations, "SMALL_DOMAIN", 0),
         (tables, "SMALL_DOMAIN", 0),
         (tables, "LONGEST", 2),
-        (csp_tables, "FEW_ROWS", 0),
+        (conflicts, "FEW_ROWS", 0),
         (tables, "SPLITTING_EFFORT", -30),
         (disjunctive, "VALUES_PER_TERM", 0),
         (disjunctive, "VALUES_PER_PAIR", 0),

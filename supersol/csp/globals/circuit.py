@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from supersol.csp.constraints import AllDifferent, Global, Terms
+from supersol.csp.constraints import AllDifferent, Terms
 from supersol.csp.domain import Domain
 from supersol.csp.expressions import Constant, Expression, evaluate_all
 from supersol.csp.globals.decomposition import (
     FALSE,
     TRUE,
+    Decomposable,
     Decomposition,
     at_most,
     both,
@@ -19,7 +20,7 @@ from supersol.csp.globals.decomposition import (
 
 
 @dataclass(frozen=True)
-class Circuit(Global):
+class Circuit(Decomposable):
     """The arcs from each node to its successor form one cycle, of two nodes or more.
 
     A node that is its own successor is left out of the cycle.
@@ -66,7 +67,7 @@ class Circuit(Global):
 
 
 @dataclass(frozen=True)
-class Channel(Global):
+class Channel(Decomposable):
     """Where `first[i]` is j, `second[j]` is i. With equal lengths, each is the other's inverse."""
 
     name = "channel"

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from supersol.csp.constraints import Global, Terms
+from supersol.csp.constraints import Terms
 from supersol.csp.expressions import Constant, Expression, evaluate_all
 from supersol.csp.globals.decomposition import (
+    Decomposable,
     Decomposition,
     amount_if,
     at_most,
@@ -17,7 +18,7 @@ from supersol.csp.globals.decomposition import (
 
 
 @dataclass(frozen=True)
-class Cardinality(Global):
+class Cardinality(Decomposable):
     """`values[j]` is taken `least[j]` to `most[j]` times. If `closed`, no other value is taken."""
 
     name = "cardinality"
@@ -54,7 +55,7 @@ class Cardinality(Global):
 
 
 @dataclass(frozen=True)
-class BinPacking(Global):
+class BinPacking(Decomposable):
     """Item i goes into bin `bins[i]`, counted from 0. Bin j holds from `least[j]` to `most[j]`.
 
     Nothing is asked of a bin outside those lists.

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from supersol.csp.constraints import Global, NoOverlap, Terms
+from supersol.csp.constraints import NoOverlap, Terms
 from supersol.csp.expressions import Constant, Expression, evaluate, evaluate_all
 from supersol.csp.globals.decomposition import (
     FALSE,
     TRUE,
+    Decomposable,
     Decomposition,
     amount_if,
     at_most,
@@ -26,13 +27,13 @@ class _Task(NamedTuple):
     end: Expression
     height: Expression
     least_height: int
-    """While it is not absent."""
+    """The least height that the task has when it is not absent."""
     absent: Expression
     """A condition under which it uses nothing: it takes no time, or has no height."""
 
 
 @dataclass(frozen=True)
-class Cumulative(Global):
+class Cumulative(Decomposable):
     """At every time, the heights of the tasks under way add up to at most `limit`."""
 
     name = "cumulative"
@@ -82,7 +83,7 @@ class Cumulative(Global):
 def _task(
     parts: Decomposition, start: Expression, length: Expression, height: Expression
 ) -> _Task | None:
-    """None if it can never use the resource."""
+    """None if the task can never use the resource."""
     (shortest, longest), (lowest, highest) = parts.bounds(length), parts.bounds(height)
     if longest <= 0 or lowest == highest == 0:
         return None
@@ -103,7 +104,7 @@ def _exclusive(one: _Task, other: _Task, room: int) -> bool:
 
 
 def _require_apart(parts: Decomposition, one: _Task, other: _Task) -> None:
-    """The order is that of the starts, so that it is one decision however many resources ask."""
+    """Order the two tasks by their starts, so that every resource shares one decision."""
     leads = _no_later(parts, one.start, other.start)
     parts.require(one.absent, other.absent, negation(leads), at_most(one.end, other.start))
     parts.require(one.absent, other.absent, leads, at_most(other.end, one.start))

@@ -5,6 +5,7 @@ rely on that: they never decide one, and they list no solution twice. Hidden var
 in an engine's formula, so they never break, count towards b or appear in a plan.
 """
 
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -17,7 +18,7 @@ from supersol.errors import InputError
 TRUE, FALSE = Constant(1), Constant(0)
 
 MAX_STEPS = 3_000_000
-"""Pairs of tasks, arcs or transitions in one decomposition."""
+"""The most pairs of tasks, arcs or transitions that one decomposition may write out."""
 
 
 class Decomposition:
@@ -43,7 +44,7 @@ class Decomposition:
         return bounds(term, lambda variable: self._domains[variable][:2])
 
     def domain(self, term: Expression) -> Domain:
-        """It holds every value that the term can take."""
+        """A domain that contains every value that the term can take."""
         match term:
             case int():
                 return self._domains[term]
@@ -56,7 +57,7 @@ class Decomposition:
         self.constraints.append(constraint)
 
     def require(self, *options: Expression) -> None:
-        """At least one of the conditions."""
+        """Require at least one of the conditions to hold."""
         if (condition := either(*options)) != TRUE:
             self.add(Holds(condition))
 
@@ -76,7 +77,7 @@ class Decomposition:
         return variable
 
     def flag_for(self, condition: Expression) -> Expression:
-        """A short name for a condition, so that a chain of them does not nest."""
+        """A 0/1 variable equal to the condition, so that a chain of conditions does not nest."""
         if isinstance(condition, Constant | int):
             return condition
         flag = self.hidden(Domain(0, 1))
@@ -85,10 +86,17 @@ class Decomposition:
         return flag
 
 
+class Decomposable(Global):
+    @abstractmethod
+    def decompose(self, parts: Decomposition) -> None:
+        """Add basic constraints that can be met exactly where this constraint holds."""
+
+
 def decompose(
     constraint: Global, domains: list[Domain], shared: dict[Any, Any] | None = None
 ) -> list[Constraint]:
     """The domains of its hidden variables are appended to `domains`."""
+    assert isinstance(constraint, Decomposable)
     parts = Decomposition(domains, constraint.name, {} if shared is None else shared)
     constraint.decompose(parts)
     return parts.constraints
@@ -100,12 +108,12 @@ class Decomposed(NamedTuple):
 
 
 class Decompositions:
-    """Those of a problem, each made once. Hidden variables are numbered after the model's own."""
+    """Decomposes each of a problem's globals once. Hidden variables follow the model's own."""
 
     def __init__(self, domains: Sequence[Domain], constraints: Iterable[Constraint]) -> None:
         self.domains = list(domains)
         self.constraints: list[Constraint] = []
-        """Only basic ones."""
+        """The problem's constraints, with each global replaced by its decomposition."""
         self._shared: dict[Any, Any] = {}
         self._made: dict[int, tuple[Global, Decomposed]] = {}
         for constraint in constraints:

@@ -104,7 +104,7 @@ def bin_packing(bins: Any, sizes: Any, limits: Any = None, loads: Any = None) ->
 
 
 def bin_loads(bins: Any, sizes: Any, limits: Any = None, loads: Any = None) -> Term:
-    """The same, but an item may also go to a bin that is not listed, as in XCSP3."""
+    """Like `bin_packing`, but an item may also go to a bin that is not listed, as in XCSP3."""
     places, amounts = _numeric(bins), _numeric(sizes)
     if any(possible_values(size).low < 0 for size in amounts):
         raise InputError("bin packing has a negative size")
@@ -190,7 +190,7 @@ def _single(term: Any) -> Operand:
 
 
 def _ends(amounts: Iterable[Any]) -> tuple[tuple[Operand, ...], tuple[Operand, ...]]:
-    """The least and the most of each."""
+    """The least and the greatest value that each amount allows."""
     if not isinstance(amounts, Iterable):
         raise InputError(f"expected a list of amounts, not {reprlib.repr(amounts)}")
     listed = list(amounts)

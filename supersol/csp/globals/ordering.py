@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from supersol.csp.constraints import Global, Numbers, Terms
+from supersol.csp.constraints import Numbers, Terms
 from supersol.csp.expressions import Expression, evaluate_all
 from supersol.csp.globals.decomposition import (
     FALSE,
     TRUE,
+    Decomposable,
     Decomposition,
     at_most,
     both,
@@ -21,7 +22,7 @@ from supersol.errors import InputError
 
 
 @dataclass(frozen=True)
-class Lex(Global):
+class Lex(Decomposable):
     """`left` comes before `right` as words do in a dictionary, or equals it unless `strict`."""
 
     name = "lex"
@@ -46,7 +47,7 @@ class Lex(Global):
 
 
 @dataclass(frozen=True)
-class ValuePrecedence(Global):
+class ValuePrecedence(Decomposable):
     """Each of `values` appears only after the one before it has. If `covered`, they all appear."""
 
     name = "value-precedence"

@@ -7,10 +7,18 @@ from functools import cached_property
 from itertools import chain
 from typing import cast
 
-from supersol.csp.constraints import Global, Numbers, Rows, Table, Terms
+from supersol.csp.constraints import Numbers, Rows, Table, Terms
 from supersol.csp.domain import Domain
 from supersol.csp.expressions import Expression, evaluate_all
-from supersol.csp.globals.decomposition import FALSE, TRUE, Decomposition, both, either, takes
+from supersol.csp.globals.decomposition import (
+    FALSE,
+    TRUE,
+    Decomposable,
+    Decomposition,
+    both,
+    either,
+    takes,
+)
 from supersol.errors import InputError
 
 Arc = tuple[int, int, int]
@@ -21,7 +29,7 @@ MAX_GROWTH = 4
 
 
 @dataclass(frozen=True)
-class Regular(Global):
+class Regular(Decomposable):
     """Some path of `transitions` from `start` to one of `finals` spells out the terms' values."""
 
     name = "regular"

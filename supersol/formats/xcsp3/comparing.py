@@ -5,16 +5,8 @@ from itertools import combinations
 from typing import Any
 
 from supersol.csp.constraints import Row
-from supersol.csp.functions import (
-    all_different,
-    all_equal,
-    all_of,
-    any_of,
-)
-from supersol.csp.globals.functions import (
-    lex,
-    precedence,
-)
+from supersol.csp.functions import all_different, all_equal, all_of, any_of
+from supersol.csp.globals.functions import lex, precedence
 from supersol.csp.terms import Operand, Term
 from supersol.errors import InputError
 from supersol.formats.xcsp3.literals import check_count

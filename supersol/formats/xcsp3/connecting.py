@@ -3,19 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from supersol.csp.functions import (
-    all_of,
-    any_of,
-    element,
-    flatten,
-    maximum,
-    minimum,
-)
-from supersol.csp.globals.functions import (
-    channel,
-    circuit,
-    shifted,
-)
+from supersol.csp.functions import all_of, any_of, element, flatten, maximum, minimum
+from supersol.csp.globals.functions import channel, circuit, shifted
 from supersol.csp.terms import Operand, Term
 from supersol.errors import InputError
 from supersol.formats.xcsp3.literals import check_count, number

@@ -2,11 +2,7 @@
 
 from collections.abc import Callable
 
-from supersol.csp.functions import (
-    maximum,
-    minimum,
-    n_values,
-)
+from supersol.csp.functions import maximum, minimum, n_values
 from supersol.csp.terms import Operand, Term
 from supersol.errors import InputError
 from supersol.formats.xcsp3 import comparing, connecting, counting, generic, packing

@@ -1,13 +1,7 @@
 """The constraints that count and add up."""
 
-from supersol.csp.functions import (
-    all_equal,
-    count,
-    n_values,
-)
-from supersol.csp.globals.functions import (
-    cardinality,
-)
+from supersol.csp.functions import all_equal, count, n_values
+from supersol.csp.globals.functions import cardinality
 from supersol.csp.terms import Operand, Term
 from supersol.formats.xcsp3.comparing import excepted_values
 from supersol.formats.xcsp3.literals import check_count, values

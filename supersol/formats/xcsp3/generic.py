@@ -1,16 +1,7 @@
 """The constraints that list or spell out what they allow."""
 
-from supersol.csp.functions import (
-    alike,
-    all_of,
-    allowed,
-    any_of,
-)
-from supersol.csp.globals.functions import (
-    automaton,
-    diagram,
-    required,
-)
+from supersol.csp.functions import alike, all_of, allowed, any_of
+from supersol.csp.globals.functions import automaton, diagram, required
 from supersol.csp.globals.regular import Regular
 from supersol.csp.terms import Operand, Term, is_symbolic
 from supersol.errors import InputError

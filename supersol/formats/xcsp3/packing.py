@@ -5,20 +5,8 @@ from collections import defaultdict
 from itertools import combinations
 from typing import Any
 
-from supersol.csp.functions import (
-    all_of,
-    any_of,
-    count,
-    flatten,
-    no_overlap,
-    weighted_sum,
-)
-from supersol.csp.globals.functions import (
-    bin_loads,
-    bins_in_use,
-    cumulative,
-    shifted,
-)
+from supersol.csp.functions import all_of, any_of, count, flatten, no_overlap, weighted_sum
+from supersol.csp.globals.functions import bin_loads, bins_in_use, cumulative, shifted
 from supersol.csp.lowering import possible_values
 from supersol.csp.terms import Operand, Term, Variable
 from supersol.errors import InputError

@@ -10,7 +10,7 @@ from supersol.csp.domain import Domain
 from supersol.csp.options import restrictions_for
 from supersol.csp.restrictions import Relation
 from supersol.errors import InputError, InputWarning, InvalidPlan
-from supersol.verify.csp_rules import Rules, related_by
+from supersol.verify.csp.rules import Rules, related_by
 
 _PLAN_KEYS = (
     *("format", "version", "status", "objective", "guarantee", "bound", "solution", "solutions"),

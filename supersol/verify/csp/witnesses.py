@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from supersol.csp.restrictions import Break
-from supersol.verify.csp_repairs import find_repair
-from supersol.verify.csp_rules import Rules
+from supersol.verify.csp.repair_search import find_repair
+from supersol.verify.csp.rules import Rules
 
 _TRIES = 8
-"""Past this many near solutions that the restrictions rule out, a search is likely quicker."""
+"""How many known solutions to try as a break's repair before searching for one."""
 _MAX_KNOWN = 50_000
 
 
@@ -46,7 +46,7 @@ class Witnesses:
         return {*moves, *(x for at in self._rules.touching(moves) for x in self._scopes[at])}
 
     def _repairs_again(self, values: Sequence[int], broken: Break) -> bool:
-        """Whether the last repair found for the break touches only values that are the same."""
+        """Whether the break's last repair still works, since no value around it has changed."""
         return broken in self._last and all(values[x] == old for x, old in self._last[broken])
 
     def _add(self, solution: Sequence[int]) -> None:

@@ -9,7 +9,7 @@ from supersol.csp.domain import Domain
 from supersol.csp.expressions import Constant, Operation
 from supersol.csp.problem import Problem
 from supersol.csp.restrictions import Break, Relation, Restrictions
-from supersol.verify.csp_conflicts import Conflicts
+from supersol.verify.csp.conflicts import Conflicts
 
 
 def related_by(relation: Relation) -> Callable[[int, Domain], Domain]:
@@ -35,7 +35,7 @@ class Rules:
             for variable in constraint.scope:
                 self._touching[variable].append(index)
         self.constraints = list(problem.constraints)
-        """Those that a repair must meet: the model's, and then any repair bound."""
+        """What a repair must meet: the model's constraints, and then any repair bound."""
         if problem.objective and restrictions.repair_bound:
             sides = problem.objective.expression, Constant(restrictions.repair_bound.value)
             bound = Operation("le", sides[::-1] if problem.objective.maximise else sides)
@@ -43,7 +43,7 @@ class Rules:
         self.bounds = range(len(problem.constraints), len(self.constraints))
 
     def touching(self, variables: Iterable[int]) -> list[int]:
-        """The constraints that a repair which moves these may violate, by position."""
+        """The positions of the constraints that moving these variables could violate."""
         on_them = {index for variable in variables for index in self._touching[variable]}
         return [*sorted(on_them), *self.bounds]
 
@@ -69,7 +69,7 @@ class Rules:
         return _without(domain, old)
 
     def why_fixed(self, other: int, broken: Break, values: Sequence[int]) -> str | None:
-        """Why a variable cannot be one of the others, if it cannot."""
+        """Why a repair may not change this unbroken variable, or None if it may."""
         if other in self.restrictions.auxiliary:
             return None
         if other not in self._repair_set:
@@ -84,7 +84,7 @@ class Rules:
         return None
 
     def repair_values(self, other: int, broken: Break, values: Sequence[int]) -> Domain:
-        """The new values open to one of the others, or to an auxiliary variable."""
+        """The new values that a repair may give to a variable that did not break."""
         domain = self.problem.domains[other]
         if other in self.restrictions.auxiliary:
             return _without(domain, values[other])

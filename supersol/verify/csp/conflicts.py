@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from heapq import nsmallest
 from itertools import islice, pairwise
+from typing import Any
 
 from supersol.csp.constraints import (
     AllDifferent,
@@ -11,20 +12,23 @@ from supersol.csp.constraints import (
     Holds,
     NoOverlap,
     Precedence,
+    Row,
     Table,
 )
 from supersol.csp.domain import Interval
 from supersol.csp.expressions import Constant, Expression, Linear, Operation, evaluate, variables_of
 from supersol.csp.intervals import bounds
-from supersol.verify.csp_globals import violations
-from supersol.verify.csp_tables import TableIndex
+from supersol.verify.csp.globals import violations
 
 Conflict = Holds | Table
 Box = Callable[[int], Interval]
 """The range of each variable."""
 
 MAX_CONFLICTS = 8
-"""Of one global constraint. More would seldom cut the search for a repair shorter."""
+"""The most that one global constraint reports. More would seldom shorten the search."""
+FEW_ROWS = 100
+_FAR = 2**62
+"""Beyond every domain."""
 _KINDS = {
     Precedence: "a precedence",
     NoOverlap: "a no-overlap",
@@ -41,7 +45,7 @@ def kind_of(constraint: Constraint) -> str:
 
 
 class Conflicts:
-    """For one problem's constraints, which must outlive it."""
+    """Tests one problem's constraints. Tables are indexed by id, so they must outlive this."""
 
     def __init__(self) -> None:
         self._tables = TableIndex()
@@ -122,6 +126,42 @@ class Clashes:
         differ = Operation("ne", (term, self._terms[second]))
         excuses = [Operation("eq", (term, Constant(number))) for number in self._excepted]
         return Holds(Operation("or", (differ, *excuses)) if excuses else differ)
+
+
+class TableIndex:
+    """Looks rows up in tables, which may have very many."""
+
+    def __init__(self) -> None:
+        self._columns: dict[int, list[tuple[Any, Any]]] = {}
+
+    def violated(self, table: Table, ranges: Sequence[Interval]) -> bool:
+        """True only if it is violated all over the ranges, and exact when they are points."""
+        # An allowed row must meet every range, and a forbidden one must cover it.
+        limits = [(high, low) if table.allowed else (low, high) for low, high in ranges]
+        if len(table.rows) > FEW_ROWS:
+            return self._has_row(table.rows, limits) != table.allowed
+        return table.allowed != any(
+            all(
+                v is None or least <= v <= most
+                for v, (most, least) in zip(row, limits, strict=True)
+            )
+            for row in table.rows
+        )
+
+    def _has_row(self, rows: tuple[Row, ...], limits: Sequence[Interval]) -> bool:
+        if id(rows) not in self._columns:
+            self._columns[id(rows)] = [_arrays(column) for column in zip(*rows, strict=True)]
+        matching: Any = True
+        for (cells, stars), (most, least) in zip(self._columns[id(rows)], limits, strict=True):
+            matching = matching & (stars | (least <= cells) & (cells <= most))
+        return bool(matching.any())
+
+
+def _arrays(column: Sequence[int | None]) -> tuple[Any, Any]:
+    import numpy as np
+
+    cells = [cell if cell is not None and -_FAR < cell < _FAR else _FAR for cell in column]
+    return np.array(cells), np.array([cell is None for cell in column])
 
 
 def _least_difference(

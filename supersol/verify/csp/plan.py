@@ -7,11 +7,11 @@ from typing import Any, get_args
 from supersol.csp.restrictions import Break, Relation
 from supersol.csp.result import Status
 from supersol.errors import InputError, InvalidPlan
-from supersol.verify.csp_conflicts import kind_of
-from supersol.verify.csp_repairs import find_repair
-from supersol.verify.csp_rules import Rules
-from supersol.verify.csp_settings import refuse_unknown, rules_of
-from supersol.verify.csp_witnesses import Witnesses
+from supersol.verify.csp.conflicts import kind_of
+from supersol.verify.csp.repair_search import find_repair
+from supersol.verify.csp.rules import Rules
+from supersol.verify.csp.settings import refuse_unknown, rules_of
+from supersol.verify.csp.witnesses import Witnesses
 
 Refuted = Mapping[tuple[int, ...], Container[Break]]
 
@@ -77,7 +77,7 @@ class _Checker:
         self._solutions(_list(document, "solutions"))
 
     def _cause(self, status: Any) -> None:
-        """Only its form: that no solution repairs it takes a search, as `infeasible` does."""
+        """Check the form only. Proving that no solution repairs the cause would take a search."""
         if status != "infeasible" and self.document.get("cause") is not None:
             raise InvalidPlan(f"the status is {status}, yet the plan has a cause")
         listed: set[Break] = set()
@@ -118,7 +118,7 @@ class _Checker:
             raise InvalidPlan(f"the {key} is given as {reprlib.repr(claimed)}, but {truth}")
 
     def _breaks(self, values: list[int]) -> tuple[list[Break], list[Break]]:
-        """Check that each is listed once and rightly. Gives the unrepairable and the undecided."""
+        """Check that each break is listed once. Returns the unrepairable and undecided breaks."""
         listed: set[Break] = set()
         brittle = set(self.rules.brittle(values))
         for entry in _list(self.document, "repairs"):

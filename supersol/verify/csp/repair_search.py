@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from supersol.csp.constraints import AllDifferent
 from supersol.csp.domain import Domain, Interval
 from supersol.csp.restrictions import Break
-from supersol.verify.csp_conflicts import Box, Clashes, Conflict
-from supersol.verify.csp_rules import Rules
+from supersol.verify.csp.conflicts import Box, Clashes, Conflict
+from supersol.verify.csp.rules import Rules
 
 Changes = dict[int, Domain]
 """The variables that differ from the solution, with the values still open to each."""
@@ -117,7 +117,7 @@ class _RepairSearch:
         return [({**changes, x: Domain.union(part)}, kept) for part in parts]
 
     def _cut(self, changes: Changes, found: list[Conflict]) -> tuple[int, int]:
-        """A variable and the end of its lower part: as far as a conflict is certain, else half."""
+        """The variable and value to split at: where a conflict stops being certain, or halfway."""
         # A conflict among many variables, such as a sum, tends to last over many values.
         scopes = sorted(((c.scope, c) for c in found), key=lambda pair: -len(pair[0]))
         wide = [
