@@ -13,7 +13,7 @@ from supersol.jobshop.options import Labels
 from supersol.jobshop.outcomes import outcomes_of
 from supersol.jobshop.simulation import Simulation
 from supersol.jobshop.units import Time
-from supersol.scheduling.simulation.draws import Disturbance
+from supersol.scheduling.simulation.runs import Disturbance
 
 DEFAULT_CHANCE = 0.1
 DEFAULT_RUNS = 10_000

@@ -8,9 +8,8 @@ from supersol.jobshop.encoder import Encoding, encode
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.simulation import Cause, Finish, Interval, JobOutcome, Outcome
 from supersol.jobshop.units import Time
-from supersol.scheduling.simulation.draws import Disturbance, batches
+from supersol.scheduling.simulation.runs import Disturbance, Moments, Tally, batches
 from supersol.scheduling.simulation.sequence import Sequence
-from supersol.scheduling.simulation.tally import Moments, Tally
 
 Z = 1.959964
 """Standard errors either side of a 95% interval."""

@@ -159,6 +159,18 @@ def test_memory_does_not_grow_with_the_runs():
     assert peak < 200 * 100_000 * 8 / 2
 
 
+def test_memory_does_not_grow_with_the_parts_of_an_assembly():
+    jobs = [Job((Operation(at % 200, 1),)) for at in range(400)]
+    assembly = Job((Operation(200, 1),), after=tuple(map(str, range(200))))
+    plan = by_hand(JobShop((*jobs, assembly)), [[0]] * 200 + [[1]] * 201)
+    simulate(plan, runs=1)
+    tracemalloc.start()
+    simulate(plan, runs=1000)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 200 * 200 * 1000 * 8 / 8
+
+
 def test_padding_is_the_widest_that_keeps_the_horizon():
     plan = supersol.solve(shop_of([(0, 10), (1, 10), (2, 10)]), b=1, delay=4, workers=1)
     simulation = simulate(plan, compare=True)
