@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import Any
 
 from supersol.csp.constraints import Row
-from supersol.csp.functions import all_different, all_equal, all_of, any_of
+from supersol.csp.functions import all_different, all_equal, all_of, any_of, n_values
 from supersol.csp.globals.functions import lex, precedence
 from supersol.csp.terms import Operand, Term
 from supersol.errors import InputError
@@ -20,6 +20,10 @@ _CASES = {
     "decreasing": "ge",
     "strictlyDecreasing": "gt",
 }
+_ALL_EXCEPTED = (
+    "<allEqual> with <except> is read as XCSP3's checker reads it: at least one term must take a "
+    "value that is not excepted. Some solvers do not ask for that"
+)
 
 
 def read_all_different(node: Element, notation: Notation) -> Term:
@@ -51,7 +55,10 @@ def read_all_equal(node: Element, notation: Notation) -> Term:
     if sum(child.tag == "list" for child in node.children) <= 1:
         parts = node.parts("list", "except", default="list")
         terms = notation.terms(parts["list"].content())
-        return all_equal(terms, excepting=excepted_values(parts, notation))
+        if not (values := excepted_values(parts, notation)):
+            return all_equal(terms)
+        notation.doubts.setdefault(_ALL_EXCEPTED, node.line)
+        return n_values(terms, excepting=values) == 1
     lists, excepted = _lists(node, notation)
     if not excepted:
         return all_of(map(all_equal, zip(*lists, strict=True)))
@@ -109,6 +116,8 @@ def read_lex(node: Element, notation: Notation) -> Term:
 def _order(node: Element, parts: Parts) -> str:
     case = node.attributes.get("case")
     operator = parts["operator"].content() if case is None else _CASES.get(case, case)
+    if "operator" in parts and (written := parts["operator"].content()) != operator:
+        raise InputError(f"case={case!r:.40} and the <operator> {written!r:.40} disagree")
     if operator not in _CASES.values():
         raise InputError(f"<{node.tag}> takes lt, le, ge or gt, not {operator!r:.40}")
     return operator

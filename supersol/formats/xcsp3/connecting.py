@@ -24,14 +24,14 @@ def read_element(node: Element, notation: Notation) -> Term:
     else:
         starts = ("startIndex",)
         items = notation.terms(source.content(*starts), holes="index" not in parts)
-        if "index" not in parts:
-            return any_of(notation.condition(item, condition) for item in items)
+    offsets = [number(source.attributes.get(start, "0")) for start in starts]
+    if "index" not in parts and source.tag == "list":
+        return any_of(notation.condition(item, condition) for item in items)
     rank = _rank(parts["index"])
     if rank != "any" and source.tag == "matrix":
         raise InputError(f"an <index> of rank {rank!r} into a <matrix> is not supported")
     indices = notation.terms(parts["index"].content("rank"))
     check_count(indices, len(starts), "index")
-    offsets = [number(source.attributes.get(start, "0")) for start in starts]
     places = [Term("add", index, -offset) for index, offset in zip(indices, offsets, strict=True)]
     found = notation.condition(element(items, *places), condition)
     if rank == "any":
@@ -45,11 +45,11 @@ def read_extremum(node: Element, notation: Notation) -> Term:
     """`minimum` and `maximum`."""
     parts = node.parts("list", "index", "condition")
     terms = notation.terms(parts["list"].content("startIndex"), holes="index" not in parts)
-    best = _extremum(node, terms)
+    best, first = _extremum(node, terms), _start(parts["list"])
     if "index" not in parts:
         return notation.condition(best, parts["condition"].content())
     index = notation.term(parts["index"].content("rank"))
-    [place] = shifted([index], _start(parts["list"]))
+    [place] = shifted([index], first)
     located = _locates(place, terms, best, _rank(parts["index"]), notation)
     if "condition" not in parts:
         return located
@@ -98,9 +98,7 @@ def _ranked(place: Operand, hits: list[Term], rank: str) -> Term:
 
 
 def _rank(node: Element) -> str:
-    if (rank := node.attributes.get("rank", "any").lower()) not in ("any", "first", "last"):
-        raise InputError(f"a rank is any, first or last, not {rank!r:.40}")
-    return rank
+    return node.choice("rank", "any", "first", "last")
 
 
 def _start(node: Element) -> int:
@@ -127,6 +125,8 @@ def read_channel(node: Element, notation: Notation) -> Term:
 def read_circuit(node: Element, notation: Notation) -> Term:
     parts = node.parts("list", "size", default="list")
     terms = notation.terms(parts["list"].content("startIndex"), holes=False)
-    first = _start(parts["list"] if "startIndex" in parts["list"].attributes else node)
+    firsts = {_start(each) for each in (node, parts["list"]) if "startIndex" in each.attributes}
+    if len(firsts) > 1:
+        raise InputError("<circuit> and its <list> each have a startIndex, and they disagree")
     size = notation.term(parts["size"].content()) if "size" in parts else None
-    return circuit(shifted(terms, first), size=size)
+    return circuit(shifted(terms, min(firsts, default=0)), size=size)

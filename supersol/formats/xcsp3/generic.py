@@ -1,5 +1,8 @@
 """The constraints that list or spell out what they allow."""
 
+import re
+from collections.abc import Iterator
+
 from supersol.csp.functions import alike, all_of, allowed, any_of
 from supersol.csp.globals.functions import automaton, diagram, required
 from supersol.csp.globals.regular import Regular
@@ -41,6 +44,9 @@ def read_extension(node: Element, notation: Notation) -> Term:
 
 
 def read_instantiation(node: Element, notation: Notation) -> Term:
+    # These two describe a solver's answer, and ask for nothing.
+    node.choice("type", "solution", "optimum")
+    values(node.attributes.get("cost", ""))
     parts = node.parts("list", "values")
     terms = notation.terms(parts["list"].content())
     words = check_count(notation.words(parts["values"].content()), len(terms), "values")
@@ -76,8 +82,20 @@ def read_mdd(node: Element, notation: Notation) -> Term:
 def _arcs(text: str, notation: Notation) -> list[tuple[str, Operand, str]]:
     notation.spend(text.count("("))
     arcs = []
-    for cells in tuples(text):
+    # A set of values keeps together as one cell when spaces stand for its commas.
+    for cells in tuples(re.sub(r"\{[^{}()]*\}", lambda found: found[0].replace(",", " "), text)):
         if len(cells) != 3:
             raise InputError(f"the transition ({','.join(cells):.40}) should have 3 parts")
-        arcs.append((cells[0].strip(), notation.term(cells[1]), cells[2].strip()))
+        state, label, after = map(str.strip, cells)
+        arcs += [(state, value, after) for value in _labels(label, notation)]
     return arcs
+
+
+def _labels(text: str, notation: Notation) -> Iterator[Operand]:
+    """One value, a range such as `0..2`, or a set such as `{0 1}`."""
+    for word in text[1:-1].split() if text[:1] + text[-1:] == "{}" else [text]:
+        if ".." in word:
+            notation.spend(values(word).size)
+            yield from values(word).values()
+        else:
+            yield notation.term(word)

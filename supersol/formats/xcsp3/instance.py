@@ -43,8 +43,9 @@ def build_model(root: Element, path: Path) -> Model:
             (model.add_symmetry_breaking if breaks_symmetry else model.add)(condition)
     if "annotations" in sections:
         message = "<annotations> are hints for other solvers, and are not used"
-        place = f"{path}: line {sections['annotations'].line}"
-        warnings.warn(f"{place}: {message}", InputWarning, stacklevel=2)
+        notation.doubts[message] = sections["annotations"].line
+    for message, line in notation.doubts.items():
+        warnings.warn(f"{path}: line {line}: {message}", InputWarning, stacklevel=2)
     return model
 
 
@@ -53,6 +54,8 @@ def _check_root(root: Element) -> None:
         raise InputError('this XML is not XCSP3, which begins <instance format="XCSP3" ...>')
     if (kind := root.attributes.get("type", "CSP")) not in ("CSP", "COP"):
         raise InputError(f"an instance of type {kind!r:.40} is not supported, only CSP and COP")
+    # The prefixed attributes only say where the XML schema is.
+    root.permit("format", "type", *(n for n in root.attributes if n.startswith(("xmlns", "xsi:"))))
 
 
 def _block(block: Element, notation: Notation, breaks_symmetry: bool) -> Iterator[_Statement]:
@@ -81,6 +84,7 @@ def _optimise(section: Element, model: Model, notation: Notation) -> None:
         if len(section.members()) != 1:
             raise InputError(f"<objectives> has {len(section.children)}; only one is supported")
         section.permit("combination")
+        section.choice("combination", "lexico", "pareto")  # Both mean the same for one objective.
         node = section.parts("minimize", "maximize").one_of("minimize", "maximize")
     with at(node.line):
         (model.minimize if node.tag == "minimize" else model.maximize)(objective(node, notation))

@@ -37,6 +37,8 @@ class Notation:
         self._calls: dict[object, tuple[Term, list[Operand]]] = {}
         self._atoms: dict[str, Operand] = {}
         self._read: dict[object, Any] = {}
+        self.doubts: dict[str, int] = {}
+        """Warnings for the user, each with the first line that it applies to."""
 
     def spend(self, items: int) -> None:
         """Called before the work, so that a short file cannot take long to refuse."""

@@ -50,16 +50,25 @@ def read_cumulative(node: Element, notation: Notation) -> Term:
     starts = notation.terms(parts["origins"].content())
     lengths, heights = (_each(parts, tag, starts, notation) for tag in ("lengths", "heights"))
     text = parts["condition"].content()
-    if (limit := _upper_limit(*notation.comparison(text), heights)) is None:
-        raise InputError(
-            f"the condition {text!r:.40} of <cumulative> is not supported, only an upper limit"
-        )
+    if (limit := _upper_limit(*notation.comparison(text), heights)) is not None:
+        loads = cumulative(starts, lengths, heights, limit)
+    else:
+        loads = _every_load(list(zip(starts, lengths, heights, strict=True)), text, notation)
     ends = _each(parts, "ends", starts, notation) if "ends" in parts else []
     tasks = zip(starts, lengths, ends, strict=False)
-    return all_of(
-        [Term("add", start, length) == end for start, length, end in tasks],
-        cumulative(starts, lengths, heights, limit),
-    )
+    return all_of([Term("add", start, length) == end for start, length, end in tasks], loads)
+
+
+def _every_load(tasks: list[tuple[Operand, ...]], text: str, notation: Notation) -> Term:
+    """The load changes only where a task starts or ends, and it is 0 after the last end."""
+    notation.spend(8 * len(tasks) ** 2)
+    spans = [(Term("add", x), Term("add", x, length), height) for x, length, height in tasks]
+    loads = [
+        Term("add", *(((start <= time) & (time < end)) * height for start, end, height in spans))
+        for span in spans
+        for time in span[:2]
+    ]
+    return all_of(notation.condition(load, text) for load in loads)
 
 
 def _upper_limit(operator: str, right: Any, amounts: list[Operand]) -> Operand | None:

@@ -32,8 +32,18 @@ def slide(node: Element, notation: Notation) -> Iterator[Element]:
     if not lists or any(child.tag != "list" for child in lists):
         raise InputError("<slide> needs a <list> and then a constraint")
     template = _Template(node.children[-1], notation)
-    width = template.count if len(lists) == 1 else 1
-    tracks = [_windows(child, width, node.flag("circular", False), notation) for child in lists]
+    widths = [number(child.attributes.get("collect", "1")) for child in lists]
+    collect = lists[0].attributes.get("collect")
+    if len(lists) == 1 and not (collect and template.open_ended):
+        if collect and widths != [template.count]:
+            message = (
+                f"collect={collect!r:.40} is not used: as in XCSP3's own tools, a <slide> with one "
+                f"list collects what its constraint takes, which is {template.count}"
+            )
+            notation.doubts.setdefault(message, node.line)
+        widths = [template.count]
+    circular = node.flag("circular", False)
+    tracks = [_windows(*pair, circular, notation) for pair in zip(lists, widths, strict=True)]
     if len(tracks[0]) > min(map(len, tracks)):
         raise InputError("each list of a <slide> must make as many steps as the first")
     for windows in zip(*tracks, strict=False):
@@ -42,8 +52,9 @@ def slide(node: Element, notation: Notation) -> Iterator[Element]:
 
 def _windows(node: Element, width: int, circular: bool, notation: Notation) -> list[list[str]]:
     words = notation.words(node.content("offset", "collect"))
+    for word in words:  # A misspelt list could otherwise be too short to give any constraint.
+        notation.term(word)
     offset = number(node.attributes.get("offset", "1"))
-    width = number(node.attributes.get("collect", str(width)))
     if offset < 1 or width < 1:
         raise InputError("a <slide> needs an offset of 1 or more, and a constraint with %0")
     starts = range(0, len(words) if circular else len(words) - width + 1, offset)
@@ -58,6 +69,7 @@ class _Template:
         self._varying = [part for part in (node, *node.children) if "%" in part.text]
         used = [name for part in self._varying for _, name in _PARAMETER.findall(part.text)]
         self.count = 1 + max((int(name) for name in used if name != "..."), default=-1)
+        self.open_ended = "..." in used
 
     def fill(self, arguments: Sequence[str], line: int) -> Element:
         if len(arguments) < self.count:

@@ -65,6 +65,12 @@ class Element:
             raise InputError(f"<{self.children[0].tag:.40}> inside <{self.tag}> is not supported")
         return self.text
 
+    def choice(self, name: str, *words: str) -> str:
+        """The attribute, which must be one of the words. The first is its default."""
+        if (text := self.attributes.get(name, words[0]).strip().lower()) not in words:
+            raise InputError(f"{name} must be {' or '.join(words)}, not {text!r:.40}")
+        return text
+
     def flag(self, name: str, default: bool) -> bool:
         text = self.attributes.get(name, str(default)).strip().lower()
         if text not in ("true", "false", "1", "0"):
@@ -168,12 +174,20 @@ class _Builder:
         element.text = "".join(chunks).strip()
         if "as" in element.attributes:
             source = self._by_id.get(element.attributes["as"])
-            if source is None or source.children or element.text or element.children:
+            arrays = source is not None and source.tag == tag == "array"
+            if (
+                source is None
+                or element.text
+                or element.children
+                or (source.children and not arrays)
+            ):
                 raise InputError(
                     f"as={element.attributes['as']!r:.40} must be on an empty element, and name an "
-                    "earlier one that holds only text"
+                    "earlier one that holds only text, or an earlier array"
                 )
-            element.text = source.text
+            element.text, element.children = source.text, source.children
+            # An array's <domain> elements name the cells of the array that first declared them.
+            element.attributes["as"] = source.attributes.get("as", source.attributes["id"])
             if tag in ("var", "array") and "type" in source.attributes:
                 element.attributes.setdefault("type", source.attributes["type"])
         if "id" in element.attributes:

@@ -89,6 +89,6 @@ def _cells(word: str, array: Element) -> Iterable[tuple[int, ...] | None]:
     if word == "others":
         return [None]
     name, spans = parse_reference(word) or ("", [])
-    if name != array.attributes["id"]:
+    if name != array.attributes.get("as", array.attributes["id"]):
         raise InputError(f"{word!r:.40} is not part of the array {array.attributes['id']}")
     return product(*indices(word, spans, _shape(array)))

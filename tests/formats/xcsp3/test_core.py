@@ -74,7 +74,7 @@ FORMS = {
         lambda a, b, c, d: [a, b].count(c) == [a, b].count(d) == 1
     ),
     "<allEqual>$A $B add($C,1)</allEqual>": lambda a, b, c, d: a == b == c + 1,
-    tag("allEqual", list=ALL, **{"except": "0 1"}): lambda *v: not (-1 in v and 2 in v),
+    tag("allEqual", list=ALL, **{"except": "0 1"}): lambda *v: (-1 in v) != (2 in v),
     tag("allEqual", list="x[0][]", list2="x[1][]"): lambda *v: v[:2] == v[2:],
     tag("allEqual", list="x[0][]", list2="x[1][]", **{"except": "(0,0)"}): (
         lambda *v: v[:2] == v[2:] or (0, 0) in (v[:2], v[2:])
@@ -202,6 +202,12 @@ FORMS = {
     tag("noOverlap", origins=ALL, lengths="(1,2)(2,1)"): (
         lambda a, b, c, d: not (c - 1 < a < c + 2 and d - 2 < b < d + 1)
     ),
+    tag("cumulative", origins="$A $B", lengths="2 $C", heights="1 $D", condition="(ne,2)"): (
+        lambda a, b, c, d: all((a <= t < a + 2) + d * (b <= t < b + c) != 2 for t in range(-2, 6))
+    ),
+    tag("mdd", list="$A $B", transitions="(r,-1..1,m)(m,{-1, 2},t)"): (
+        lambda a, b, c, d: a < 2 and b in (-1, 2)
+    ),
     tag("ordered", list=ABC, lengths="1 0 9", operator="le"): lambda a, b, c, d: a < b <= c,
     "<slide><list>$A $B</list><list>$C $D $A</list><intension>lt(%0,%1)</intension></slide>": (
         lambda a, b, c, d: a < c and b < d
@@ -209,6 +215,7 @@ FORMS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*<allEqual> with <except>")
 @pytest.mark.parametrize("text", FORMS, ids=lambda text: text[1:].split(">")[0].split()[0])
 def test_forms(text):
     assert_means(text, FORMS[text])
@@ -245,10 +252,6 @@ def test_symbolic_variables(text):
 
 
 REFUSED = [
-    (
-        "'\\(ge,1\\)' of <cumulative>",
-        tag("cumulative", origins="$A", lengths="1", heights="1", condition="(ge,1)"),
-    ),
     ("<machines> inside <cumulative>", tag("cumulative", origins="$A", machines="$B")),
     ("<heights> has 1 items", tag("cumulative", origins="$A $B", lengths="1 1", heights="1")),
     ("2 terms in one list but 1", tag("lex", list="$A $B", list2="$C", operator="le")),

@@ -123,7 +123,7 @@ def same_globals(x, k):
     return [
         s.count(x, [0, 1]) == k,
         s.n_values(x, excepting=0) == k,
-        s.all_equal(x[:3], excepting=0),
+        s.all_equal(x[:3], excepting=0) & (s.count(x[:3], 0) < 3),
         s.cardinality(x, [0, 1], [range(2), range(1, 3)]),
         s.minimum(x[0] + x[1], x[2]) > k,
         s.maximum(x) == k,
@@ -139,6 +139,7 @@ def same_globals(x, k):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:.*<allEqual> with <except>")
 def test_each_global_constraint_has_the_same_solutions(tmp_path):
     (tmp_path / "m.py").write_text(GLOBALS)
     subprocess.run([sys.executable, "m.py"], cwd=tmp_path, check=True, capture_output=True)
