@@ -1,6 +1,7 @@
 """The one description of a scheduling problem that every search takes.
 
-Tasks and machines are numbered from 0, and times are whole ticks. The rules:
+Tasks and resources are numbered from 0, and times are whole ticks. A resource is a machine, a
+person or a tool. The rules:
 
 - A task takes one of its options, starts at or after its release, and ends before its successors
   start. Two tasks on a machine do not overlap, and none overlaps a down time.
@@ -11,11 +12,20 @@ Tasks and machines are numbered from 0, and times are whole ticks. The rules:
 - Two tasks of no length at one instant have no order to keep.
 - The horizon and the promises hold in the schedule and in every repair.
 
+A network with any of the following always has `keep_order`, on every resource:
+
+- A task holds its option's machine and, for each of the option's `needs`, a different resource.
+  Any number of tasks run at once on an `unlimited` machine.
+- A task starts only when all that it holds are on, and pauses while any is `off`. Its length and
+  its overrun count only the time when all are on. It overlaps no down time of what it holds.
+- A task's `wait` passes before its successors start, and counts towards promises and the horizon.
+- Between two neighbours on a machine, the machine is on and idle for their changeover.
+
 Each search, bound and symmetry lists the `features` that it honours, and declines a network that
 has any other. So a new field is declined everywhere until someone has thought about it.
 """
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import chain, combinations
@@ -34,6 +44,8 @@ class Option(NamedTuple):
     """0 if the task cannot break on this machine."""
     movable: bool
     """A repair may move it as one of the others."""
+    needs: tuple[tuple[int, ...], ...] = ()
+    """Each requirement is a choice of resources. Some choice of different ones exists."""
 
 
 class Due(NamedTuple):
@@ -53,6 +65,15 @@ class Schedule(NamedTuple):
     horizon: int
     promises: Sequence[int] = ()
     """For each of `Network.due`, by when its task ends. Empty if only the horizon binds."""
+    held: Sequence[tuple[int, ...]] = ()
+    """For each task, the resource that meets each of its needs. Empty if nothing has needs."""
+
+
+class Cycle(NamedTuple):
+    """The off times from `since` up to `since + period` repeat for ever. None is listed later."""
+
+    since: int
+    period: int
 
 
 class Unsupported(NotImplementedError):
@@ -61,18 +82,18 @@ class Unsupported(NotImplementedError):
 
 _ALWAYS = {"options", "successors", "a", "b"}
 """The fields that everything must honour, as it must an option's fields that have no default."""
-_TABLES = {"release", "down"}
-"""Fields with a row for each task or machine, where 0 or an empty row asks for nothing."""
+_TABLES = {"release", "down", "off", "wait", "family", "changeovers", "first_family"}
+"""Fields with a row for each task or resource, where 0 or an empty row asks for nothing."""
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
     options: Sequence[tuple[Option, ...]]
-    """For each task. No two of a task's options have the same machine."""
+    """For each task. Two options have the same machine only if their needs differ."""
     successors: Sequence[tuple[int, ...]]
     release: Sequence[int]
     down: Sequence[tuple[tuple[int, int], ...]]
-    """For each machine, the intervals in which nothing runs: in order, and without overlaps."""
+    """For each resource, the intervals in which nothing runs: in order, and without overlaps."""
     a: int
     b: int
     overrun: bool = False
@@ -80,12 +101,25 @@ class Network:
     due: Sequence[Due] = ()
     started: frozenset[int] = frozenset()
     """The tasks that start exactly at their release. Each has one option, which is not movable."""
+    wait: Sequence[int] = ()
+    """For each task. This and the tables below are empty where the rule is not in use."""
+    unlimited: frozenset[int] = frozenset()
+    off: Sequence[tuple[tuple[int, int], ...]] = ()
+    """For each resource, the intervals in which it rests: in order, and none touching the next."""
+    cycle: Cycle | None = None
+    family: Sequence[int] = ()
+    """For each task, a number from 1, or 0 for none."""
+    changeovers: Sequence[Mapping[tuple[int, int], int]] = ()
+    """For each resource, the time from one family to another. Any other pair takes none."""
+    first_family: Sequence[int] = ()
+    """For each resource, the family that it is set up for at time 0."""
 
     def __len__(self) -> int:
         return len(self.options)
 
     @property
     def machine_count(self) -> int:
+        """With people and tools."""
         return len(self.down)
 
     @cached_property
@@ -191,6 +225,8 @@ class Network:
             release=[self.release[task] for task in tasks],
             due=[due._replace(task=number[due.task]) for due in self.due if due.task in number],
             started=frozenset(number[task] for task in self.started if task in number),
+            wait=self.wait and [self.wait[task] for task in tasks],
+            family=self.family and [self.family[task] for task in tasks],
         )
 
     def tardiness(self, promises: Sequence[int]) -> int:

@@ -95,7 +95,7 @@ def _columns(network: Network) -> Iterator[Sequence[Any]]:
             yield [due.get(task) for task in tasks]
         elif field.name == "started":
             yield [task in column for task in tasks]
-        elif field.name not in SHARED:
+        elif column and field.name not in SHARED:
             yield column
 
 

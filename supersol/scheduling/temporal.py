@@ -67,7 +67,7 @@ def temporal_problem(network: Network, earliest: int, latest: int) -> TemporalPr
     activities: list[int] = []
     for task, options in enumerate(network.options):
         kind = REQUIRED if len(options) == 1 else OPTIONAL
-        for machine, length, delay, movable in options:
+        for machine, length, delay, movable, _ in options:
             activities += (task, machine, length, kind, delay, movable)
     for machine, intervals in enumerate(network.down):
         for start, end in intervals:

@@ -74,7 +74,7 @@ class _Delaying:
         while heap:
             task = orders.by_time[heappop(heap)]
             queued[task] = False
-            machine, length, _, _ = orders.options[task]
+            machine, length, *_ = orders.options[task]
             if task not in orders.network.started:
                 starts[task] = _fit(orders.network.down[machine], starts[task], length)
             needs = [(other, starts[task] + length) for other in orders.followers(task)]

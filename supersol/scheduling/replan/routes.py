@@ -59,7 +59,7 @@ class Orders:
                 keys[task] = start, self.options[task].length + overrun, self.rank[task]
         route, last_moved = [], dict[int, int]()
         for task in sorted(keys, key=keys.__getitem__):
-            machine, length, _, _ = self.options[task]
+            machine, length, *_ = self.options[task]
             queue, delay = self.queues[machine], extra.get(task, 0)
             place = bisect_left(queue, keys[task], key=self._key)
             ahead = _first_unmoved(queue, range(place - 1, self.place[task], -1), keys)

@@ -12,7 +12,7 @@ def unrepairable_tasks(network: Network) -> set[int]:
     started = sorted(network.started, key=lambda t: (release[t], network.options[t][0].length))
     next_start: dict[int, int] = {}
     for task in reversed(started):
-        machine, length, delay, _ = network.options[task][0]
+        machine, length, delay, *_ = network.options[task][0]
         walls = [since for since, until in network.down[machine] if until > release[task]]
         walls += [release[after] for after in network.successors[task] if after in network.started]
         if delay and release[task] + length + delay > min([next_start.get(machine, NEVER), *walls]):

@@ -120,7 +120,7 @@ def beam_of(network: Network, starts: Sequence[int], may_break: Collection[int])
     """The network has one option for each task."""
     network.require(HONOURED, "the beam search")
     tasks = range(len(network))
-    machine, length, _, movable = zip(*[options[0] for options in network.options], strict=True)
+    machine, length, _, movable = zip(*[options[0][:4] for options in network.options], strict=True)
     by_time = sorted(network.topological_order, key=lambda task: (starts[task], length[task]))
     queue, machines = sorted(by_time, key=machine.__getitem__), sorted(machine)
     ends = [starts[task] + length[task] for task in tasks]

@@ -43,7 +43,7 @@ def _load_network(state: Replanning, network: Network) -> None:
     options = list(chain.from_iterable(network.options))
     others = (network.a - 1) * max(on.delay for on in options) * network.overrun
     state.way_numbers.load(
-        chain.from_iterable(on._replace(delay=on.delay and on.delay + others) for on in options)
+        chain.from_iterable(on._replace(delay=on.delay and on.delay + others)[:4] for on in options)
     )
     state.way_bounds.load(accumulate(map(len, network.options), initial=0))
     _load_lists(state.predecessors, state.predecessor_bounds, network.predecessors)
