@@ -24,6 +24,9 @@ from typing import NamedTuple
 
 from supersol.csp.restrictions import Break
 
+NEVER = 1 << 61
+"""Later than any time in a network."""
+
 
 class Option(NamedTuple):
     """One way to do a task."""

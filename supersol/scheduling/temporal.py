@@ -10,11 +10,10 @@ from itertools import repeat
 
 from supersol.csp.restrictions import Break
 from supersol.scheduling.network import Network, Schedule
+from supersol.solver.core.state import NONE
 
 HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
 """By the exact search, the neighbourhood search and the depth-first repair."""
-
-NO_HORIZON = -1
 
 # What an activity is.
 REQUIRED, OPTIONAL, DOWN_TIME = range(3)
@@ -38,8 +37,8 @@ class TemporalProblem:
     """Six numbers each: variable, resource, length, kind, and an option's delay and `movable`."""
     breaks: Sequence[Break]
     b: int
-    horizon: int = NO_HORIZON
-    """The variable that is the horizon."""
+    horizon: int = NONE
+    """The variable that is the horizon, if there is one."""
     weights: Sequence[int] = ()
     """Of the promises. They are the variables after the horizon, with the due date as `low`."""
     overrun: bool = False

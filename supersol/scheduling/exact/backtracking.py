@@ -6,20 +6,25 @@ and otherwise that schedule is a super solution.
 """
 
 from supersol.compiled.kernels import kernel
-from supersol.scheduling.exact.eager_lemmas import budget_of, is_waived, learn_eagerly, sample
 from supersol.scheduling.exact.incumbent import keep, quickly_repaired, start_tally, tally_break
-from supersol.scheduling.exact.lemmas import learn_dead_ends
+from supersol.scheduling.exact.lemmas import (
+    budget_of,
+    is_waived,
+    learn_dead_ends,
+    learn_eagerly,
+    sample,
+)
 from supersol.scheduling.exact.literals import order_guard, say, view_of
 from supersol.scheduling.exact.options import read_choices
 from supersol.scheduling.exact.state import Search
 from supersol.scheduling.layout import break_count, sequence_activities
+from supersol.scheduling.network import NEVER
 from supersol.solver.core.branching import branch_on, most_active, restart_if_due
 from supersol.solver.core.learning import learn
 from supersol.solver.core.propagation import propagate
 from supersol.solver.core.state import NONE, PAUSED, REFUTED, SOLVED, Engine, Literal
 from supersol.solver.core.trail import backtrack, decide, imply, is_false, push_literal
 
-NEVER = 1 << 62
 STANDING_OUT = 0.25
 """The least activity worth branching on, where the latest conflict adds 1."""
 

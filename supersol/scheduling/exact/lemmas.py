@@ -6,10 +6,14 @@ is otherwise, or some chain's last variable starts too late to be reached.
 Say A, B and C last 3 and follow each other on a machine, the delay is 2, and b is 1. Late A pushes
 B, which pushes C: one too many. The clause is: A is not before B, or B is not before C, or in this
 repair A jumps behind B or B behind C, or C starts at least 2 + 3 + 3 after A.
+
+Such a lemma holds whatever times suggested it, even times that are no schedule. So a long search
+also learns lemmas eagerly, before it runs into them, which makes proofs much shorter.
 """
 
 from supersol.compiled.hash_table import clear, find, mix
 from supersol.compiled.kernels import kernel
+from supersol.scheduling.exact.incumbent import charge_repair_work, quickly_repaired, start_tally
 from supersol.scheduling.exact.literals import (
     add_draft,
     gap_guard,
@@ -19,7 +23,9 @@ from supersol.scheduling.exact.literals import (
     view_of,
     wake,
 )
+from supersol.scheduling.exact.options import guess_choices
 from supersol.scheduling.exact.state import Search
+from supersol.scheduling.layout import break_count, sequence_activities
 from supersol.scheduling.repair.depth_first import (
     CYCLE,
     IMMOVABLE,
@@ -27,8 +33,8 @@ from supersol.scheduling.repair.depth_first import (
     REPAIRED,
     TOO_LATE,
     TOO_MANY,
-    Choice,
     Move,
+    Overlap,
     advance,
     begin,
     choose,
@@ -44,27 +50,33 @@ DEAD_ENDS = 32
 # What a clause needs of a move: that it MOVED its variable, and the CHAIN of pushes behind its
 # value. It is SHOWN to have moved if something that it pushed, in the schedule's order, has.
 MOVED, CHAIN, SHOWN = 1, 2, 4
+FIRST_RESTARTS = 3
+"""Eager learning starts after so many, since a short search is quicker without it."""
+MOST_BREAKS = 100
+"""How many breaks one round of eager learning looks at."""
+RESTARTS_PER_SAMPLE = 10
+"""Counted in the shortest run between restarts."""
 
 
 @kernel
-def _deny_choice(search: Search, index: int, choice: Choice) -> None:
+def _deny_overlap(search: Search, index: int, overlap: Overlap) -> None:
     draft = search.draft
-    if not choice.forced:
-        say(draft, jump_guard(search, index, choice.early, choice.late) ^ choice.jump)
-    early, late = search.layout.activities[choice.early], search.layout.activities[choice.late]
-    if choice.forced and early.length == 0 and late.length == 0:
+    if not overlap.forced:
+        say(draft, jump_guard(search, index, overlap.early, overlap.late) ^ overlap.jump)
+    early, late = search.layout.activities[overlap.early], search.layout.activities[overlap.late]
+    if overlap.forced and early.length == 0 and late.length == 0:
         # A tie would do as well, since it leaves no order to keep.
         say(draft, gap_guard(search, late.variable, early.variable, 0))
-        say(draft, search.presence[choice.early].taken ^ 1)
-        say(draft, search.presence[choice.late].taken ^ 1)
-    elif not choice.jump:
-        say(draft, order_guard(search, choice.early, choice.late) ^ 1)
+        say(draft, search.presence[overlap.early].taken ^ 1)
+        say(draft, search.presence[overlap.late].taken ^ 1)
+    elif not overlap.jump:
+        say(draft, order_guard(search, overlap.early, overlap.late) ^ 1)
 
 
 @kernel
 def _deny_push(search: Search, index: int, move: Move) -> None:
-    if move.choice != NONE:
-        _deny_choice(search, index, search.repair.choices[move.choice])
+    if move.overlap != NONE:
+        _deny_overlap(search, index, search.repair.settled[move.overlap])
     elif move.parent != NONE:
         for activity in search.layout.activities_of[search.repair.moves[move.parent].variable]:
             say(search.draft, search.presence[activity].as_long ^ 1)
@@ -95,7 +107,7 @@ def _draft_chains(search: Search, index: int) -> None:
         if need == 0 or (closes_cycle and at < len(needs) - 1):
             continue
         _deny_push(search, index, move)
-        if move.choice != NONE and repair.choices[move.choice].jump:
+        if move.overlap != NONE and repair.settled[move.overlap].jump:
             passed = need & CHAIN  # To have jumped is to have moved.
         else:
             # What overruns can push others without having been pushed.
@@ -177,3 +189,47 @@ def learn_dead_ends(search: Search, index: int, budget: int) -> bool:
         if not retreat(layout, repair):
             break
     return False
+
+
+@kernel
+def budget_of(search: Search, index: int) -> int:
+    """How many others this break's repair may move, unless the search raises that."""
+    if search.first_size:
+        return search.engine.low[2 * (search.first_size + index)]
+    return search.layout.b
+
+
+@kernel
+def is_waived(search: Search, index: int) -> bool:
+    return search.first_flag != 0 and guard_holds(search.engine, 2 * (search.first_flag + index))
+
+
+@kernel
+def learn_eagerly(search: Search) -> None:
+    """Learn from the breaks that have no repair at the layout's times. The cut stays as it is."""
+    if search.engine.restarts < FIRST_RESTARTS:
+        return
+    count, cut_size = break_count(search.layout), len(search.cut)
+    for _ in range(min(count, MOST_BREAKS)):
+        index = search.next_eager
+        search.next_eager = index + 1 if index + 1 < count else 0
+        budget = budget_of(search, index)
+        if not is_waived(search, index) and not quickly_repaired(search, index, budget):
+            learn_dead_ends(search, index, budget)
+            search.cut.size = cut_size
+    charge_repair_work(search)
+
+
+@kernel
+def sample(search: Search) -> None:
+    """Learn at the middle of the bounds, since a hard proof seldom reaches a whole schedule."""
+    engine, value = search.engine, search.layout.value
+    search.next_sample = engine.conflicts + RESTARTS_PER_SAMPLE * engine.restart_unit
+    for variable in range(len(value)):
+        low, high = engine.low[view_of(variable)], -engine.low[view_of(variable) ^ 1]
+        value[variable] = low + (high - low) // 2
+    engine.work += 12 * len(value)
+    guess_choices(search)
+    sequence_activities(search.layout)
+    start_tally(search)
+    learn_eagerly(search)

@@ -12,13 +12,14 @@ from supersol.csp.result import Repairs, Result
 from supersol.scheduling.bounds import MAX_TIME
 from supersol.scheduling.exact.repair_mac import RepairMac, TemporalQuery
 from supersol.scheduling.repair.smallest import list_repairs
-from supersol.scheduling.temporal import NO_HORIZON, REQUIRED, TemporalProblem
+from supersol.scheduling.temporal import REQUIRED, TemporalProblem
 from supersol.solver.budget import Budget
+from supersol.solver.core.state import NONE
 from supersol.solver.query import Query
 
 
 def search(query: Query, budget: Budget) -> Result:
-    problem = temporal_problem(query.problem, query.restrictions)
+    problem = as_temporal(query.problem, query.restrictions)
     ordering = list(chain(*cast(Sequence[Precedence], query.problem.symmetry_breaking)))
     run = RepairMac(
         TemporalQuery(
@@ -43,13 +44,13 @@ def smallest_repairs(
     values: Sequence[int],
     breaks: Iterable[Break] | None = None,
 ) -> Repairs:
-    temporal = temporal_problem(problem, restrictions)
+    temporal = as_temporal(problem, restrictions)
     if breaks is not None:
         temporal = replace(temporal, breaks=list(breaks))
     return list_repairs(temporal, values)[0]
 
 
-def temporal_problem(problem: Problem, restrictions: Restrictions) -> TemporalProblem:
+def as_temporal(problem: Problem, restrictions: Restrictions) -> TemporalProblem:
     precedences: list[int] = []
     activities: list[int] = []
     for resource, constraint in enumerate(problem.constraints):
@@ -68,7 +69,7 @@ def temporal_problem(problem: Problem, restrictions: Restrictions) -> TemporalPr
         activities,
         list(restrictions.breaks()),
         restrictions.b,
-        NO_HORIZON if problem.objective is None else cast(int, problem.objective.variable),
+        NONE if problem.objective is None else cast(int, problem.objective.variable),
     )
 
 

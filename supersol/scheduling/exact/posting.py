@@ -2,7 +2,7 @@
 
 from supersol.compiled.kernels import kernel
 from supersol.compiled.structs import Vec
-from supersol.scheduling.exact.eager_lemmas import RESTARTS_PER_SAMPLE
+from supersol.scheduling.exact.lemmas import RESTARTS_PER_SAMPLE
 from supersol.scheduling.exact.literals import add_boolean, order_guard, view_of
 from supersol.scheduling.exact.options import post_options
 from supersol.scheduling.exact.state import HORIZON, REPAIR_SIZE, TARDINESS, UNREPAIRABLE, Search

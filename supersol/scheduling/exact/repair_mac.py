@@ -8,19 +8,18 @@ from supersol.csp.result import Result
 from supersol.scheduling.bounds import MAX_TARDINESS
 from supersol.scheduling.exact import state
 from supersol.scheduling.exact.backtracking import assume_ranges, explore
+from supersol.scheduling.exact.exchange import read_nogoods, write_nogoods
 from supersol.scheduling.exact.incumbent import adopt, follow_schedule
 from supersol.scheduling.exact.posting import post
-from supersol.scheduling.exact.sharing import read_nogoods, write_nogoods
 from supersol.scheduling.exact.state import Search
 from supersol.scheduling.layout import describe, load_values, take_choices
 from supersol.scheduling.query import NetworkCost
+from supersol.scheduling.repair.depth_first import SLICE_WORK
 from supersol.scheduling.temporal import TemporalProblem, Values
 from supersol.solver.budget import Budget
 from supersol.solver.core.state import PAUSED, SOLVED
 from supersol.solver.core.trail import assert_at_root, backtrack
 
-SLICE_WORK = 20_000_000
-"""Some tens of milliseconds."""
 UNLIMITED = 1 << 60
 
 RESTART_UNIT = 0

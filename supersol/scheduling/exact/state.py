@@ -20,15 +20,17 @@ class Tally(Struct):
 
 
 class Presence(Struct):
-    """Guards about the option that an activity's variable takes. Each is ALWAYS if any would do."""
+    """Guards that compare the option which a variable takes with this activity. A guard is ALWAYS
+    where it holds of every option."""
 
     taken: int32
-    """It is this one."""
+    """The option is this activity."""
     as_long: int32
+    """The option is no shorter."""
     as_late: int32
-    """Its delay is no less than this one's."""
+    """The option's delay is no less."""
     as_fixed: int32
-    """It is no more movable than this one."""
+    """The option is no more movable."""
 
 
 class Search(Struct):
@@ -50,7 +52,7 @@ class Search(Struct):
     """The problem's objective variable, or NONE."""
     weights: Vec[int]
     ranges: Vec[int]
-    """For one look at a time: the least `Values`, then the greatest. Empty if there is none."""
+    """The least `Values` and then the greatest, for `any_within`. Otherwise empty."""
     goal: int
     max_tardiness: int
     max_unrepairable: int

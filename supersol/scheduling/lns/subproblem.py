@@ -81,7 +81,7 @@ class Subproblem:
         ), ceilings
 
     def _due(self, part: Network) -> list[Due]:
-        """A fixed task may keep its promise for nothing, since more than the window bears on it."""
+        """A fixed task is due at its present promise, since the window alone cannot improve it."""
         promises = dict(
             zip((due.task for due in self._whole.due), self._around.promises, strict=True)
         )

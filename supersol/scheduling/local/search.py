@@ -91,11 +91,11 @@ class LocalSearch:
 def modules(network: Network, horizon_given: bool = False) -> list[str]:
     """What to have compiled before a search of this network."""
     if not horizon_given:
-        names = ["tabu.build", "tabu.steps"] if suits_tabu(network) else ["general"]
+        names = ["tabu.graph", "tabu.steps"] if suits_tabu(network) else ["general"]
     elif waives_on_graph(network := _without_due_dates(network)):
         names = ["tabu"]
     else:
-        names = ["general", *["tabu.build", "tabu.steps"] * suits_tabu(network.plain())]
+        names = ["general", *["tabu.graph", "tabu.steps"] * suits_tabu(network.plain())]
     return [f"{__package__}.{name}" for name in names]
 
 

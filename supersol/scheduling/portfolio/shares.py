@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 from supersol.scheduling import local
@@ -9,23 +10,42 @@ from supersol.scheduling.lns.search import NeighbourhoodSearch
 from supersol.scheduling.network import Network
 from supersol.scheduling.portfolio.board import Board
 from supersol.scheduling.portfolio.members import Exact, Local, Member, Prober
-from supersol.scheduling.portfolio.turns import Slot
 
 TINY = 12
 """Up to this many tasks the exact search needs no help, and the others need not be compiled."""
 PROVABLE = 150
 """Up to this many tasks the exact search leads."""
 PROVABLE_PLANT = 40
-"""The same with options or due dates."""
+"""With options or due dates, the exact search leads only up to this many."""
 PROBEABLE = 2000
+"""Past this many tasks, only the heuristics run."""
 MAX_BREAKS = 100_000
 """Past this many, one look at all the repairs takes longer than a turn should."""
 CLOCK_FREE = 0.25
 """With one worker, so much of a time limit passes before the local search looks at the clock.
 An answer that is proved by then is the same on every run."""
+DIMINISHING_WORK = 3_000_000
 
 _Kind = Callable[[int], Member]
 """Makes a search from a seed."""
+
+
+@dataclass(slots=True)
+class Slot:
+    """One search, made at its first turn, with its share of the work."""
+
+    make: Callable[[], Member]
+    share: float
+    first_of_kind: bool = True
+    diminishing: bool = False
+    """Its share falls as it works: where a proof is in reach, good schedules come early."""
+    member: Member | None = None
+    work: int = 0
+    busy: bool = False
+
+    @property
+    def lead(self) -> float:
+        return self.work / self.share * (1 + self.diminishing * self.work / DIMINISHING_WORK)
 
 
 def heuristic_kernels(network: Network, counting: bool) -> list[str]:

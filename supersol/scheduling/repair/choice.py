@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from supersol.scheduling.network import Network, Schedule
+from supersol.scheduling.network import NEVER, Network, Schedule
 from supersol.scheduling.repair.fewest import (
-    NO_HORIZON,
     NOTHING_KNOWN,
     Delays,
     Fewest,
@@ -16,7 +15,7 @@ from supersol.scheduling.repair.fewest import (
 from supersol.solver.budget import Budget
 
 EFFORT = 50_000_000
-"""For each search, from the tightest limits to none; half as much settles ties."""
+"""For the search under each set of limits. Ties between repairs get half as much."""
 
 
 class Choice(NamedTuple):
@@ -47,7 +46,7 @@ def choose_repair(
         if best.moves is not None:
             break
     else:
-        search.set_limits(NO_HORIZON)
+        search.set_limits(NEVER)
         best = search.fewest(delays, EFFORT, NOTHING_KNOWN)
     if best.moves is None:
         return Choice(best, within.proved, True)

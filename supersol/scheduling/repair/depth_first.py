@@ -15,6 +15,8 @@ OPEN, OVERLAP, REPAIRED, IMMOVABLE, TOO_LATE, TOO_MANY, CYCLE = range(7)
 
 ALL_LOOKS, LEAST_LOOK, LONGEST_LOOK = 40_000_000, 3_000, 100_000
 FIRST_JUMPS = 4
+SLICE_WORK = 20_000_000
+"""Some tens of milliseconds."""
 
 
 class Move(Struct):
@@ -24,14 +26,16 @@ class Move(Struct):
     anchor: int32
     parent: int32
     """The move that pushed it."""
-    choice: int32
-    """The choice that it was pushed through; NONE for a precedence."""
+    overlap: int32
+    """The settled overlap that it was pushed through; NONE for a precedence."""
     replaced: int32
     """The variable's move before this one."""
     value: int
 
 
-class Choice(Struct):
+class Overlap(Struct):
+    """Two activities in each other's way. Either they keep their order, or `early` jumps."""
+
     early: int32
     """The activity that comes first in the schedule."""
     late: int32
@@ -55,10 +59,12 @@ class DepthFirstRepair(Struct):
     """The first move that has not yet pushed its successors."""
     latest: Vec[int32]
     """Each variable's move."""
-    choices: Vec[Choice]
-    overlap: Choice
+    settled: Vec[Overlap]
+    overlap: Overlap
+    """The one that is still to be settled."""
     most_jumps: int
-    """Few at first, or the last one pushed would try a whole queue before any other jumped."""
+    """It starts low. Otherwise the last task pushed would try every place in a long queue before
+    any other task tried one jump."""
     held_back: bool
     """Some way was left untried for having more jumps."""
     work: int
@@ -92,7 +98,7 @@ def _undo(repair: DepthFirstRepair, size: int) -> None:
 
 @kernel
 def _push(
-    layout: Layout, repair: DepthFirstRepair, leader: int, variable: int, gap: int, choice: int
+    layout: Layout, repair: DepthFirstRepair, leader: int, variable: int, gap: int, overlap: int
 ) -> None:
     """Move `variable` to `gap` after `leader`, unless it is there or the repair is a dead end."""
     value = _value(layout, repair, leader) + gap + overrun_of(layout, repair, leader)
@@ -103,7 +109,7 @@ def _push(
     move.variable = variable
     move.anchor = leader if parent == NONE else repair.moves[parent].anchor
     move.parent = parent
-    move.choice = choice
+    move.overlap = overlap
     move.replaced = repair.latest[variable]
     move.value = value
     repair.latest[variable] = len(repair.moves) - 1
@@ -130,7 +136,7 @@ def begin(layout: Layout, repair: DepthFirstRepair, index: int, budget: int) -> 
     _undo(repair, 0)
     while len(repair.latest) < len(layout.value):
         repair.latest.push(NONE)
-    repair.choices.size = 0
+    repair.settled.size = 0
     repair.budget = budget
     repair.others = 0
     repair.most_jumps, repair.held_back = FIRST_JUMPS, False
@@ -143,7 +149,7 @@ def begin(layout: Layout, repair: DepthFirstRepair, index: int, budget: int) -> 
         repair.latest[variable] = len(repair.moves)
         move = repair.moves.grow()
         move.variable = move.anchor = variable
-        move.parent = move.choice = move.replaced = NONE
+        move.parent = move.overlap = move.replaced = NONE
         move.value = layout.value[variable] + (0 if layout.overrun else layout.delay[variable])
         if move.value > layout.high[variable]:
             repair.state = TOO_LATE
@@ -152,10 +158,10 @@ def begin(layout: Layout, repair: DepthFirstRepair, index: int, budget: int) -> 
 
 
 @kernel
-def _follow_choice(layout: Layout, repair: DepthFirstRepair, index: int) -> None:
-    choice = repair.choices[index]
-    leader = layout.activities[choice.late if choice.jump else choice.early]
-    follower = layout.activities[choice.early if choice.jump else choice.late]
+def _follow_overlap(layout: Layout, repair: DepthFirstRepair, index: int) -> None:
+    overlap = repair.settled[index]
+    leader = layout.activities[overlap.late if overlap.jump else overlap.early]
+    follower = layout.activities[overlap.early if overlap.jump else overlap.late]
     _push(layout, repair, leader.variable, follower.variable, leader.length, index)
 
 
@@ -196,11 +202,11 @@ def advance(layout: Layout, repair: DepthFirstRepair) -> int:
     while repair.state == OPEN and repair.head < len(repair.moves):
         variable = repair.moves[repair.head].variable
         repair.head += 1
-        repair.work += 16 + 4 * len(repair.choices)
+        repair.work += 16 + 4 * len(repair.settled)
         for successor in layout.successors[variable]:
             _push(layout, repair, variable, successor.variable, successor.gap, NONE)
-        for index in range(len(repair.choices)):
-            _follow_choice(layout, repair, index)
+        for index in range(len(repair.settled)):
+            _follow_overlap(layout, repair, index)
     if repair.state == OPEN:
         repair.state = REPAIRED
         for at in range(len(repair.moves)):
@@ -217,23 +223,23 @@ def choose(layout: Layout, repair: DepthFirstRepair, jump: bool) -> None:
     repair.overlap.jump = jump and not repair.overlap.forced
     repair.overlap.last_try = repair.overlap.forced
     repair.overlap.moves = len(repair.moves)
-    repair.choices.push(repair.overlap)
+    repair.settled.push(repair.overlap)
     repair.state = OPEN
-    _follow_choice(layout, repair, len(repair.choices) - 1)
+    _follow_overlap(layout, repair, len(repair.settled) - 1)
 
 
 @kernel
 def retreat(layout: Layout, repair: DepthFirstRepair) -> bool:
-    """Leave a dead end by the last choice with a way untried. False if there is none."""
-    while len(repair.choices):
-        choice = repair.choices[len(repair.choices) - 1]
-        if not choice.last_try:
-            _undo(repair, choice.moves)
-            choice.jump = not choice.jump
-            choice.last_try = True
-            _follow_choice(layout, repair, len(repair.choices) - 1)
+    """Leave a dead end by the last overlap with a way untried. False if there is none."""
+    while len(repair.settled):
+        overlap = repair.settled[len(repair.settled) - 1]
+        if not overlap.last_try:
+            _undo(repair, overlap.moves)
+            overlap.jump = not overlap.jump
+            overlap.last_try = True
+            _follow_overlap(layout, repair, len(repair.settled) - 1)
             return True
-        repair.choices.size -= 1
+        repair.settled.size -= 1
     return False
 
 
@@ -242,8 +248,8 @@ def _try_another_way(layout: Layout, repair: DepthFirstRepair) -> bool:
     """Retreat to a way with few enough jumps, or else start again and allow more."""
     while retreat(layout, repair):
         jumps = 0
-        for choice in repair.choices:
-            jumps += choice.jump
+        for overlap in repair.settled:
+            jumps += overlap.jump
         if jumps <= repair.most_jumps:
             return True
         repair.held_back = True

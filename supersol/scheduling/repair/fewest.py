@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from supersol.scheduling.bounds import MAX_TIME
 from supersol.scheduling.network import Network, Schedule
 from supersol.scheduling.repair.beam import search
 from supersol.scheduling.repair.beam.state import beam_of
@@ -16,13 +15,11 @@ Delays = Mapping[int, int]
 Promises = Mapping[int, int]
 """Some tasks, each with the time by which it must end."""
 
-NO_HORIZON = 4 * MAX_TIME
-"""It leaves room for the longest delay and then all the work."""
 MAX_WIDTH = 200_000
 CALL_EFFORT = 1_000
 """What a call from Python costs, in the kernels' units of effort: about 10 ns each."""
 PREPARE_EFFORT = 800
-"""For each task."""
+"""What new limits cost for each task."""
 SLICE_EFFORT = 2_000_000
 
 
@@ -73,7 +70,7 @@ class FewestMoves:
         return max([self._makespan, *self.ends(delays, moves).values()])
 
     def set_limits(self, horizon: int, promises: Promises | None = None) -> None:
-        """The schedule itself must keep them."""
+        """Repairs must keep these limits, which the schedule itself keeps."""
         deadlines = [horizon] * len(self._options)
         for task, promise in (promises or {}).items():
             deadlines[task] = min(horizon, promise)
@@ -154,7 +151,8 @@ class FewestMoves:
         return spent
 
     def _start_overruns_when_free(self, delays: Delays, moves: Moves) -> None:
-        """One that overruns moves only if pushed, but may have given way to one that moved on."""
+        """Start each overrunning task as soon as it can: it may have waited for a task that the
+        search then moved elsewhere."""
         for task in sorted(delays, key=moves.__getitem__):
             machine, before = self._options[task].machine, self._network.predecessors[task]
             ends = [

@@ -12,6 +12,7 @@ from supersol.scheduling.network import Network, Schedule
 from supersol.scheduling.repair.depth_first import (
     OPEN,
     REPAIRED,
+    SLICE_WORK,
     DepthFirstRepair,
     begin,
     quick_look,
@@ -19,8 +20,6 @@ from supersol.scheduling.repair.depth_first import (
 )
 from supersol.scheduling.temporal import TemporalProblem, temporal_problem, values_of
 from supersol.solver.budget import Budget
-
-SLICE_WORK = 20_000_000
 
 
 class Listing(Struct):

@@ -2,8 +2,8 @@
 
 from itertools import chain
 
-from supersol.scheduling.network import Network, Schedule
-from supersol.scheduling.repair.fewest import NO_HORIZON, NOTHING_KNOWN, FewestMoves
+from supersol.scheduling.network import NEVER, Network, Schedule
+from supersol.scheduling.repair.fewest import NOTHING_KNOWN, FewestMoves
 from supersol.scheduling.repair.verdicts import Verdicts
 from supersol.solver.budget import Budget
 
@@ -27,7 +27,7 @@ def survey(
     past = {broken: NOTHING_KNOWN for broken, found in within.items() if found.moves is None}
     if past:
         left = EFFORT - (search.effort - start)
-        search.set_limits(NO_HORIZON)
+        search.set_limits(NEVER)
         _improve(search, past, left)
     return known | within, past
 

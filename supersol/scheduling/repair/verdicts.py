@@ -26,7 +26,7 @@ Verdicts = dict[Break, Fewest]
 SHALLOW, SHORT_QUEUE = 2, 120
 """Up to so many moves, and tasks on a machine, the depth-first search beats the beam."""
 FEW = 50
-"""Up to so many tasks, it does for any number of moves."""
+"""Up to so many tasks, the depth-first search beats the beam for any number of moves."""
 EFFORTS = (100_000, 1_000_000, 10_000_000, 100_000_000)
 SLOW_EFFORT = 300_000_000
 
@@ -50,7 +50,7 @@ def repairs_preferring(
 
 
 def repairs_keeping(network: Network, schedule: Schedule, promises: Promises) -> Repairs:
-    """Those that one look at each break finds. The schedule itself must keep the promises."""
+    """The repairs within the promises that a quick look finds. The schedule keeps the promises."""
     promised = replace(network, due=[Due(task, time, 1) for task, time in promises.items()])
     found = repairs_of(promised, schedule._replace(promises=list(promises.values())), Budget(0))
     return {broken: moves for broken, moves in found.repairs.items() if moves}

@@ -92,7 +92,7 @@ def test_a_cycle_is_refuted_without_climbing_it():
     cycle = [Precedence(0, 1, 1), Precedence(1, 2, 0), Precedence(2, 0, 0)]
     problem = Problem(list("xyz"), [Domain(0, 10**15)] * 3, cycle)
     search = RepairMac(
-        TemporalQuery(models.temporal_problem(problem, Restrictions(1, 0, (), ())), "nothing")
+        TemporalQuery(models.as_temporal(problem, Restrictions(1, 0, (), ())), "nothing")
     )
     search.run(work=10_000)
     assert search.finished and search.values is None

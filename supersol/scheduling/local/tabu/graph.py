@@ -1,17 +1,29 @@
-"""A network with an order on every machine.
+"""A network with an order on every machine, and the best times for those orders.
+
+Starting a task later never hurts the breaks before it, as long as repairs keep the order. So
+one backward pass, which starts each task as late as its own break allows, gives the least
+horizon. A break may push b others, so what limits it is its (b + 1)th most urgent descendant.
 
 Tasks are numbered from 1. Number 0 is END: it stands before and after every job and machine, and
 cannot be pushed, so it is also the horizon.
 """
 
-from supersol.compiled.kernels import kernel
+from collections.abc import Iterable, Sequence
+from random import Random
+
+from supersol.compiled.kernels import entry, kernel
 from supersol.compiled.structs import Struct, Vec, int32
-from supersol.scheduling.local.arrays import NetworkArrays
+from supersol.scheduling.local.arrays import NetworkArrays, choices_of, tabulate
 from supersol.scheduling.local.xorshift import Xorshift
+from supersol.scheduling.network import Network, Schedule
 
 END = 0
 MAX_SPAN = 24
 """The most tasks that one move reorders."""
+REACH = 4
+"""The most tasks that a jump passes. A quick look for repairs must be able to find it again."""
+MAX_B_TO_JUMP = 6
+"""Finding a jump again, to list it, takes time exponential in b, and it gains little by then."""
 
 
 class Node(Struct):
@@ -116,14 +128,14 @@ def assign(graph: OrderGraph, node: Node, number: int, option: int) -> None:
 
 
 @kernel
-def join(graph: OrderGraph, machine: int, before: int, after: int) -> None:
+def _join(graph: OrderGraph, machine: int, before: int, after: int) -> None:
     graph.nodes[before].machine_next, graph.nodes[after].machine_prev = after, before
     if before == END:
         graph.machine_firsts[machine] = after
 
 
 @kernel
-def link(graph: OrderGraph) -> None:
+def _link(graph: OrderGraph) -> None:
     """Put every machine in the order of `graph.order`."""
     for machine in range(len(graph.machine_firsts)):
         graph.machine_firsts[machine] = END
@@ -131,12 +143,12 @@ def link(graph: OrderGraph) -> None:
         number = graph.order[place]
         node = graph.nodes[number]
         node.place = place
-        join(graph, node.machine, number, graph.machine_firsts[node.machine])
-        join(graph, node.machine, END, number)
+        _join(graph, node.machine, number, graph.machine_firsts[node.machine])
+        _join(graph, node.machine, END, number)
 
 
 @kernel
-def may_precede(graph: OrderGraph, early: int, late: int) -> bool:
+def _may_precede(graph: OrderGraph, early: int, late: int) -> bool:
     """False only if no path leads from `early` to `late`."""
     if early == END or late == END:
         return False
@@ -151,13 +163,13 @@ def may_precede(graph: OrderGraph, early: int, late: int) -> bool:
 @kernel
 def can_follow(graph: OrderGraph, number: int, before: int) -> bool:
     """True only if putting a task behind another on a machine makes no cycle."""
-    return not may_precede(graph, graph.nodes[number].job_next, before)
+    return not _may_precede(graph, graph.nodes[number].job_next, before)
 
 
 @kernel
 def can_lead(graph: OrderGraph, number: int, after: int) -> bool:
     """True only if putting a task in front of another on a machine makes no cycle."""
-    return not may_precede(graph, after, graph.nodes[number].job_prev)
+    return not _may_precede(graph, after, graph.nodes[number].job_prev)
 
 
 @kernel
@@ -167,11 +179,11 @@ def reinsert(graph: OrderGraph, number: int, option: int, before: int) -> int:
     Gives the last place whose tails are now out of date.
     """
     nodes, node = graph.nodes, graph.nodes[number]
-    join(graph, node.machine, node.machine_prev, node.machine_next)
+    _join(graph, node.machine, node.machine_prev, node.machine_next)
     assign(graph, node, number, option)
     after = graph.machine_firsts[node.machine] if before == END else nodes[before].machine_next
-    join(graph, node.machine, before, number)
-    join(graph, node.machine, number, after)
+    _join(graph, node.machine, before, number)
+    _join(graph, node.machine, number, after)
     first, end = number, node.place
     if before != END and nodes[before].place > end:
         end = nodes[before].place
@@ -205,3 +217,172 @@ def _defer(graph: OrderGraph, first: int, end: int) -> None:
     for index in range(count):
         order[free + index] = deferred[index]
         nodes[deferred[index]].place = free + index
+
+
+@kernel
+def merge(graph: OrderGraph, row: int, length: int, job_next: int, machine_next: int) -> int:
+    """Fill a row from cell 1 on with the most urgent descendants, and give its last tail."""
+    cells, width = graph.cells, graph.width
+    job_cell, machine_cell = job_next * width, machine_next * width
+    graph.stamp += 1
+    stamp, index, end, tail = graph.stamp, row * width + 1, (row + 1) * width, 0
+    while index < end:
+        cell = cells[index]
+        cell.job_cell, cell.machine_cell = job_cell, machine_cell
+        by_job = cells[job_cell].tail > cells[machine_cell].tail
+        source = cells[job_cell if by_job else machine_cell]
+        blocker, tail = source.blocker, source.tail + length
+        cell.blocker, cell.tail = blocker, tail
+        # What cannot be pushed blocks every later cell too, and nothing else counts twice.
+        if blocker == END:
+            index += 1
+        else:
+            job_cell += by_job
+            machine_cell += not by_job
+            index += graph.nodes[blocker].mark != stamp
+            graph.nodes[blocker].mark = stamp
+    return tail
+
+
+@kernel
+def _jump(graph: OrderGraph, number: int, late: int, enough: int) -> int:
+    """The least tail, at most `late`, of a late task that goes behind machine successors."""
+    nodes, cells, width = graph.nodes, graph.cells, graph.width
+    node, spare = nodes[number], len(nodes) - 1
+    by_job = cells[node.job_next * width + width - 2].tail + node.length
+    passed = node.machine_next
+    for _ in range(graph.reach):
+        room = cells[passed * width].tail - nodes[passed].length
+        if passed == END or by_job > room or late <= max(enough, by_job):
+            break
+        after = nodes[passed].machine_next
+        if cells[after * width + width - 2].tail + node.length <= room:
+            tail = merge(graph, spare, node.length, node.job_next, after)
+            fits = tail <= room
+            for index in range(spare * width + 1, spare * width + width):
+                fits &= cells[index].blocker != passed
+            if fits:
+                late = min(late, tail)
+        passed = after
+    return late
+
+
+@kernel
+def settle(graph: OrderGraph, number: int) -> None:
+    """Compute a task's tails from those of its successors."""
+    node, cells, width = graph.nodes[number], graph.cells, graph.width
+    in_order = merge(graph, number, node.length, node.job_next, node.machine_next)
+    unbroken = cells[number * width + 1].tail
+    late = in_order
+    if graph.reach > 0 and late + node.delay > unbroken:
+        late = _jump(graph, number, late, unbroken - node.delay)
+    node.absorbed = max(node.delay - (in_order - late), 0)
+    cells[number * width].tail = max(unbroken, late + node.delay)
+    cells[number * width].blocker = node.name
+
+
+@kernel
+def update_tails(graph: OrderGraph, end: int) -> None:
+    """Settle the tasks up to place `end`, and find the horizon."""
+    for place in range(end, -1, -1):
+        settle(graph, graph.order[place])
+    find_horizon(graph)
+    graph.effort += end + 8
+
+
+@kernel
+def find_horizon(graph: OrderGraph) -> None:
+    horizon = 0
+    for number in graph.job_firsts:
+        horizon = max(horizon, graph.nodes[number].release + graph.cells[number * graph.width].tail)
+    graph.horizon = horizon
+
+
+@kernel
+def update_heads(graph: OrderGraph) -> None:
+    """The earliest times, if every break goes on pushing those that the tails chose for it."""
+    nodes, cells, width = graph.nodes, graph.cells, graph.width
+    for index in range(len(cells)):
+        cells[index].head = 0
+    for number in graph.order:
+        node, row = nodes[number], number * width
+        head = cells[row].head = max(cells[row].head, node.release)
+        cells[row + width - 1].head = head + node.absorbed
+        for index in range(row + 1, row + width):
+            cell = cells[index]
+            head = max(head, cell.head)
+            cell.head = head
+            by_job, by_machine = cells[cell.job_cell], cells[cell.machine_cell]
+            by_job.head = max(by_job.head, head + node.length)
+            by_machine.head = max(by_machine.head, head + node.length)
+    graph.effort += len(graph.order) // 2
+
+
+class _Choices(Struct):
+    by_task: Vec[int32]
+
+
+def jobs_of(network: Network) -> list[list[int]]:
+    """The chains of precedences."""
+    jobs = [[task] for task, before in enumerate(network.predecessors) if not before]
+    for job in jobs:
+        for task in job:
+            job += network.successors[task]
+    return jobs
+
+
+def reach_allowed(network: Network) -> int:
+    """Repairs that keep the order can be combined, but two jumps might want the same gap."""
+    reorders = not (network.overrun or network.keep_order) and network.a == 1
+    return REACH if reorders and network.breakable and network.b <= MAX_B_TO_JUMP else 0
+
+
+def rows_per_work(graph: OrderGraph) -> float:
+    """Measured, so that a unit of work takes about a microsecond."""
+    return 150 / graph.width
+
+
+def build_graph(network: Network, random: Random) -> OrderGraph:
+    graph = OrderGraph()
+    tabulate(graph.arrays, network)
+    graph.width, graph.reach = graph.arrays.pushes + 2, reach_allowed(network)
+    graph.random.bits = random.getrandbits(62) | 1
+    graph.deferred.load([END] * len(network))
+    graph.job_firsts.load(
+        task + 1 for task, before in enumerate(network.predecessors) if not before
+    )
+    graph.machine_firsts.load([END] * network.machine_count)
+    set_order(graph, network.topological_order, [0] * len(network))
+    return graph
+
+
+def set_order(graph: OrderGraph, order: Iterable[int], choices: Sequence[int]) -> None:
+    graph.order.load([task + 1 for task in order])
+    given = _Choices()
+    given.by_task.load(choices)
+    _lay_out(graph, given)
+
+
+def schedule_of(graph: OrderGraph, snapshot: Snapshot) -> Schedule:
+    choices = choices_of(graph.arrays, snapshot.options)
+    return Schedule(snapshot.starts.tolist(), choices, snapshot.horizon)
+
+
+@kernel
+def _allocate(graph: OrderGraph) -> None:
+    graph.nodes.resize(len(graph.order) + MAX_SPAN + 2)
+    graph.cells.resize(len(graph.nodes) * graph.width)
+
+
+@entry
+def _lay_out(graph: OrderGraph, choices: _Choices) -> None:
+    arrays, count = graph.arrays, len(graph.order)
+    _allocate(graph)
+    for task in range(count):
+        node = graph.nodes[task + 1]
+        node.release = arrays.release[task]
+        assign(graph, node, task + 1, arrays.first_option[task] + choices.by_task[task])
+        if arrays.first_successor[task] < arrays.first_successor[task + 1]:
+            node.job_next = arrays.successor[arrays.first_successor[task]] + 1
+            graph.nodes[node.job_next].job_prev = task + 1
+    _link(graph)

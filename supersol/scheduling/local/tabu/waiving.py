@@ -10,11 +10,21 @@ from random import Random
 from supersol.compiled.kernels import entry, kernel
 from supersol.compiled.structs import Struct, Vec, int32
 from supersol.scheduling.local.orders import start_order
-from supersol.scheduling.local.tabu.build import build_graph, rows_per_work, schedule_of, set_order
-from supersol.scheduling.local.tabu.graph import END, OrderGraph, Snapshot, record, reinsert
-from supersol.scheduling.local.tabu.timing import find_horizon, settle
+from supersol.scheduling.local.tabu.graph import (
+    END,
+    OrderGraph,
+    Snapshot,
+    build_graph,
+    find_horizon,
+    record,
+    reinsert,
+    rows_per_work,
+    schedule_of,
+    set_order,
+    settle,
+)
 from supersol.scheduling.local.xorshift import draw, tolerance
-from supersol.scheduling.network import Network, Schedule
+from supersol.scheduling.network import NEVER, Network, Schedule
 
 HOT, COLD = 0.6, 0.1
 FIRST_COOLING = 20_000
@@ -147,7 +157,7 @@ def _anneal(graph: OrderGraph, state: Waivers, until: int) -> bool:
 @kernel
 def _try_move(graph: OrderGraph, state: Waivers, most: float) -> int:
     """Make a random move and give its count, but take it back if that passes `most`."""
-    count = 1 << 60
+    count = NEVER
     graph.effort += 1
     if len(state.costly) > 0 and draw(graph.random, 3) == 0:
         number = state.costly[draw(graph.random, len(state.costly))]

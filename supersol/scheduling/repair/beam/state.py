@@ -9,10 +9,10 @@ from supersol.compiled.kernels import kernel
 from supersol.compiled.structs import Struct, Vec, int32
 from supersol.scheduling.down_times import DownTimes, load_down_times
 from supersol.scheduling.network import Network
+from supersol.solver.core.state import NONE
 
 HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
 
-NOBODY = -1
 GRID = 64
 """At how many delays each task has an estimate."""
 
@@ -47,7 +47,7 @@ class Beam(Struct):
     """Task t has those from index `successor_bounds[t]` up to `successor_bounds[t + 1]`."""
     successor_bounds: Vec[int32]
     chain_next: Vec[int32]
-    """The precedences cut into chains, such as jobs. NOBODY at the ends."""
+    """The precedences cut into chains, such as jobs. NONE at the ends."""
     chain_previous: Vec[int32]
     movable: Vec[bool]
     started: Vec[bool]
@@ -88,7 +88,7 @@ class Beam(Struct):
     waits: Vec[bool]
     waiting: Vec[int32]
     trail: Vec[Placement]
-    """The starts to go back to; NOBODY for a task that did not wait."""
+    """The starts to go back to; NONE for a task that did not wait."""
     pushing: Vec[int32]
     """Those that have yet to push what follows them."""
     strict_order: bool
@@ -148,9 +148,9 @@ def beam_of(network: Network, starts: Sequence[int], may_break: Collection[int])
 
 
 def _link(beam: Beam, network: Network) -> None:
-    following, preceding = [NOBODY] * len(network), [NOBODY] * len(network)
+    following, preceding = [NONE] * len(network), [NONE] * len(network)
     for task, successors in enumerate(network.successors):
-        if successors and preceding[successors[0]] == NOBODY:
+        if successors and preceding[successors[0]] == NONE:
             following[task], preceding[successors[0]] = successors[0], task
     beam.chain_next.load(following)
     beam.chain_previous.load(preceding)
