@@ -13,9 +13,9 @@ from supersol.experiments.instances import Group, Instance, groups_of
 from supersol.experiments.options import Options, check
 from supersol.experiments.references import check_quantities, check_references
 from supersol.experiments.schema import Config
-from supersol.experiments.source import Place, Source
 from supersol.experiments.tasks import Task
 from supersol.experiments.validation import file_name, validate
+from supersol.formats.yaml_source import Place, Source
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.settings import Settings
 

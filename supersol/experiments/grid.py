@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from supersol.experiments.options import Options
 from supersol.experiments.schema import Config, Generate
-from supersol.experiments.source import Place, Source, unknown
 from supersol.experiments.validation import as_list, label_of, validate
+from supersol.formats.yaml_source import Place, Source, unknown
 
 MAX_POINTS = 100_000
 

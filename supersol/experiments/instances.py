@@ -15,8 +15,8 @@ from supersol.errors import InputError
 from supersol.experiments.grid import Labels
 from supersol.experiments.methods import Problem
 from supersol.experiments.schema import Config, Generate, Instances
-from supersol.experiments.source import Source
 from supersol.experiments.validation import label_of
+from supersol.formats.yaml_source import Source
 from supersol.jobshop.generator import generate
 from supersol.jobshop.instance import JobShop
 

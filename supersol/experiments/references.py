@@ -7,7 +7,7 @@ from supersol.errors import InputWarning
 from supersol.experiments.grid import Labels
 from supersol.experiments.methods import OF_DUE_DATES, OF_MODELS, OF_SHOPS, TRACED, Problem
 from supersol.experiments.schema import Claim, Config, View
-from supersol.experiments.source import Place, Source, unknown
+from supersol.formats.yaml_source import Place, Source, unknown
 from supersol.jobshop.instance import JobShop
 
 _SUMMARY_COLUMNS = ("effort", "instances", "proved", "infeasible", "failed", "paper", "seconds")

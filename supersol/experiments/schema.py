@@ -7,7 +7,6 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from supersol.experiments.methods import QUANTITIES
 from supersol.experiments.options import Options
-from supersol.experiments.source import unknown
 from supersol.experiments.validation import (
     Count,
     FileName,
@@ -19,6 +18,7 @@ from supersol.experiments.validation import (
     label_of,
 )
 from supersol.formats import READING_KEYWORDS
+from supersol.formats.yaml_source import unknown
 
 _QUANTITIES = [f"{whose}{name}" for whose in ("", "baseline.", "first.") for name in QUANTITIES]
 

@@ -14,7 +14,7 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails, PydanticCustomError
 
-from supersol.experiments.source import Place, Source, unknown
+from supersol.formats.yaml_source import Place, Source, unknown
 
 T = TypeVar("T")
 

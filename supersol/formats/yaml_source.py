@@ -34,7 +34,7 @@ class Source:
         self._lines: dict[tuple[str | int, ...], int] = {}
         self._values = 0
         if len(self.text) > MAX_CHARACTERS:
-            raise self.error((), f"a config may have at most {MAX_CHARACTERS:,} characters")
+            raise self.error((), f"a YAML file may have at most {MAX_CHARACTERS:,} characters")
         try:
             self._loader = yaml.SafeLoader(self.text)
             root = self._loader.get_single_node()
