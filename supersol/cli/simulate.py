@@ -18,6 +18,9 @@ from supersol.cli.searching import screen
     help="The chance that an operation lasts its delay longer.  [default: 0.1 without --spread]",
 )
 @click.option("--spread", metavar="CV", help="How much every duration varies, such as 0.2 or 20%.")
+@click.option(
+    "--confidence", metavar="P", help="How sure each job's quoted date is.  [default: 0.9]"
+)
 @click.option("--runs", type=int, metavar="N", help="How many times to run.  [default: 10000]")
 @click.option("--seed", type=int, metavar="N", help="For the random draws.  [default: 0]")
 @click.option("--compare", is_flag=True, help="Run a plain and a padded schedule too.")

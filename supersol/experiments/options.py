@@ -7,11 +7,12 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from supersol.api.cases import case_of
 from supersol.api.keywords import MODEL_ONLY, SHOP_ONLY
-from supersol.api.simulation import MAX_RUNS, MAX_SPREAD
+from supersol.api.simulation import MAX_RUNS
 from supersol.errors import InputError
 from supersol.experiments.methods import Problem, check_method
 from supersol.experiments.validation import Count, Label, Many, Positive, Section, as_list, label_of
 from supersol.jobshop.instance import JobShop
+from supersol.jobshop.options import MAX_SPREAD
 
 Method = Literal["solve", "plain", "padding", "first-optimal", "simulate"]
 

@@ -1,7 +1,9 @@
 """Turns the keywords of a solve, as typed or as passed from Python, into checked settings."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 from difflib import get_close_matches
+from numbers import Real
 from typing import Any, get_args
 
 from supersol.csp.keywords import one_of, whole_number
@@ -17,6 +19,7 @@ Labels = Iterable[Label] | Label | None
 
 GOALS: tuple[ShopGoal, ...] = get_args(ShopGoal)
 BREAK_KINDS: tuple[BreakKind, ...] = get_args(BreakKind)
+MAX_SPREAD = 10
 
 
 def settings_for(
@@ -49,6 +52,29 @@ def settings_for(
         ),
         keep_order=bool(keep_order),
     )
+
+
+def noise_of(overrun_chance: Any, spread: Any) -> tuple[float, float]:
+    chance = fraction_of(overrun_chance, "--overrun-chance", most=1)
+    return chance, fraction_of(spread, "--spread", most=MAX_SPREAD)
+
+
+def fraction_of(value: Any, flag: str, most: int) -> float:
+    """From 0.2, "0,2" or "20%"."""
+    number = float("nan")
+    if value is None:
+        return 0.0
+    if isinstance(value, str):
+        text = value.strip().replace(",", ".")
+        try:
+            number = float(Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1))
+        except (ArithmeticError, ValueError):
+            pass
+    elif isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        number = float(value)
+    if not 0 <= number <= most:
+        raise InputError(f"{flag} must be from 0 to {most}, such as 0.2 or 20%, not {value!r}")
+    return number
 
 
 def delay_of(value: Any, flag: str, calendar: Calendar = NO_CALENDAR) -> Time | Share:

@@ -1,6 +1,6 @@
 """Simulates schedules of one shop on the same draws, and turns the tallies into estimates."""
 
-from math import ceil, floor, inf, sqrt
+from math import inf, sqrt
 
 import numpy as np
 
@@ -8,16 +8,18 @@ from supersol.jobshop.encoder import Encoding, encode
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.simulation import Cause, Finish, Interval, JobOutcome, Outcome
 from supersol.jobshop.units import Time
-from supersol.scheduling.simulation.runs import Disturbance, Moments, Tally, batches
+from supersol.scheduling.simulation.runs import Disturbance, Moments, Quantiles, Tally, Z, batches
 from supersol.scheduling.simulation.sequence import Sequence
 
-Z = 1.959964
-"""Standard errors either side of a 95% interval."""
 PERCENTILES = (50, 90, 99)
+CONFIDENCE = 0.9
 
 
 def outcomes_of(
-    schedules: dict[str, Plan], promises: list[Time], disturbance: Disturbance
+    schedules: dict[str, Plan],
+    promises: list[Time],
+    disturbance: Disturbance,
+    confidence: float = CONFIDENCE,
 ) -> list[Outcome]:
     """The first schedule's settings and horizon hold for all."""
     plan = next(iter(schedules.values()))
@@ -34,6 +36,7 @@ def outcomes_of(
             now=encoding.ticks(shop.now),
             last_tasks=[job[-1] for job in encoding.jobs],
             deadlines=deadlines,
+            quotes=Quantiles(confidence, disturbance.runs),
             traces_causes=name == "plan",
         )
         for name, schedule in schedules.items()
@@ -81,9 +84,10 @@ def _outcome(
 
 def _jobs(tally: Tally, encoding: Encoding, promises: list[Time]) -> list[JobOutcome]:
     shop, runs, ends = encoding.shop, tally.finish.count, _means(tally.job_ends, encoding.scale)
-    jobs = []
+    jobs, quotes = [], _quantiles(tally.quotes, encoding.scale)
     for at, (label, job) in enumerate(zip(shop.job_labels, shop.jobs, strict=True)):
         figures = {"mean_end": ends[at], "keeps_promise": _share(int(tally.met[0, at]), runs)}
+        figures["quote"] = quotes[at]
         if job.due is not None:
             figures["keeps_due"] = _share(int(tally.met[1, at]), runs)
         values = {key: value for key, (value, _) in figures.items()}
@@ -96,6 +100,7 @@ def _jobs(tally: Tally, encoding: Encoding, promises: list[Time]) -> list[JobOut
                 keeps_promise=values["keeps_promise"],
                 keeps_due=values.get("keeps_due"),
                 intervals={key: interval for key, (_, interval) in figures.items()},
+                quote=values["quote"],
             )
         )
     return jobs
@@ -129,15 +134,15 @@ def _share(count: int, runs: int) -> tuple[float, Interval]:
     return count / runs, Interval(_tidy(max(0, middle - margin)), _tidy(min(1, middle + margin)))
 
 
-def _percentile(ordered: np.ndarray, percent: int) -> tuple[float, Interval]:
-    """The first value by which so many per cent of the runs have ended, between two other ranks."""
-    rank = len(ordered) * percent / 100
-    margin = Z * sqrt(rank * (100 - percent) / 100)
-    value, low, high = (
-        _tidy(ordered[min(max(at, 1), len(ordered)) - 1])
-        for at in (ceil(rank), floor(rank - margin), ceil(rank + margin))
-    )
-    return value, Interval(low, high)
+def _percentile(values: np.ndarray, percent: int) -> tuple[float, Interval]:
+    quantiles = Quantiles(percent / 100, len(values))
+    quantiles.add(values[None])
+    return _quantiles(quantiles, 1)[0]
+
+
+def _quantiles(quantiles: Quantiles, scale: int) -> list[tuple[float, Interval]]:
+    rows = (quantiles.estimates() / scale).tolist()
+    return [(_tidy(value), Interval(_tidy(low), _tidy(high))) for value, low, high in rows]
 
 
 def _tidy(value: float) -> float:

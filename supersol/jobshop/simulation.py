@@ -34,6 +34,8 @@ class JobOutcome(NamedTuple):
     keeps_promise: float
     keeps_due: float | None
     intervals: dict[str, Interval]
+    quote: float
+    """The time by which the job is done in the simulation's `confidence` of the runs."""
 
 
 class Cause(NamedTuple):
@@ -97,6 +99,7 @@ class Simulation:
     horizon: Time
     plans: list[Outcome]
     """`plan`, then `plain` and `padded` if they were asked for."""
+    confidence: float = 0.9
 
     def __getitem__(self, name: str) -> Outcome:
         return {outcome.name: outcome for outcome in self.plans}[name]
@@ -111,6 +114,7 @@ class Simulation:
             "seed": self.seed,
             "overrun_chance": self.overrun_chance,
             "spread": self.spread,
+            "confidence": self.confidence,
             "delay": plan.settings.to_dict()["delay"],
             "horizon": to_json(self.horizon),
             **({"calendar": calendar} if calendar else {}),

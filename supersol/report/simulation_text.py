@@ -23,7 +23,7 @@ def simulation_text(simulation: Simulation, screen: Screen) -> str:
     lines += ["", *_notes(simulation)]
     causes = _causes(own)
     room = max(screen.lines - len(lines) - len(causes) - 4, 5)
-    return "\n".join(lines + _jobs(own, room) + causes)
+    return "\n".join(lines + _jobs(own, simulation.confidence, room) + causes)
 
 
 def question(simulation: Simulation) -> list[str]:
@@ -116,10 +116,10 @@ def _notes(simulation: Simulation) -> list[str]:
     return notes
 
 
-def _jobs(outcome: Outcome, room: int) -> list[str]:
+def _jobs(outcome: Outcome, confidence: float, room: int) -> list[str]:
     calendar = outcome.schedule.instance.calendar
     has_due = outcome.tardiness is not None
-    rows = [["job", "promise", "kept", *["due", "met"] * has_due]]
+    rows = [["job", "promise", "kept", *["due", "met"] * has_due, f"{100 * confidence:.6g}% quote"]]
     for job in sorted(
         outcome.jobs,
         key=lambda job: (1 if job.keeps_due is None else job.keeps_due, job.keeps_promise),
@@ -129,7 +129,8 @@ def _jobs(outcome: Outcome, room: int) -> list[str]:
         if job.due is not None and job.keeps_due is not None:
             met = _chance(job.keeps_due, job.intervals["keeps_due"])
             due = [calendar.show(job.due, end=True), met]
-        rows.append([printable(job.job), calendar.show(job.promise, end=True), kept, *due])
+        promise, quote = calendar.show(job.promise, end=True), moment(job.quote, calendar)
+        rows.append([printable(job.job), promise, kept, *due, quote])
     lines = layout.table(rows[: room + 1], room)
     if len(outcome.jobs) > room:
         lines.append(f"  and {len(outcome.jobs) - room:,} more; --json gives them all")

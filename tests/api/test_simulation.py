@@ -9,12 +9,14 @@ from itertools import product
 from math import log, prod, sqrt
 from statistics import NormalDist
 
+import numpy as np
 import pytest
 
 import supersol
 from supersol import InputError, Job, JobShop, Machine, Operation, Plan
 from supersol.api.simulation import simulate
 from supersol.jobshop.settings import Settings
+from supersol.scheduling.simulation.runs import Quantiles
 from tests.support.random_shops import shop_of
 from tests.support.simulated_shops import operations_of, play, random_schedule
 
@@ -125,6 +127,29 @@ def test_spread_is_lognormal_with_a_mean_of_one():
     assert low < outcome.finish.p90 < high < low + 2
 
 
+def test_quotes_are_met_as_often_as_asked_on_fresh_draws():
+    plan = by_hand(shop_of([(0, 5), (1, 3)], [(1, 4), (0, 2)]), [[0, 5], [0, 6]])
+    for confidence in 0.5, 0.9, "99%":
+        simulation = simulate(plan, spread=0.5, confidence=confidence)
+        quoted = zip(plan.instance.jobs, simulation["plan"].jobs, strict=True)
+        jobs = tuple(replace(job, due=round(outcome.quote, 6)) for job, outcome in quoted)
+        fresh = simulate(
+            replace(plan, instance=replace(plan.instance, jobs=jobs)), spread=0.5, seed=1
+        )
+        for job in fresh["plan"].jobs:
+            assert job.keeps_due == pytest.approx(simulation.confidence, abs=0.02)
+
+
+@pytest.mark.parametrize("share", [0.001, 0.5, 0.9, 0.9999])
+def test_quantiles_kept_in_little_memory_are_exact(share):
+    values = np.random.default_rng(1).exponential(size=(200, 5000)).round(3)
+    quantiles = Quantiles(share, 5000)
+    for batch in np.split(values, 125, axis=1):
+        quantiles.add(batch)
+    exact = np.quantile(values, share, axis=1, method="inverted_cdf")
+    assert (quantiles.estimates()[:, 0] == exact).all()
+
+
 def test_decimal_times_make_no_false_delays():
     tenth = Decimal("0.1")
     shop = shop_of([(0, tenth), (1, 2 * tenth), (2, tenth)])
@@ -223,6 +248,8 @@ def _in_hundredths(shop):
         {"overrun_chance": "often"},
         {"spread": -1},
         {"spread": "nan"},
+        {"confidence": 1},
+        {"confidence": 90},
         {"runs": 0},
         {"runs": 10**9},
         {"seed": -1},

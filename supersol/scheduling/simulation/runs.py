@@ -7,7 +7,7 @@ floats, which hold whole ones exactly.
 
 from collections import abc
 from itertools import groupby
-from math import log1p, sqrt
+from math import ceil, log1p, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,8 @@ from supersol.scheduling.simulation.sequence import Sequence
 BATCH_CELLS = 2**20
 """Tasks times runs in one batch, which bounds the memory."""
 FEWEST_RUNS, MOST_RUNS = 32, 2**14
+Z = 1.959964
+"""Standard errors either side of a 95% interval."""
 
 
 class Disturbance(NamedTuple):
@@ -188,6 +190,40 @@ class Moments:
         return np.sqrt(self._squares / max(self.count - 1, 1) / self.count)
 
 
+class Quantiles:
+    """For each row, the first value that `share` of all its `runs` values do not pass.
+
+    Runs come in random order, so the answer stays within a few standard deviations of that rank
+    among the values so far. Only those are kept (Munro and Paterson).
+    """
+
+    def __init__(self, share: float, runs: int) -> None:
+        self._share, self._margin = share, ceil(7 * sqrt(runs * share * (1 - share))) + 8
+        self._kept: list[np.ndarray] = []
+        self._count = self._dropped_below = 0
+
+    def add(self, values: np.ndarray) -> None:
+        self._kept.append(values)
+        self._count += values.shape[1]
+        if sum(each.shape[1] for each in self._kept) > 3 * self._margin:
+            middle = round(self._count * self._share) - self._dropped_below
+            first = max(0, middle - self._margin)
+            self._kept = [self._sorted()[:, first : middle + self._margin].copy()]
+            self._dropped_below += first
+
+    def _sorted(self) -> np.ndarray:
+        values = np.concatenate(self._kept, axis=1)
+        values.sort()
+        return values
+
+    def estimates(self) -> np.ndarray:
+        """Three columns: the value, and those at the ranks that bound its 95% interval."""
+        rank = round(self._count * self._share, 6)
+        margin = Z * sqrt(rank * (1 - self._share))
+        ranks = np.clip([ceil(rank), int(rank - margin), ceil(rank + margin)], 1, self._count)
+        return self._sorted()[:, ranks - 1 - self._dropped_below]
+
+
 class Tally:
     """`last_tasks` end the jobs. `deadlines` has rows of times to count their ends against."""
 
@@ -197,6 +233,7 @@ class Tally:
         now: int,
         last_tasks: abc.Sequence[int],
         deadlines: abc.Sequence[abc.Sequence[float]],
+        quotes: Quantiles,
         traces_causes: bool,
     ) -> None:
         self._execution = execution = Execution(sequence, now)
@@ -206,7 +243,7 @@ class Tally:
         self._due_rows = execution.rows[[each.task for each in due]]
         self._due_times = np.array([each.time for each in due], dtype=float)[:, None]
         self._weights = np.array([each.weight for each in due], dtype=float)[:, None]
-        self._traces_causes = traces_causes
+        self.quotes, self._traces_causes = quotes, traces_causes
         self.moved, self.start_delay, self.tardiness = Moments(), Moments(), Moments()
         self.finish, self.job_ends = Moments(), Moments()
         self.delay_caused = Moments()
@@ -222,6 +259,7 @@ class Tally:
         self.start_delay.add(times.delays.sum(axis=0))
         ends = times.ends[self._last_rows]
         self.job_ends.add(ends)
+        self.quotes.add(ends)
         self.met += np.count_nonzero(ends <= self._deadlines, axis=2)
         self.finishes.append(ends.max(axis=0))
         self.finish.add(self.finishes[-1])
