@@ -28,10 +28,13 @@ def with_labels(shop: JobShop, document: dict[str, Any], source: str) -> JobShop
 def calendar_from_dict(document: Any, place: str) -> Calendar:
     document = object_of(document, place)
     for key in document:
-        if key not in ("unit", "start", "shifts", "holidays"):
+        if key not in ("unit", "start", "shifts", "holidays", "time"):
             raise InputError(
-                f"{place}: {shown(key)} is not known; it takes unit, start, shifts and holidays"
+                f"{place}: {shown(key)} is not known; it takes unit, start, shifts, holidays "
+                "and time"
             )
+    if (time := document.get("time")) not in (None, "clock", "working"):
+        raise InputError(f'{place}: "time" must be "clock" or "working", not {shown(time)}')
     shifts: Any = [str(each) for each in list_of(document.get("shifts") or [], f"{place}: shifts")]
     holidays = list_of(document.get("holidays") or [], f"{place}: holidays")
     start = document.get("start")
@@ -41,6 +44,7 @@ def calendar_from_dict(document: Any, place: str) -> Calendar:
             None if start is None else date_of(start, "the start").at,
             shifts,
             [date_of(day, "a holiday").at.date() for day in holidays],
+            time == "clock",
         )
     except InputError as error:
         raise InputError(f"{place}: {error}") from None

@@ -51,6 +51,7 @@ class ReadOptions:
                 self.start or own.start,
                 self.shifts or own.shifts,
                 [*own.holidays, *self.holidays],
+                own.on_clock,
             )
         except InputError as error:
             raise InputError(f"{source}: {error}") from None

@@ -9,13 +9,13 @@ from math import floor
 from typing import Any
 
 from supersol.errors import InputError
-from supersol.jobshop.shifts import Shift, WorkingTime
-from supersol.jobshop.units import SECONDS, Time, from_seconds, plain
+from supersol.jobshop.shifts import Shift, WorkingTime, second_of
+from supersol.jobshop.units import SECONDS, Time, from_seconds, plain, to_time
 
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
-    """Times are working time since `start`, in `unit`. With no start they are just numbers."""
+    """Times count from `start`, in `unit`. With no start they are just numbers."""
 
     unit: str | None = None
     """s, min, h or d."""
@@ -23,6 +23,8 @@ class Calendar:
     shifts: Sequence[Shift] = ()
     """With none, the shop never stops."""
     holidays: Sequence[date] = ()
+    on_clock: bool = False
+    """Whether times count every hour. Otherwise they count only the hours of the shifts."""
 
     def __post_init__(self) -> None:
         shifts = (Shift.parse(each) if isinstance(each, str) else each for each in self.shifts)
@@ -31,6 +33,13 @@ class Calendar:
             raise InputError(f"--unit must be one of {', '.join(SECONDS)}, not {self.unit!r}")
         if self.start is None and (self.shifts or self.holidays):
             raise InputError("shifts and holidays need the clock time of time 0; add --start")
+        if self.start is None:
+            vars(self).update(on_clock=False)
+        if self.shifts and not self.on_clock and all(shift.on for shift in self.shifts):
+            raise InputError(
+                "the shop would never work after its last dated shift; "
+                "add its weekly hours, as in --shift 'Mon-Fri 08:00-16:00'"
+            )
         if self.start is not None and self.unit is None:
             raise InputError("clock times need the unit of the durations; add --unit s|min|h|d")
 
@@ -43,16 +52,33 @@ class Calendar:
     @property
     def _key(self) -> tuple[Any, ...]:
         """A unit alone only labels the numbers, so it does not make two shops differ."""
-        return () if self.start is None else (self.unit, self.start, self.shifts, self.holidays)
+        key = (self.unit, self.start, self.shifts, self.holidays, self.on_clock)
+        return () if self.start is None else key
+
+    @property
+    def skips_time(self) -> bool:
+        """Whether nights or holidays are left out of the count of time."""
+        return not self.on_clock and bool(self.shifts or self.holidays)
 
     @cached_property
     def _working(self) -> WorkingTime:
         assert self.start is not None
+        if self.on_clock:
+            return WorkingTime(self.start, (), ())
         return WorkingTime(self.start, self.shifts, self.holidays)
 
     def time_at(self, moment: datetime) -> Time:
-        """The working time from the start to a clock time; negative before the start."""
+        """The time from the start to a clock time; negative before the start."""
         return from_seconds(self._working.seconds_to(moment), self.unit)
+
+    def elapsed(self, time: Time, end: bool = False) -> Time:
+        """A time with the nights and holidays before it counted in. See `clock` for `end`."""
+        if not self.skips_time:
+            return time
+        assert self.start is not None and self.unit is not None
+        seconds = round(time * SECONDS[self.unit])
+        skipped = second_of(self._moment(seconds, end)) - second_of(self.start) - seconds
+        return to_time(time + from_seconds(skipped, self.unit))
 
     def clock(self, time: Time | float, end: bool = False) -> datetime:
         """The clock time, to the minute unless the unit is s.
@@ -63,14 +89,18 @@ class Calendar:
         assert self.start is not None and self.unit is not None
         grain = 1 if self.unit == "s" or self.start.second else 60
         seconds = floor(Decimal(str(time)) * SECONDS[self.unit] / grain + Decimal("0.5")) * grain
+        return self._moment(seconds, end)
+
+    def _moment(self, seconds: int, end: bool) -> datetime:
+        assert self.start is not None
         try:
             if end and seconds > 0:
                 return self._working.moment_after(seconds - 1) + timedelta(seconds=1)
             return self._working.moment_after(seconds)
         except OverflowError:
+            length = self.show_length(from_seconds(seconds, self.unit))
             raise InputError(
-                f"{self.show_length(time)} after {clock_text(self.start)} is past the year 9999; "
-                "is --unit right?"
+                f"{length} after {clock_text(self.start)} is past the year 9999; is --unit right?"
             ) from None
 
     def show(self, time: Time | float, end: bool = False) -> str:
@@ -95,6 +125,7 @@ class Calendar:
             "start": self.start and clock_text(self.start),
             "shifts": [str(shift) for shift in self.shifts],
             "holidays": [day.isoformat() for day in self.holidays],
+            "time": self.on_clock and "clock",
         }
         return {key: value for key, value in document.items() if value}
 

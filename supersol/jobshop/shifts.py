@@ -2,19 +2,22 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 from itertools import accumulate
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from supersol.errors import InputError
+from supersol.jobshop.units import Time
 
 DAY = 86_400
-_WEEK = 7 * DAY
+WEEK = 7 * DAY
 _MONDAY = datetime.min
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _HOUR = r"([01]?\d|2[0-3]|24(?![:.](?!00)))(?:[:.]([0-5]\d))?"
-_SHIFT = re.compile(rf"(\D*?)[ :]*{_HOUR} ?- ?{_HOUR}")
+_SHIFT = re.compile(rf"(\d{{4}}-\d\d-\d\d(?= )|\D*?)[ :]*{_HOUR} ?- ?{_HOUR}")
+
+_T = TypeVar("_T", int, Time)
 
 
 class Shift(NamedTuple):
@@ -25,21 +28,39 @@ class Shift(NamedTuple):
     begin: int
     """In minutes after midnight."""
     end: int
+    on: date | None = None
+    """The date of a shift that is worked once. Such a shift has no `days`."""
 
     @classmethod
     def parse(cls, text: str) -> "Shift":
         found = _SHIFT.fullmatch(" ".join(re.sub("[–—]", "-", text).lower().split()))
-        days = _days(found[1]) if found else None
-        if not found or not days:
-            raise InputError(f"a shift must be like 'Mon-Fri 08:00-16:00', not {text!r}")
+        days, on = (_days(found[1]), _date(found[1])) if found else (None, None)
+        if not found or not (days or on):
+            raise InputError(
+                "a shift must be like 'Mon-Fri 08:00-16:00' or '2027-01-16 06:00-12:00', "
+                f"not {text!r}"
+            )
         begin, end = (60 * int(found[at]) + int(found[at + 1] or 0) for at in (2, 4))
-        return cls(days, begin, end)
+        return cls(days or (), begin, end, on)
+
+    def seconds(self, midnight: int) -> tuple[int, int]:
+        """Its beginning and end, on the day that begins at the second `midnight`."""
+        return midnight + 60 * self.begin, midnight + 60 * self.end + DAY * (self.end <= self.begin)
 
     def __str__(self) -> str:
         names = [_DAYS[day][:3].title() for day in self.days]
         in_a_row = len(names) > 2 and self.days[-1] - self.days[0] == len(names) - 1
         hours = "-".join(f"{time // 60:02}:{time % 60:02}" for time in (self.begin, self.end))
+        if self.on is not None:
+            return f"{self.on.isoformat()} {hours}"
         return f"{names[0]}-{names[-1]} {hours}" if in_a_row else f"{','.join(names)} {hours}"
+
+
+def _date(text: str) -> date | None:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        return None
 
 
 def _days(text: str) -> tuple[int, ...] | None:
@@ -58,53 +79,94 @@ def _day(name: str) -> int:
     return next((n for n, day in enumerate(_DAYS) if len(name) > 1 and day.startswith(name)), -1)
 
 
+def second_of(moment: date) -> int:
+    """Seconds are counted from the first Monday of the year 1."""
+    if isinstance(moment, datetime):
+        return (moment - _MONDAY) // timedelta(seconds=1)
+    return (moment.toordinal() - 1) * DAY
+
+
 class WorkingTime:
-    """Counts whole weeks from the year 1, then takes off the hours that holidays remove."""
+    """Counts whole weeks, and corrects the count on the days with a holiday or a dated shift."""
 
     def __init__(self, start: datetime, shifts: Sequence[Shift], holidays: Sequence[date]) -> None:
-        self._spans = _spans(shifts)
-        self._before_span = [0, *accumulate(end - begin for begin, end in self._spans)]
-        self._holidays = [(day.toordinal() - 1) * DAY for day in holidays]
-        lost = (self._in_shifts(day + DAY) - self._in_shifts(day) for day in self._holidays)
-        self._lost_before = [0, *accumulate(lost)]
-        self._worked_at_holiday = [self._worked(day) for day in self._holidays]
-        self._origin = 0
-        self._origin = self.seconds_to(start)
+        self._week = _week_of(shifts) if shifts else [(0, WEEK)]
+        self._before_span = [0, *accumulate(end - begin for begin, end in self._week)]
+        dated = [shift.seconds(second_of(shift.on)) for shift in shifts if shift.on]
+        extra: dict[int, list[tuple[int, int]]] = {}
+        for begin, end in dated:
+            for day in range(begin - begin % DAY, end, DAY):
+                extra.setdefault(day, []).append((max(begin, day), min(end, day + DAY)))
+        self._special = {day: joined([*self._weekly_on(day), *extra[day]]) for day in extra}
+        self._special |= {second_of(day): [] for day in holidays}
+        self._days = sorted(self._special)
+        gains = (_length(self._special[day]) - _length(self._weekly_on(day)) for day in self._days)
+        self._gained_before = [0, *accumulate(gains)]
+        self._worked_before = [self._worked(day) for day in self._days]
+        self._origin = self._worked(second_of(start))
+
+    @property
+    def regular_from(self) -> int:
+        """The second from which every week is like the next."""
+        return self._days[-1] + DAY if self._days else 0
+
+    def spans_on(self, day: int) -> list[tuple[int, int]]:
+        """The working seconds of the day that begins at the second `day`."""
+        return self._special[day] if day in self._special else self._weekly_on(day)
 
     def seconds_to(self, moment: datetime) -> int:
-        return self._worked((moment - _MONDAY) // timedelta(seconds=1)) - self._origin
+        return self._worked(second_of(moment)) - self._origin
 
     def moment_after(self, seconds: int) -> datetime:
         """When work goes on, once so many seconds of it are done."""
         worked = self._origin + seconds
-        worked += self._lost_before[bisect_right(self._worked_at_holiday, worked)]
-        weeks, rest = divmod(worked, self._before_span[-1])
+        begun = bisect_right(self._worked_before, worked)
+        if begun:
+            rest = worked - self._worked_before[begun - 1]
+            for begin, end in self._special[self._days[begun - 1]]:
+                if rest < end - begin:
+                    return _MONDAY + timedelta(seconds=begin + rest)
+                rest -= end - begin
+        weeks, rest = divmod(worked - self._gained_before[begun], self._before_span[-1])
         span = bisect_right(self._before_span, rest) - 1
-        into_week = self._spans[span][0] + rest - self._before_span[span]
+        into_week = self._week[span][0] + rest - self._before_span[span]
         return _MONDAY + timedelta(weeks=weeks, seconds=into_week)
 
     def _worked(self, second: int) -> int:
-        begun = bisect_right(self._holidays, second)
-        if begun and second < self._holidays[begun - 1] + DAY:
-            begun, second = begun - 1, self._holidays[begun - 1]
-        return self._in_shifts(second) - self._lost_before[begun]
+        day = second - second % DAY
+        weeks, rest = divmod(day, WEEK)
+        weekly = weeks * self._before_span[-1] + _length(_within(self._week, 0, rest))
+        today = _length(_within(self.spans_on(day), day, second))
+        return weekly + self._gained_before[bisect_right(self._days, day - 1)] + today
 
-    def _in_shifts(self, second: int) -> int:
-        weeks, rest = divmod(second, _WEEK)
-        this_week = sum(min(rest, end) - begin for begin, end in self._spans if begin < rest)
-        return weeks * self._before_span[-1] + this_week
+    def _weekly_on(self, day: int) -> list[tuple[int, int]]:
+        monday = day - day % WEEK
+        spans = _within(self._week, day - monday, day - monday + DAY)
+        return [(monday + begin, monday + end) for begin, end in spans]
 
 
-def _spans(shifts: Sequence[Shift]) -> list[tuple[int, int]]:
-    """The working seconds of a week, in order and without overlaps."""
-    pieces = []
-    for days, begin, end in shifts:
-        for day in days:
-            first, last = day * DAY + 60 * begin, day * DAY + 60 * end + DAY * (end <= begin)
-            pieces += [(first, min(last, _WEEK)), (0, last - _WEEK)]
-    spans: list[tuple[int, int]] = []
-    for first, last in sorted(pieces):
-        first = max(first, spans[-1][1]) if spans else first
-        if first < last:
-            spans.append((first, last))
-    return spans or [(0, _WEEK)]
+def joined(spans: Iterable[tuple[_T, _T]]) -> list[tuple[_T, _T]]:
+    """In order, with those that overlap or touch made one."""
+    result: list[tuple[_T, _T]] = []
+    for begin, end in sorted(spans):
+        if result and begin <= result[-1][1]:
+            result[-1] = (result[-1][0], max(end, result[-1][1]))
+        elif begin < end:
+            result.append((begin, end))
+    return result
+
+
+def _week_of(shifts: Sequence[Shift]) -> list[tuple[int, int]]:
+    """The working seconds of a week. Sunday's night shift ends on Monday."""
+    spans = [shift.seconds(day * DAY) for shift in shifts for day in shift.days]
+    return joined(_within([*spans, *((begin - WEEK, end - WEEK) for begin, end in spans)], 0, WEEK))
+
+
+def _within(spans: Iterable[tuple[int, int]], first: int, last: int) -> list[tuple[int, int]]:
+    return [
+        (max(begin, first), min(end, last)) for begin, end in spans if first < end and begin < last
+    ]
+
+
+def _length(spans: Iterable[tuple[int, int]]) -> int:
+    return sum(end - begin for begin, end in spans)
