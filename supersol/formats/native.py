@@ -14,13 +14,14 @@ from supersol.formats.validation import validated
 from supersol.garbage import collector_paused
 from supersol.jobshop.instance import MAX_OPERATIONS, Job, JobShop, Machine, Operation, Option
 
-VERSION = 2
+VERSION = 3
 
 _SHOP_KEYS = ("format", "version", "name", "now", "machines", "jobs", *LABEL_KEYS)
 _MACHINE_KEYS = ("name", "count", "down")
 _JOB_RULES = ("release", "due", "after", "weight")
 _JOB_KEYS = ("name", *_JOB_RULES, "operations")
-_OPERATION_KEYS = ("name", "machine", "duration", "options", "delay", "started")
+_OPERATION_RULES = ("delay", "started", "release")
+_OPERATION_KEYS = ("name", "machine", "duration", "options", *_OPERATION_RULES)
 
 
 @collector_paused()
@@ -29,7 +30,7 @@ def shop_from_dict(document: Any, source: str) -> JobShop:
     check_format(document, "supersol-jobshop", VERSION, source)
     listing = list_of(member(document, "jobs", source), f'{source}: "jobs"')
     check_limit(source, sum(len(_operations(job)) for job in listing), MAX_OPERATIONS, "operations")
-    unknown = UnknownKeys(strict=document.get("version") == 2 or _has_new_rules(document))
+    unknown = UnknownKeys(strict=document.get("version") in (2, 3) or _has_new_rules(document))
     unknown.note(document, _SHOP_KEYS, source)
     equipment = _equipment(document.get("machines"), source, unknown)
     jobs = [_job(job, f"{source}: jobs[{number}]", unknown) for number, job in enumerate(listing)]
@@ -60,7 +61,7 @@ def _has_new_rules(document: dict[str, Any]) -> bool:
         or any(rule != 0 for job in jobs for rule in _given(job, ("release", "after")).values())
         or any(_given(job, ("due",)) for job in jobs)
         or any(
-            isinstance(op, dict) and (op.get("options") or "delay" in op)
+            isinstance(op, dict) and ("delay" in op or any(map(op.get, ("options", "release"))))
             for job in jobs
             for op in _operations(job)
         )
@@ -107,7 +108,7 @@ def _operation(entry: Any, place: str, unknown: UnknownKeys) -> Operation:
     unknown.note(object_of(entry, place), _OPERATION_KEYS, place)
     if isinstance(entry.get("machines"), list) and len(entry["machines"]) > 1:
         raise InputError(f"{place}: the key 'machines' is not known; did you mean \"options\"?")
-    rest = {"name": entry.get("name"), **_given(entry, ("delay", "started"))}
+    rest = {"name": entry.get("name"), **_given(entry, _OPERATION_RULES)}
     if is_empty(entry.get("options")):
         if "options" in entry and "machine" not in entry:
             raise InputError(f'{place}: "options" is empty')

@@ -12,19 +12,33 @@ from supersol.jobshop.units import SECONDS, Time, from_seconds
 def with_calendar(shop: JobShop, options: ReadOptions, source: str) -> JobShop:
     """Lengths stay as long. Where both calendars have a start, dates stay where they are."""
     old, new = shop.calendar, options.calendar(shop.calendar, source)
+    if shop.capacity_rules:
+        new = replace(new, on_clock=True)
     if is_relabelling(old, new):
         return replace(shop, calendar=new)
     change = _Change(old, new)
-    shop = replace(
-        shop,
-        jobs=tuple(map(change.job, shop.jobs)),
-        equipment=tuple(map(change.machine, shop.equipment)),
-        now=shop.now and change.moment(shop.now),
-        calendar=new,
-    )
+    shop = change.shop(shop)
     if change.rounded:
         warn(f"{source}: some times are rounded, since they are not exact in {new.unit}")
     return shop
+
+
+def on_clock(shop: JobShop, source: str | None = None) -> JobShop:
+    """The same shop in clock time. Its dates stay where they are.
+
+    With a `source`, it warns if that changes any number in the file.
+    """
+    old = shop.calendar
+    if old.start is None or old.on_clock:
+        return shop
+    relabelled = replace(shop, calendar=replace(old, on_clock=True))
+    converted = _ToClock(old, relabelled.calendar).shop(shop) if old.skips_time else relabelled
+    if source is not None and converted != relabelled:
+        warn(
+            f"{source}: its dates are read as working time since the start, and changed to clock "
+            'time; if they already count every hour, add "time": "clock" to the calendar'
+        )
+    return converted
 
 
 def is_relabelling(old: Calendar, new: Calendar) -> bool:
@@ -36,6 +50,15 @@ class _Change:
     def __init__(self, old: Calendar, new: Calendar) -> None:
         self._old, self._new = old, new
         self.rounded = False
+
+    def shop(self, shop: JobShop) -> JobShop:
+        return replace(
+            shop,
+            jobs=tuple(map(self.job, shop.jobs)),
+            equipment=tuple(map(self.machine, shop.equipment)),
+            now=shop.now and self.moment(shop.now),
+            calendar=self._new,
+        )
 
     def length(self, time: Time) -> Time:
         assert self._old.unit and self._new.unit
@@ -69,4 +92,10 @@ class _Change:
             options=tuple(Option(machine, self.length(time)) for machine, time in op.options),
             delay=None if op.delay is None else self.length(op.delay),
             started=None if op.started is None else self.moment(op.started),
+            release=op.release and self.moment(op.release),
         )
+
+
+class _ToClock(_Change):
+    def moment(self, time: Time, end: bool = False) -> Time:
+        return self._old.elapsed(time, end)

@@ -14,7 +14,7 @@ _OWNERS = {
     "options": "an operation",
     "delay": "an operation",
     "duration": "an operation",
-    "release": "a job",
+    "release": "a job or an operation",
     "due": "a job",
     "weight": "a job",
     "after": "a job",

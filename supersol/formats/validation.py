@@ -9,6 +9,7 @@ from typing import Any
 from supersol.errors import InputError
 from supersol.formats.consistency import check_in_use, check_labels, check_rules
 from supersol.formats.limits import MAX_NAME_LENGTH, check_limit
+from supersol.formats.recalendar import on_clock
 from supersol.formats.values import machine_of, name_of, shown, time_of, whole_of
 from supersol.jobshop.calendar import Calendar
 from supersol.jobshop.instance import (
@@ -43,6 +44,8 @@ def validated(shop: JobShop, source: str | None = None) -> JobShop:
         raise InputError(f"{place}: there are no jobs")
     if source is not None or not exact.operation_count:
         check_labels(exact, place)
+    if exact.capacity_rules:
+        exact = on_clock(exact, source)
     check_rules(exact, place)
     if source is not None and exact.equipment:
         check_in_use(exact, source)
@@ -94,6 +97,7 @@ class _Values:
             delay=None if op.delay is None else self._time(op.delay, ": the delay"),
             options=options,
             started=None if op.started is None else self._time(op.started, ': "started"'),
+            release=self._time(op.release, ": the release"),
         )
 
     def _option(self, way: Option | Operation) -> Option:
@@ -140,6 +144,8 @@ class _Values:
 
 def _is_sound(op: Operation) -> bool:
     if op.started is not None or not (op.name is None or _is_name(op.name)):
+        return False
+    if not _is_whole(op.release):
         return False
     if op.delay is not None and not _is_whole(op.delay):
         return False

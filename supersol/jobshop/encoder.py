@@ -93,6 +93,8 @@ class Encoding:
 
 def encode(shop: JobShop, settings: Settings, other_times: Iterable[Time] = ()) -> Encoding:
     """The ticks are fine enough for the shop, the settings and `other_times`."""
+    for rule in shop.capacity_rules or ["release"] * any(op.release for op in shop.operations):
+        raise InputError(f'the shop uses "{rule}", which the searches do not take yet')
     sizes = [len(job.operations) for job in shop.jobs]
     jobs = [range(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
     positions = [(job, index) for job, size in enumerate(sizes) for index in range(size)]

@@ -36,6 +36,8 @@ class Operation:
     """When it began, if that was before the shop's `now`."""
     step: str | None = field(default=None, compare=False)
     """What the file's step column calls it, such as "10"."""
+    release: Time = 0
+    """This step does not start before then."""
 
     def __post_init__(self) -> None:
         if self.options:
@@ -53,6 +55,8 @@ class Operation:
             document |= _way(self.machine, self.duration)
         if self.delay is not None:
             document["delay"] = to_json(self.delay)
+        if self.release:
+            document["release"] = to_json(self.release)
         if self.started is not None:
             document["started"] = to_json(self.started)
         return document
@@ -158,6 +162,28 @@ class JobShop:
         groups = self._groups
         return any(op.options or op.machine in groups for job in self.jobs for op in job.operations)
 
+    @cached_property
+    def capacity_rules(self) -> tuple[str, ...]:
+        """The fields in use that make every repair keep the sequences, and times count the clock."""
+        calendar = self.calendar
+        used = {
+            "shifts": calendar.on_clock and bool(calendar.shifts or calendar.holidays),
+        }
+        return tuple(rule for rule, is_used in used.items() if is_used)
+
+    @property
+    def needs_version_3(self) -> bool:
+        return (
+            bool(self.capacity_rules)
+            or self.calendar.on_clock
+            or any(op.release for op in self.operations)
+        )
+
+    @property
+    def operations(self) -> list[Operation]:
+        """Job by job."""
+        return [op for job in self.jobs for op in job.operations]
+
     @property
     def has_due_dates(self) -> bool:
         return any(job.due is not None for job in self.jobs)
@@ -196,7 +222,7 @@ class JobShop:
         return replace(self, jobs=jobs, equipment=equipment)
 
     def to_dict(self) -> dict[str, Any]:
-        """Of version 1, unless the shop has something that version 1 cannot hold."""
+        """Of the lowest version that holds the shop."""
         document: dict[str, Any] = {} if self.name is None else {"name": self.name}
         if self.calendar.start is not None:
             document["calendar"] = self.calendar.to_dict()
@@ -205,7 +231,7 @@ class JobShop:
         if self.equipment:
             document["machines"] = [machine.to_dict() for machine in self.equipment]
         document["jobs"] = [job.to_dict() for job in self.jobs]
-        version = 1 if _fits_version_1(document) else 2
+        version = 3 if self.needs_version_3 else 1 if _fits_version_1(document) else 2
         return {"format": "supersol-jobshop", "version": version, **document}
 
     def labels(self) -> dict[str, Any]:
