@@ -20,7 +20,7 @@ _SHOP_KEYS = ("format", "version", "name", "now", "machines", "jobs", *LABEL_KEY
 _MACHINE_KEYS = ("name", "count", "down")
 _JOB_RULES = ("release", "due", "after", "weight")
 _JOB_KEYS = ("name", *_JOB_RULES, "operations")
-_OPERATION_RULES = ("delay", "started", "release")
+_OPERATION_RULES = ("delay", "started", "release", "wait")
 _OPERATION_KEYS = ("name", "machine", "duration", "options", *_OPERATION_RULES)
 
 
@@ -61,7 +61,8 @@ def _has_new_rules(document: dict[str, Any]) -> bool:
         or any(rule != 0 for job in jobs for rule in _given(job, ("release", "after")).values())
         or any(_given(job, ("due",)) for job in jobs)
         or any(
-            isinstance(op, dict) and ("delay" in op or any(map(op.get, ("options", "release"))))
+            isinstance(op, dict)
+            and ("delay" in op or any(map(op.get, ("options", "release", "wait"))))
             for job in jobs
             for op in _operations(job)
         )

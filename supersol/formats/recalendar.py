@@ -93,6 +93,7 @@ class _Change:
             delay=None if op.delay is None else self.length(op.delay),
             started=None if op.started is None else self.moment(op.started),
             release=op.release and self.moment(op.release),
+            wait=self.length(op.wait),
         )
 
 

@@ -14,6 +14,7 @@ _OWNERS = {
     "options": "an operation",
     "delay": "an operation",
     "duration": "an operation",
+    "wait": "an operation",
     "release": "a job or an operation",
     "due": "a job",
     "weight": "a job",
@@ -33,6 +34,8 @@ _RULES = {
     r"|\bdepend(s|ency|encies)\b|\bwaits? for",
     "down": r"\bdown ?(times?)?$|\b(un)?availab|\bmaintenance|\b(outage|breakdown|blackout)s?\b"
     r"|^(breaks|shifts|holidays|closed)$",
+    "wait": r"^(wait(s|ing)?|(min(imum)? )?(time )?lag|transfer|transport|cooling|drying|curing)"
+    r"( (time|after))?$",
     "duration": r"\bset ?up(s|times?)?\b|\bchange ?over|\brust(zeit|en)",
 }
 """For each key, other words for the same rule. These matter wherever they stand."""

@@ -98,6 +98,7 @@ class _Values:
             options=options,
             started=None if op.started is None else self._time(op.started, ': "started"'),
             release=self._time(op.release, ": the release"),
+            wait=self._time(op.wait, ": the wait"),
         )
 
     def _option(self, way: Option | Operation) -> Option:
@@ -145,7 +146,7 @@ class _Values:
 def _is_sound(op: Operation) -> bool:
     if op.started is not None or not (op.name is None or _is_name(op.name)):
         return False
-    if not _is_whole(op.release):
+    if not (_is_whole(op.release) and _is_whole(op.wait)):
         return False
     if op.delay is not None and not _is_whole(op.delay):
         return False

@@ -38,6 +38,8 @@ class Operation:
     """What the file's step column calls it, such as "10"."""
     release: Time = 0
     """This step does not start before then."""
+    wait: Time = 0
+    """So much time passes after it before its job goes on, or counts as done."""
 
     def __post_init__(self) -> None:
         if self.options:
@@ -57,6 +59,8 @@ class Operation:
             document["delay"] = to_json(self.delay)
         if self.release:
             document["release"] = to_json(self.release)
+        if self.wait:
+            document["wait"] = to_json(self.wait)
         if self.started is not None:
             document["started"] = to_json(self.started)
         return document
@@ -165,8 +169,9 @@ class JobShop:
     @cached_property
     def capacity_rules(self) -> tuple[str, ...]:
         """The fields in use that make every repair keep the sequences, and times count the clock."""
-        calendar = self.calendar
+        calendar, operations = self.calendar, self.operations
         used = {
+            "wait": any(op.wait for op in operations),
             "shifts": calendar.on_clock and bool(calendar.shifts or calendar.holidays),
         }
         return tuple(rule for rule, is_used in used.items() if is_used)
