@@ -104,7 +104,7 @@ def _stop_of(shop: JobShop, stop: Stop) -> tuple[Label, Time, Time]:
     until = moment_of(until, "--down", shop.calendar, end=True)
     if until <= since:
         raise InputError(f"--down {stop}: it must end after it begins, in working time")
-    groups = [machine.name for machine in shop.equipment if machine.count > 1]
+    groups = [machine.name for machine in shop.equipment if machine.size > 1]
     return _machine([*shop.machines, *groups], label, "--down"), since, until
 
 

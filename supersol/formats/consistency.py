@@ -58,9 +58,9 @@ def _check_spellings(machines: set[Label], source: str) -> None:
 
 
 def _check_equipment(shop: JobShop, source: str) -> None:
-    check_limit(source, sum(each.count for each in shop.equipment), MAX_OPERATIONS, "machines")
+    check_limit(source, sum(each.size for each in shop.equipment), MAX_OPERATIONS, "machines")
     listed = Counter(machine.name for machine in shop.equipment)
-    groups = {machine.name: machine.members for machine in shop.equipment if machine.count > 1}
+    groups = {machine.name: machine.members for machine in shop.equipment if machine.size > 1}
     _check_spellings({*shop.machines, *groups}, source)
     for name, times in listed.items():
         if times > 1:
@@ -79,7 +79,7 @@ def check_in_use(shop: JobShop, source: str) -> None:
     in_use = {member for label in used for member in shop.members(label)}
     by_letters = {_letters(label): label for label in [*in_use, *used]}
     for machine in shop.equipment:
-        if (machine.down or machine.count > 1) and in_use.isdisjoint(machine.members):
+        if (machine.down or machine.size > 1) and in_use.isdisjoint(machine.members):
             unused = f'{source}: no operation uses {shown(machine.name)}, which "machines" lists'
             if (alike := by_letters.get(_letters(machine.name))) is not None:
                 raise InputError(f"{unused}; did you mean {shown(alike)}?")
@@ -91,7 +91,7 @@ def _letters(label: Label) -> str:
 
 
 def _check_options(shop: JobShop, source: str) -> None:
-    grouped, total = any(machine.count > 1 for machine in shop.equipment), 0
+    grouped, total = any(machine.size > 1 for machine in shop.equipment), 0
     for number, job in enumerate(shop.jobs):
         for index, op in enumerate(job.operations):
             if op.options:

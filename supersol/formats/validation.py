@@ -106,11 +106,15 @@ class _Values:
         return Option(machine, self._time(way.duration, ": the duration"))
 
     def _machine(self, machine: Machine) -> Machine:
-        count = whole_of(self._number(machine.count), ": the count", low=1)
-        if count > MAX_COUNT:
-            raise InputError(f": the count is past the limit of {MAX_COUNT:,}")
+        count = machine.count if machine.count == "unlimited" else self._count(machine.count)
         down = _each(machine.down, ".down", object, self._interval)
         return Machine(self._label(machine.name, ": the name"), count, down)
+
+    def _count(self, value: Any) -> int:
+        count = whole_of(self._number(value), ": the count", low=1)
+        if count > MAX_COUNT:
+            raise InputError(f": the count is past the limit of {MAX_COUNT:,}")
+        return count
 
     def _interval(self, pair: Any) -> tuple[Time, Time]:
         if not isinstance(pair, list | tuple) or len(pair) != 2:

@@ -25,7 +25,7 @@ def with_machines_of(old: JobShop, new: JobShop) -> JobShop:
     if new.machines[: len(machines)] == machines:
         return new
     own = {machine.name: machine for machine in new.equipment}
-    groups = {member: each for each in new.equipment if each.count > 1 for member in each.members}
+    groups = {member: each for each in new.equipment if each.size > 1 for member in each.members}
     listed = [groups.get(label) or own.get(label) or Machine(label) for label in machines]
     equipment = {machine.name: machine for machine in [*listed, *new.equipment]}
     return replace(new, equipment=tuple(equipment.values()))

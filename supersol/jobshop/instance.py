@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, cast
 
 from supersol.jobshop.calendar import NO_CALENDAR, Calendar
 from supersol.jobshop.units import Time, to_json
@@ -94,14 +94,17 @@ class Machine:
     """What is known of a machine beside its name. With a `count`, it stands for a group."""
 
     name: Label
-    count: int = 1
+    count: int | Literal["unlimited"] = 1
     down: Sequence[tuple[Time, Time]] = ()
 
     @property
     def members(self) -> list[Label]:
-        return (
-            [f"{self.name} {n + 1}" for n in range(self.count)] if self.count > 1 else [self.name]
-        )
+        return [f"{self.name} {n + 1}" for n in range(self.size)] if self.size > 1 else [self.name]
+
+    @property
+    def size(self) -> int:
+        """How many it stands for. An unlimited machine is one, on which operations may overlap."""
+        return 1 if self.count == "unlimited" else self.count
 
     def to_dict(self) -> dict[str, Any]:
         document: dict[str, Any] = {"name": self.name}
@@ -149,7 +152,7 @@ class JobShop:
 
     @cached_property
     def _groups(self) -> dict[Label, list[Label]]:
-        return {machine.name: machine.members for machine in self.equipment if machine.count > 1}
+        return {machine.name: machine.members for machine in self.equipment if machine.size > 1}
 
     @property
     def down_times(self) -> dict[Label, list[tuple[Time, Time]]]:
@@ -172,6 +175,7 @@ class JobShop:
         calendar, operations = self.calendar, self.operations
         used = {
             "wait": any(op.wait for op in operations),
+            "unlimited": any(machine.count == "unlimited" for machine in self.equipment),
             "shifts": calendar.on_clock and bool(calendar.shifts or calendar.holidays),
         }
         return tuple(rule for rule, is_used in used.items() if is_used)

@@ -118,7 +118,7 @@ def _machines(shop: JobShop, labels: Labels, flag: str) -> tuple[Label, ...] | N
     if labels is None:
         return None
     machines = shop.machines
-    groups = {str(group.name): group.members for group in shop.equipment if group.count > 1}
+    groups = {str(group.name): group.members for group in shop.equipment if group.size > 1}
     names = [*map(str, machines), *groups]
     wanted = _listed(labels, names)
     if wanted is None:
