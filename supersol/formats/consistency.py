@@ -8,8 +8,9 @@ from itertools import pairwise
 
 from supersol.errors import InputError
 from supersol.formats.limits import check_limit
-from supersol.formats.values import shown, warn
-from supersol.jobshop.instance import MAX_OPERATIONS, JobShop, Label
+from supersol.formats.values import listed, shown, warn
+from supersol.jobshop.instance import MAX_OPERATIONS, JobShop, Label, Needs
+from supersol.jobshop.needs import matching
 from supersol.jobshop.units import Time
 
 MAX_OPTIONS = 20 * MAX_OPERATIONS
@@ -39,8 +40,9 @@ def check_rules(shop: JobShop, source: str) -> None:
                 f"{source}: job {shown(job.name or number)} has no operations, "
                 'so it can have no "release", "due" or "after"'
             )
-    if shop.equipment:
+    if shop.equipment or shop.resources:
         _check_equipment(shop, source)
+    _check_needs(shop, source)
     _check_options(shop, source)
     if any(job.after for job in shop.jobs):
         _check_after(shop, source)
@@ -58,15 +60,22 @@ def _check_spellings(machines: set[Label], source: str) -> None:
 
 
 def _check_equipment(shop: JobShop, source: str) -> None:
-    check_limit(source, sum(each.size for each in shop.equipment), MAX_OPERATIONS, "machines")
-    listed = Counter(machine.name for machine in shop.equipment)
-    groups = {machine.name: machine.members for machine in shop.equipment if machine.size > 1}
-    _check_spellings({*shop.machines, *groups}, source)
-    for name, times in listed.items():
-        if times > 1:
-            raise InputError(f'{source}: machine {shown(name)} is listed twice in "machines"')
+    entries = (*shop.equipment, *shop.resources)
+    check_limit(source, sum(each.size for each in entries), MAX_OPERATIONS, "machines")
+    for kind, listing in (("machine", shop.equipment), ("resource", shop.resources)):
+        for name, times in Counter(each.name for each in listing).items():
+            if times > 1:
+                raise InputError(f'{source}: {kind} {shown(name)} is listed twice in "{kind}s"')
+    machines = {*shop.machines, *(machine.name for machine in shop.equipment)}
+    if shop.resources:
+        machines |= {on.machine for op in shop.operations for on in op.options or (op,)}
+    resources = [*(resource.name for resource in shop.resources), *shop.resource_labels]
+    for name in filter(machines.__contains__, resources):
+        raise InputError(f"{source}: {shown(name)} is both a machine and a resource; rename one")
+    _check_spellings({*machines, *resources}, source)
+    groups = {each.name: each.members for each in entries if each.count != 1}
     for name, members in groups.items():
-        for member in groups.keys() & members:
+        for member in (groups.keys() & members) - {name}:
             raise InputError(
                 f"{source}: {shown(member)} is one of the machines of {shown(name)}, "
                 "so it cannot have a count of its own; rename one of them"
@@ -95,9 +104,10 @@ def _check_options(shop: JobShop, source: str) -> None:
     for number, job in enumerate(shop.jobs):
         for index, op in enumerate(job.operations):
             if op.options:
-                machines = [on for on, _ in (shop.options_of(op) if grouped else op.options)]
+                ways = shop.options_of(op) if grouped else op.options
+                machines = [(on.machine, on.needs) for on in ways]
                 if len(set(machines)) < len(machines):
-                    twice = Counter(machines).most_common(1)[0][0]
+                    twice = Counter(machines).most_common(1)[0][0][0]
                     raise InputError(
                         f"{source}: {_name(shop, number, index)} has two options "
                         f"on machine {shown(twice)}"
@@ -106,6 +116,29 @@ def _check_options(shop: JobShop, source: str) -> None:
             elif grouped:
                 total += len(shop.members(op.machine))
         check_limit(source, total, MAX_OPTIONS, "choices of machine")
+
+
+def _check_needs(shop: JobShop, source: str) -> None:
+    known = {*shop.resource_labels, *(resource.name for resource in shop.resources)}
+    sound: set[Needs] = {()}
+    for number, job in enumerate(shop.jobs):
+        for index, op in enumerate(job.operations):
+            for option in op.options or shop.options_of(op)[:1] if op.needs else op.options:
+                if (needs := op.needs + option.needs) in sound:
+                    continue
+                lead = f"{source}: {_name(shop, number, index)} needs"
+                for name in (name for names in needs for name in names if name not in known):
+                    advice = suggestion(str(name), map(str, known))
+                    raise InputError(
+                        f'{lead} {shown(name)}, which "resources" does not list{advice}'
+                    )
+                if matching(shop.needs_of(op, option)) is None:
+                    names = dict.fromkeys(name for names in needs for name in names)
+                    raise InputError(
+                        f"{lead} {len(needs)} different resources at once, "
+                        f"and there are too few of {listed(names)}"
+                    )
+                sound.add(needs)
 
 
 def _check_after(shop: JobShop, source: str) -> None:
@@ -167,6 +200,8 @@ def _fault_of_start(shop: JobShop, job: int, index: int, before: list[tuple[int,
         return f'which is not before "now", {shop.now}'
     if len(shop.options_of(op)) > 1:
         return "so it must name the one machine that it took"
+    if any(len(names) > 1 for names in shop.needs_of(op, shop.options_of(op)[0])):
+        return "so it must name the one resource that it took for each of its needs"
     for other, step in before:
         earlier = shop.jobs[other].operations[step]
         if earlier.started is None:

@@ -12,15 +12,25 @@ from supersol.formats.limits import check_limit
 from supersol.formats.unknown_keys import UnknownKeys, is_empty
 from supersol.formats.validation import validated
 from supersol.garbage import collector_paused
-from supersol.jobshop.instance import MAX_OPERATIONS, Job, JobShop, Machine, Operation, Option
+from supersol.jobshop.instance import (
+    MAX_OPERATIONS,
+    Job,
+    JobShop,
+    Machine,
+    Operation,
+    Option,
+    Resource,
+)
 
 VERSION = 3
 
-_SHOP_KEYS = ("format", "version", "name", "now", "machines", "jobs", *LABEL_KEYS)
-_MACHINE_KEYS = ("name", "count", "down")
+_SHOP_KEYS = ("format", "version", "name", "now", "machines", "resources", "jobs", *LABEL_KEYS)
+_RESOURCE_RULES = ("count", "down")
+_MACHINE_RULES = _RESOURCE_RULES
 _JOB_RULES = ("release", "due", "after", "weight")
 _JOB_KEYS = ("name", *_JOB_RULES, "operations")
-_OPERATION_RULES = ("delay", "started", "release", "wait")
+_OPERATION_RULES = ("delay", "started", "release", "wait", "needs")
+_OPTION_KEYS = ("machine", "duration", "needs")
 _OPERATION_KEYS = ("name", "machine", "duration", "options", *_OPERATION_RULES)
 
 
@@ -34,7 +44,9 @@ def shop_from_dict(document: Any, source: str) -> JobShop:
     unknown.note(document, _SHOP_KEYS, source)
     equipment = _equipment(document.get("machines"), source, unknown)
     jobs = [_job(job, f"{source}: jobs[{number}]", unknown) for number, job in enumerate(listing)]
-    shop = JobShop(tuple(jobs), document.get("name"), equipment, **_given(document, ("now",)))
+    resources = _resources(document.get("resources"), source, unknown)
+    now = _given(document, ("now",))
+    shop = JobShop(tuple(jobs), document.get("name"), equipment, resources=resources, **now)
     shop = with_labels(shop, {"calendar": document.get("calendar")}, source)
     shop = with_labels(validated(shop, source), {"steps": document.get("steps")}, source)
     unknown.warn(source)
@@ -57,12 +69,12 @@ def _has_new_rules(document: dict[str, Any]) -> bool:
     machines, jobs = document.get("machines"), document["jobs"]
     listing = machines if isinstance(machines, list) else []
     return (
-        any(_given(machine, ("count", "down")) for machine in listing)
+        any(_given(machine, _MACHINE_RULES) for machine in listing)
         or any(rule != 0 for job in jobs for rule in _given(job, ("release", "after")).values())
         or any(_given(job, ("due",)) for job in jobs)
         or any(
             isinstance(op, dict)
-            and ("delay" in op or any(map(op.get, ("options", "release", "wait"))))
+            and ("delay" in op or any(map(op.get, ("options", "release", "wait", "needs"))))
             for job in jobs
             for op in _operations(job)
         )
@@ -79,13 +91,29 @@ def _equipment(machines: Any, source: str, unknown: UnknownKeys) -> tuple[Machin
     for number, entry in enumerate(machines if isinstance(machines, list) else ()):
         place = f"{source}: machines[{number}]"
         if isinstance(entry, dict):
-            unknown.note(entry, _MACHINE_KEYS, place)
+            unknown.note(entry, ("name", *_MACHINE_RULES), place)
         if unknown.strict:
             name = member(entry, "name", place) if isinstance(entry, dict) else entry
-            equipment.append(Machine(name, **_given(entry, ("count", "down"))))
+            equipment.append(Machine(name, **_given(entry, _MACHINE_RULES)))
     if machines and not equipment:
         unknown.pass_over("machines")
     return tuple(equipment)
+
+
+def _resources(listing: Any, source: str, unknown: UnknownKeys) -> tuple[Resource, ...]:
+    if is_empty(listing):
+        return ()
+    if not unknown.strict:
+        unknown.pass_over("resources")
+        return ()
+    resources = []
+    for number, entry in enumerate(list_of(listing, f'{source}: "resources"')):
+        place, name = f"{source}: resources[{number}]", entry
+        if isinstance(entry, dict):
+            unknown.note(entry, ("name", *_RESOURCE_RULES), place)
+            name = member(entry, "name", place)
+        resources.append(Resource(name, **_given(entry, _RESOURCE_RULES)))
+    return tuple(resources)
 
 
 def _job(job: Any, place: str, unknown: UnknownKeys) -> Job:
@@ -120,13 +148,13 @@ def _operation(entry: Any, place: str, unknown: UnknownKeys) -> Operation:
     options = []
     for number, option in enumerate(list_of(entry["options"], f"{place}.options")):
         here = f"{place}.options[{number}]"
-        unknown.note(object_of(option, here), Option._fields, here)
-        options += _options(option, here)
+        unknown.note(object_of(option, here), _OPTION_KEYS, here)
+        options += _options(option, here, **_given(option, ("needs",)))
     return Operation(options=options, **rest)
 
 
-def _options(entry: dict[str, Any], place: str) -> list[Option]:
+def _options(entry: dict[str, Any], place: str, needs: Any = ()) -> list[Option]:
     """A list of machines is a choice among them, all at the one duration."""
     machine, duration = member(entry, "machine", place), member(entry, "duration", place)
     machines = machine if isinstance(machine, list) and machine else [machine]
-    return [Option(each, duration) for each in machines]
+    return [Option(each, duration, needs) for each in machines]

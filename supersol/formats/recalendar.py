@@ -1,12 +1,16 @@
 """Putting a shop that has its own numbers into the unit and calendar that the user asks for."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from supersol.formats.options import ReadOptions
 from supersol.formats.values import warn
 from supersol.jobshop.calendar import Calendar
-from supersol.jobshop.instance import Job, JobShop, Machine, Operation, Option
+from supersol.jobshop.instance import Job, JobShop, Operation, Resource
 from supersol.jobshop.units import SECONDS, Time, from_seconds
+
+_R = TypeVar("_R", bound=Resource)
 
 
 def with_calendar(shop: JobShop, options: ReadOptions, source: str) -> JobShop:
@@ -55,7 +59,8 @@ class _Change:
         return replace(
             shop,
             jobs=tuple(map(self.job, shop.jobs)),
-            equipment=tuple(map(self.machine, shop.equipment)),
+            equipment=tuple(map(self.resource, shop.equipment)),
+            resources=tuple(map(self.resource, shop.resources)),
             now=shop.now and self.moment(shop.now),
             calendar=self._new,
         )
@@ -81,15 +86,18 @@ class _Change:
             due=None if job.due is None else self.moment(job.due, end=True),
         )
 
-    def machine(self, machine: Machine) -> Machine:
-        down = [(self.moment(start), self.moment(end, end=True)) for start, end in machine.down]
-        return replace(machine, down=tuple((start, end) for start, end in down if start < end))
+    def resource(self, resource: _R) -> _R:
+        return replace(resource, down=self._intervals(resource.down))
+
+    def _intervals(self, given: Sequence[tuple[Time, Time]]) -> tuple[tuple[Time, Time], ...]:
+        moved = [(self.moment(start), self.moment(end, end=True)) for start, end in given]
+        return tuple((start, end) for start, end in moved if start < end)
 
     def _operation(self, op: Operation) -> Operation:
         return replace(
             op,
             duration=self.length(op.duration),
-            options=tuple(Option(machine, self.length(time)) for machine, time in op.options),
+            options=tuple(on._replace(duration=self.length(on.duration)) for on in op.options),
             delay=None if op.delay is None else self.length(op.delay),
             started=None if op.started is None else self.moment(op.started),
             release=op.release and self.moment(op.release),

@@ -15,6 +15,8 @@ _OWNERS = {
     "delay": "an operation",
     "duration": "an operation",
     "wait": "an operation",
+    "needs": "an operation",
+    "resources": "the shop",
     "release": "a job or an operation",
     "due": "a job",
     "weight": "a job",
@@ -34,6 +36,7 @@ _RULES = {
     r"|\bdepend(s|ency|encies)\b|\bwaits? for",
     "down": r"\bdown ?(times?)?$|\b(un)?availab|\bmaintenance|\b(outage|breakdown|blackout)s?\b"
     r"|^(breaks|shifts|holidays|closed)$",
+    "needs": r"^(needs?|require(s|d|ments?)|(required|secondary) resources?)$",
     "wait": r"^(wait(s|ing)?|(min(imum)? )?(time )?lag|transfer|transport|cooling|drying|curing)"
     r"( (time|after))?$",
     "duration": r"\bset ?up(s|times?)?\b|\bchange ?over|\brust(zeit|en)",

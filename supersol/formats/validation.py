@@ -18,8 +18,10 @@ from supersol.jobshop.instance import (
     JobShop,
     Label,
     Machine,
+    Needs,
     Operation,
     Option,
+    Resource,
 )
 from supersol.jobshop.units import MAX_TICKS, Time
 
@@ -64,6 +66,7 @@ class _Values:
             jobs=_each(shop.jobs, "jobs", Job, self._job),
             name=self._name(shop.name, "the name"),
             equipment=_each(shop.equipment, "machines", Machine, self._machine),
+            resources=_each(shop.resources, "resources", Resource, self._resource),
             now=self._time(shop.now, '"now"'),
         )
 
@@ -88,7 +91,7 @@ class _Values:
         if _is_sound(op):
             return op
         options = _each(op.options, ".options", Option, self._option)
-        machine, duration = options[0] if options else self._option(op)
+        machine, duration = options[0] if options else self._option(Option(op.machine, op.duration))
         return replace(
             op,
             machine=machine,
@@ -99,16 +102,37 @@ class _Values:
             started=None if op.started is None else self._time(op.started, ': "started"'),
             release=self._time(op.release, ": the release"),
             wait=self._time(op.wait, ": the wait"),
+            needs=self._needs(op.needs),
         )
 
-    def _option(self, way: Option | Operation) -> Option:
+    def _option(self, way: Option) -> Option:
         machine = self._label(way.machine, ": the machine")
-        return Option(machine, self._time(way.duration, ": the duration"))
+        return Option(machine, self._time(way.duration, ": the duration"), self._needs(way.needs))
+
+    def _needs(self, needs: Needs) -> Needs:
+        return _each(needs, ".needs", tuple, self._requirement) if needs else ()
+
+    def _requirement(self, names: tuple[Any, ...]) -> tuple[Label, ...]:
+        if not names or any(isinstance(name, list | tuple | dict) for name in names):
+            raise InputError(' must be a name or a choice of names, as in ["Jig", ["Ann", "Bo"]]')
+        return tuple([name if _is_name(name) else self._label(name, ": a name") for name in names])
 
     def _machine(self, machine: Machine) -> Machine:
-        count = machine.count if machine.count == "unlimited" else self._count(machine.count)
-        down = _each(machine.down, ".down", object, self._interval)
-        return Machine(self._label(machine.name, ": the name"), count, down)
+        return Machine(**self._of_any_resource(machine))
+
+    def _resource(self, resource: Resource) -> Resource:
+        if isinstance(resource, Machine):
+            raise InputError(" must be a supersol.Resource, not a Machine")
+        if resource.count == "unlimited":
+            raise InputError(': only a machine can be "unlimited"; give a number, or leave it out')
+        return Resource(**self._of_any_resource(resource))
+
+    def _of_any_resource(self, given: Resource) -> dict[str, Any]:
+        return {
+            "name": self._label(given.name, ": the name"),
+            "count": given.count if given.count == "unlimited" else self._count(given.count),
+            "down": _each(given.down, ".down", object, self._interval),
+        }
 
     def _count(self, value: Any) -> int:
         count = whole_of(self._number(value), ": the count", low=1)
@@ -148,6 +172,8 @@ class _Values:
 
 
 def _is_sound(op: Operation) -> bool:
+    if op.needs or any(option.needs for option in op.options):
+        return False
     if op.started is not None or not (op.name is None or _is_name(op.name)):
         return False
     if not (_is_whole(op.release) and _is_whole(op.wait)):

@@ -3,23 +3,54 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, Literal, NamedTuple, cast
 
 from supersol.jobshop.calendar import NO_CALENDAR, Calendar
 from supersol.jobshop.units import Time, to_json
 
 Label = int | str
+Needs = tuple[tuple[Label, ...], ...]
+"""Requirements, each with the names of the resources to choose from."""
 
 MAX_OPERATIONS = 1_000_000
 
 _FROM_OPTIONS = cast(Any, None)
 
 
-class Option(NamedTuple):
-    """One way to do an operation."""
-
+class _MachineAndDuration(NamedTuple):
     machine: Label
     duration: Time
+
+
+class Option(_MachineAndDuration):
+    """One way to do an operation. It unpacks as a machine and a duration, with or without needs."""
+
+    needs: Needs = ()
+    """Beside those of its operation."""
+
+    def __new__(cls, machine: Label, duration: Time, needs: Any = ()) -> "Option":
+        option = tuple.__new__(cls, (machine, duration))
+        if needs != ():
+            option.needs = _requirements(needs)
+        return option
+
+    def __eq__(self, other: object) -> bool:
+        return tuple.__eq__(self, other) is True and self.needs == getattr(other, "needs", ())
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
+    def __repr__(self) -> str:
+        return super().__repr__()[:-1] + (f", needs={self.needs!r})" if self.needs else ")")
+
+    def _replace(self, **changes: Any) -> "Option":  # type: ignore[misc, override]
+        return Option(**{**self._asdict(), "needs": self.needs, **changes})
+
+    def to_dict(self) -> dict[str, Any]:
+        return _way(*self) | _needs_entry(self.needs)
 
 
 @dataclass(frozen=True)
@@ -40,23 +71,29 @@ class Operation:
     """This step does not start before then."""
     wait: Time = 0
     """So much time passes after it before its job goes on, or counts as done."""
+    needs: Needs = ()
+    """It holds a different resource for each. A requirement may be given as one bare name."""
 
     def __post_init__(self) -> None:
+        if self.needs != ():
+            vars(self).update(needs=_requirements(self.needs))
         if self.options:
-            options = tuple(Option(*option) for option in self.options)
+            options = tuple(on if type(on) is Option else Option(*on) for on in self.options)
             given = (self.machine, self.duration)
-            if given not in ((None, None), options[0]):
+            if given not in ((None, None), options[0][:]):
                 raise TypeError("an Operation takes a machine and a duration, or options, not both")
             vars(self).update(options=options, **options[0]._asdict())
 
     def to_dict(self) -> dict[str, Any]:
         document: dict[str, Any] = {} if self.name is None else {"name": self.name}
         if self.options:
-            document["options"] = [_way(*option) for option in self.options]
+            document["options"] = [option.to_dict() for option in self.options]
         else:
             document |= _way(self.machine, self.duration)
         if self.delay is not None:
             document["delay"] = to_json(self.delay)
+        if self.needs:
+            document |= _needs_entry(self.needs)
         if self.release:
             document["release"] = to_json(self.release)
         if self.wait:
@@ -90,8 +127,8 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Machine:
-    """What is known of a machine beside its name. With a `count`, it stands for a group."""
+class Resource:
+    """A person or a tool, which does one thing at a time. With a `count`, it stands for a group."""
 
     name: Label
     count: int | Literal["unlimited"] = 1
@@ -116,6 +153,11 @@ class Machine:
 
 
 @dataclass(frozen=True)
+class Machine(Resource):
+    """What is known of a machine beside its name."""
+
+
+@dataclass(frozen=True)
 class JobShop:
     jobs: tuple[Job, ...]
     name: str | None = None
@@ -124,6 +166,8 @@ class JobShop:
     now: Time = 0
     """What has not started does not start before this."""
     calendar: Calendar = NO_CALENDAR
+    resources: Sequence[Resource] = ()
+    """The people and tools that operations need."""
 
     @property
     def machines(self) -> list[Label]:
@@ -141,27 +185,56 @@ class JobShop:
         numbered: list[Label] = [*sorted(label for label in seen if isinstance(label, int))]
         return numbered + [label for label in seen if isinstance(label, str)]
 
+    @property
+    def resource_labels(self) -> list[Label]:
+        """The people and tools. A group is listed as its members."""
+        return list(dict.fromkeys(member for each in self.resources for member in each.members))
+
     def members(self, label: Label) -> list[Label]:
-        """The machines that a label stands for: those of a group, or else just itself."""
+        """What a label stands for: the machines or resources of a group, or else just itself."""
         return self._groups.get(label) or [label]
 
     def options_of(self, op: Operation) -> list[Option]:
         """Every machine that may do the operation, with its duration there."""
-        ways: Iterable[tuple[Label, Time]] = op.options or [(op.machine, op.duration)]
-        return [Option(member, time) for label, time in ways for member in self.members(label)]
+        ways = op.options or [Option(op.machine, op.duration)]
+        if not self._groups:
+            return list(ways)
+        return [
+            Option(member, way.duration, way.needs)
+            for way in ways
+            for member in self.members(way.machine)
+        ]
+
+    def needs_of(self, op: Operation, option: Option) -> Needs:
+        """The operation's requirements and then the option's, with groups as their members."""
+        needs, known = op.needs + option.needs, self._candidates
+        for names in needs:
+            if names not in known:
+                known[names] = tuple(dict.fromkeys(chain(*map(self.members, names))))
+        return tuple([known[names] for names in needs])
+
+    @cached_property
+    def _candidates(self) -> dict[tuple[Label, ...], tuple[Label, ...]]:
+        return {}
 
     @cached_property
     def _groups(self) -> dict[Label, list[Label]]:
-        return {machine.name: machine.members for machine in self.equipment if machine.size > 1}
+        listed = (*self.equipment, *self.resources)
+        return {each.name: each.members for each in listed if each.size > 1}
+
+    @cached_property
+    def details(self) -> dict[Label, Machine]:
+        """Each listed machine and resource on its own, with what its group says filled in."""
+        details: dict[Label, Machine] = {}
+        for entry in sorted((*self.equipment, *self.resources), key=lambda each: each.size == 1):
+            for member in entry.members:
+                details[member] = _with_entry(details.get(member) or Machine(member), entry)
+        return details
 
     @property
     def down_times(self) -> dict[Label, list[tuple[Time, Time]]]:
-        """For each machine that has any, in order of time. Those that overlap are joined."""
-        listed: dict[Label, list[tuple[Time, Time]]] = {}
-        for machine in self.equipment:
-            for member in machine.members if machine.down else ():
-                listed.setdefault(member, []).extend((start, end) for start, end in machine.down)
-        return {label: _joined(intervals) for label, intervals in listed.items()}
+        """For each machine or resource that has any, in order. Those that overlap are joined."""
+        return {label: _joined(each.down) for label, each in self.details.items() if each.down}
 
     @property
     def has_options(self) -> bool:
@@ -170,12 +243,21 @@ class JobShop:
         return any(op.options or op.machine in groups for job in self.jobs for op in job.operations)
 
     @cached_property
+    def has_needs(self) -> bool:
+        """Whether a plan must say which resources each operation holds."""
+        return bool(self.resources) and any(
+            op.needs or any(option.needs for option in op.options) for op in self.operations
+        )
+
+    @cached_property
     def capacity_rules(self) -> tuple[str, ...]:
         """The fields in use that make every repair keep the sequences, and times count the clock."""
         calendar, operations = self.calendar, self.operations
         used = {
             "wait": any(op.wait for op in operations),
             "unlimited": any(machine.count == "unlimited" for machine in self.equipment),
+            "resources": bool(self.resources),
+            "needs": self.has_needs,
             "shifts": calendar.on_clock and bool(calendar.shifts or calendar.holidays),
         }
         return tuple(rule for rule, is_used in used.items() if is_used)
@@ -227,7 +309,10 @@ class JobShop:
             for job, chosen in zip(self.jobs, machines, strict=True)
         )
         down = self.down_times
-        equipment = tuple(Machine(label, 1, tuple(down.get(label, ()))) for label in self.machines)
+        equipment = tuple(
+            replace(self.details.get(label) or Machine(label), down=tuple(down.get(label, ())))
+            for label in self.machines
+        )
         return replace(self, jobs=jobs, equipment=equipment)
 
     def to_dict(self) -> dict[str, Any]:
@@ -239,6 +324,8 @@ class JobShop:
             document["now"] = to_json(self.now)
         if self.equipment:
             document["machines"] = [machine.to_dict() for machine in self.equipment]
+        if self.resources:
+            document["resources"] = [resource.to_dict() for resource in self.resources]
         document["jobs"] = [job.to_dict() for job in self.jobs]
         version = 3 if self.needs_version_3 else 1 if _fits_version_1(document) else 2
         return {"format": "supersol-jobshop", "version": version, **document}
@@ -250,11 +337,33 @@ class JobShop:
         return {key: value for key, value in labels.items() if value}
 
 
+def _requirements(needs: Any) -> Needs:
+    """`["Jig", ["Ann", "Bo"]]` as `(("Jig",), ("Ann", "Bo"))`."""
+    listed = needs if isinstance(needs, list | tuple) else [] if needs is None else [needs]
+    return tuple([tuple(each) if isinstance(each, list | tuple) else (each,) for each in listed])
+
+
+def _needs_entry(needs: Needs) -> dict[str, Any]:
+    listed = [names[0] if len(names) == 1 else list(names) for names in needs]
+    return {"needs": listed} if listed else {}
+
+
+def _with_entry(known: Machine, entry: Resource) -> Machine:
+    """A member's own entry adds to the stops of its group, and replaces the rest."""
+    given = {key: value for key, value in vars(entry).items() if value}
+    given |= {
+        "name": known.name,
+        "count": entry.count if entry.size == 1 else 1,
+        "down": (*known.down, *map(tuple, entry.down)),
+    }
+    return replace(known, **given)
+
+
 def _way(machine: Label, duration: Time) -> dict[str, Any]:
     return {"machine": machine, "duration": to_json(duration)}
 
 
-def _joined(intervals: list[tuple[Time, Time]]) -> list[tuple[Time, Time]]:
+def _joined(intervals: Iterable[tuple[Time, Time]]) -> list[tuple[Time, Time]]:
     joined: list[tuple[Time, Time]] = []
     for start, end in sorted(intervals):
         if joined and start < joined[-1][1]:
