@@ -25,7 +25,7 @@ from supersol.jobshop.instance import (
 VERSION = 3
 
 _SHOP_KEYS = ("format", "version", "name", "now", "machines", "resources", "jobs", *LABEL_KEYS)
-_RESOURCE_RULES = ("count", "down")
+_RESOURCE_RULES = ("count", "down", "off", "shifts")
 _MACHINE_RULES = _RESOURCE_RULES
 _JOB_RULES = ("release", "due", "after", "weight")
 _JOB_KEYS = ("name", *_JOB_RULES, "operations")

@@ -87,7 +87,8 @@ class _Change:
         )
 
     def resource(self, resource: _R) -> _R:
-        return replace(resource, down=self._intervals(resource.down))
+        down, off = self._intervals(resource.down), self._intervals(resource.off)
+        return replace(resource, down=down, off=off)
 
     def _intervals(self, given: Sequence[tuple[Time, Time]]) -> tuple[tuple[Time, Time], ...]:
         moved = [(self.moment(start), self.moment(end, end=True)) for start, end in given]

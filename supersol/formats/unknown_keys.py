@@ -23,6 +23,9 @@ _OWNERS = {
     "after": "a job",
     "down": 'an entry of "machines"',
     "count": 'an entry of "machines"',
+    "off": 'an entry of "machines" or "resources"',
+    "shifts": 'the "calendar", or an entry of "machines" or "resources"',
+    "holidays": 'the "calendar"',
 }
 _RULES = {
     "options": r"\b(alt|alternat\w+|eligible|candidate|backup|optional) ?"
@@ -35,7 +38,10 @@ _RULES = {
     "after": r"^(after|before|preds?|deps)$|\b(predecessor|successor|prerequisite|precedence)s?\b"
     r"|\bdepend(s|ency|encies)\b|\bwaits? for",
     "down": r"\bdown ?(times?)?$|\b(un)?availab|\bmaintenance|\b(outage|breakdown|blackout)s?\b"
-    r"|^(breaks|shifts|holidays|closed)$",
+    r"|^closed$",
+    "off": r"^(off|breaks|rests?|pauses)( times?)?$",
+    "shifts": r"^(shifts|(working|opening) hours)$",
+    "holidays": r"^holidays$",
     "needs": r"^(needs?|require(s|d|ments?)|(required|secondary) resources?)$",
     "wait": r"^(wait(s|ing)?|(min(imum)? )?(time )?lag|transfer|transport|cooling|drying|curing)"
     r"( (time|after))?$",

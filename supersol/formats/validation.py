@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
@@ -12,6 +13,7 @@ from supersol.formats.limits import MAX_NAME_LENGTH, check_limit
 from supersol.formats.recalendar import on_clock
 from supersol.formats.values import machine_of, name_of, shown, time_of, whole_of
 from supersol.jobshop.calendar import Calendar
+from supersol.jobshop.hours import Shifts
 from supersol.jobshop.instance import (
     MAX_OPERATIONS,
     Job,
@@ -23,6 +25,7 @@ from supersol.jobshop.instance import (
     Option,
     Resource,
 )
+from supersol.jobshop.shifts import Shift
 from supersol.jobshop.units import MAX_TICKS, Time
 
 MAX_COUNT = 10_000
@@ -131,8 +134,19 @@ class _Values:
         return {
             "name": self._label(given.name, ": the name"),
             "count": given.count if given.count == "unlimited" else self._count(given.count),
-            "down": _each(given.down, ".down", object, self._interval),
+            "down": _each(given.down, ".down", object, partial(self._interval, "down")),
+            "off": _each(given.off, ".off", object, partial(self._interval, "off")),
+            "shifts": self._shifts(given.shifts),
         }
+
+    def _shifts(self, given: Any) -> Shifts:
+        listed = [given] if isinstance(given, str | Shift) else list(_listed(given, ".shifts"))
+        if [str(each).strip().lower() for each in listed] == ["always"]:
+            return "always"
+        try:
+            return tuple(Shift.parse(str(each)) for each in listed)
+        except InputError as error:
+            raise InputError(f": {error}") from None
 
     def _count(self, value: Any) -> int:
         count = whole_of(self._number(value), ": the count", low=1)
@@ -140,13 +154,13 @@ class _Values:
             raise InputError(f": the count is past the limit of {MAX_COUNT:,}")
         return count
 
-    def _interval(self, pair: Any) -> tuple[Time, Time]:
+    def _interval(self, key: str, pair: Any) -> tuple[Time, Time]:
         if not isinstance(pair, list | tuple) or len(pair) != 2:
-            raise InputError(' must be a pair of times, as in "down": [[8, 12]]')
+            raise InputError(f' must be a pair of times, as in "{key}": [[8, 12]]')
         start, end = self._time(pair[0], ": the start"), self._time(pair[1], ": the end")
         if end <= start:
             fault = "is empty" if end == start else "runs backward"
-            raise InputError(f": the down time from {start} to {end} {fault}")
+            raise InputError(f": the {key} time from {start} to {end} {fault}")
         return start, end
 
     def _time(self, value: Any, what: str) -> Time:

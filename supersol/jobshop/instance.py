@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Any, Literal, NamedTuple, cast
 
 from supersol.jobshop.calendar import NO_CALENDAR, Calendar
+from supersol.jobshop.hours import Cycle, Hours, Interval, Shifts, off_times
 from supersol.jobshop.units import Time, to_json
 
 Label = int | str
@@ -133,6 +134,11 @@ class Resource:
     name: Label
     count: int | Literal["unlimited"] = 1
     down: Sequence[tuple[Time, Time]] = ()
+    """Nothing runs then, so an operation goes wholly before or after."""
+    off: Sequence[tuple[Time, Time]] = ()
+    """It rests then. An operation pauses, and goes on holding it."""
+    shifts: Shifts = ()
+    """When it is on, by the calendar. With none, it works the shop's shifts."""
 
     @property
     def members(self) -> list[Label]:
@@ -149,6 +155,11 @@ class Resource:
             document["count"] = self.count
         if self.down:
             document["down"] = [[to_json(start), to_json(end)] for start, end in self.down]
+        if self.off:
+            document["off"] = [[to_json(start), to_json(end)] for start, end in self.off]
+        if self.shifts:
+            always = self.shifts == "always"
+            document["shifts"] = "always" if always else [str(shift) for shift in self.shifts]
         return document
 
 
@@ -236,6 +247,22 @@ class JobShop:
         """For each machine or resource that has any, in order. Those that overlap are joined."""
         return {label: _joined(each.down) for label, each in self.details.items() if each.down}
 
+    @cached_property
+    def off_times(self) -> tuple[dict[Label, Sequence[Interval]], Cycle | None]:
+        """The rests of each machine and resource that has any, and the stretch that repeats."""
+        if not {"off", "shifts"}.intersection(self.capacity_rules):
+            return {}, None
+        given: dict[Label, tuple[Shifts, Sequence[Interval]]]
+        given = dict.fromkeys(self.machines, ((), ()))
+        given |= {label: (each.shifts, each.off) for label, each in self.details.items()}
+        return off_times(self.calendar, given)
+
+    def hours(self, *held: Label) -> Hours:
+        """When these machines and resources are all on."""
+        off, cycle = self.off_times
+        distinct = {id(off[label]): off[label] for label in held if label in off}
+        return Hours(tuple(distinct.values()), cycle)
+
     @property
     def has_options(self) -> bool:
         """Whether a plan must say which machine each operation takes."""
@@ -253,12 +280,15 @@ class JobShop:
     def capacity_rules(self) -> tuple[str, ...]:
         """The fields in use that make every repair keep the sequences, and times count the clock."""
         calendar, operations = self.calendar, self.operations
+        listed = (*self.equipment, *self.resources)
         used = {
             "wait": any(op.wait for op in operations),
             "unlimited": any(machine.count == "unlimited" for machine in self.equipment),
             "resources": bool(self.resources),
             "needs": self.has_needs,
-            "shifts": calendar.on_clock and bool(calendar.shifts or calendar.holidays),
+            "off": any(each.off for each in listed),
+            "shifts": any(each.shifts for each in listed)
+            or (calendar.on_clock and bool(calendar.shifts or calendar.holidays)),
         }
         return tuple(rule for rule, is_used in used.items() if is_used)
 
@@ -355,6 +385,7 @@ def _with_entry(known: Machine, entry: Resource) -> Machine:
         "name": known.name,
         "count": entry.count if entry.size == 1 else 1,
         "down": (*known.down, *map(tuple, entry.down)),
+        "off": (*known.off, *map(tuple, entry.off)),
     }
     return replace(known, **given)
 
