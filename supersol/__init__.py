@@ -49,7 +49,15 @@ if TYPE_CHECKING:
     from supersol.formats.plans import read_plan, write_plan
     from supersol.formats.schedules import read_schedule
     from supersol.jobshop.generator import generate
-    from supersol.jobshop.instance import Job, JobShop, Machine, Operation, Option, Resource
+    from supersol.jobshop.instance import (
+        Changeover,
+        Job,
+        JobShop,
+        Machine,
+        Operation,
+        Option,
+        Resource,
+    )
     from supersol.jobshop.plan import Plan
     from supersol.jobshop.simulation import Simulation
     from supersol.report.gantt import draw_gantt
@@ -59,6 +67,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Changeover",
     "Frontier",
     "InputError",
     "InputWarning",
@@ -137,7 +146,7 @@ _HOMES = {
     "formats.plans": "read_plan write_plan",
     "formats.schedules": "read_schedule",
     "jobshop.generator": "generate",
-    "jobshop.instance": "Job JobShop Machine Operation Option Resource",
+    "jobshop.instance": "Changeover Job JobShop Machine Operation Option Resource",
     "jobshop.plan": "Plan",
     "jobshop.simulation": "Simulation",
     "report.gantt": "draw_gantt",

@@ -3,6 +3,7 @@
 This reads the shape and the keys. The values are left to `validated`.
 """
 
+from dataclasses import replace
 from typing import Any
 
 from supersol.errors import InputError
@@ -26,10 +27,10 @@ VERSION = 3
 
 _SHOP_KEYS = ("format", "version", "name", "now", "machines", "resources", "jobs", *LABEL_KEYS)
 _RESOURCE_RULES = ("count", "down", "off", "shifts")
-_MACHINE_RULES = _RESOURCE_RULES
+_MACHINE_RULES = (*_RESOURCE_RULES, "family", "changeovers")
 _JOB_RULES = ("release", "due", "after", "weight")
 _JOB_KEYS = ("name", *_JOB_RULES, "operations")
-_OPERATION_RULES = ("delay", "started", "release", "wait", "needs")
+_OPERATION_RULES = ("delay", "started", "release", "wait", "needs", "family")
 _OPTION_KEYS = ("machine", "duration", "needs")
 _OPERATION_KEYS = ("name", "machine", "duration", "options", *_OPERATION_RULES)
 
@@ -47,10 +48,25 @@ def shop_from_dict(document: Any, source: str) -> JobShop:
     resources = _resources(document.get("resources"), source, unknown)
     now = _given(document, ("now",))
     shop = JobShop(tuple(jobs), document.get("name"), equipment, resources=resources, **now)
+    if document.get("version") != 3 and not any(machine.changeovers for machine in equipment):
+        shop = _without_families(shop, unknown)
     shop = with_labels(shop, {"calendar": document.get("calendar")}, source)
     shop = with_labels(validated(shop, source), {"steps": document.get("steps")}, source)
     unknown.warn(source)
     return shop
+
+
+def _without_families(shop: JobShop, unknown: UnknownKeys) -> JobShop:
+    """In an older file with no changeovers, a family only describes."""
+    if "family" not in shop.capacity_rules:
+        return shop
+    unknown.pass_over("family")
+    jobs = [
+        replace(job, operations=tuple(replace(op, family=None) for op in job.operations))
+        for job in shop.jobs
+    ]
+    equipment = tuple(replace(machine, family=None) for machine in shop.equipment)
+    return replace(shop, jobs=tuple(jobs), equipment=equipment)
 
 
 def _operations(job: Any) -> list[Any]:
@@ -69,7 +85,7 @@ def _has_new_rules(document: dict[str, Any]) -> bool:
     machines, jobs = document.get("machines"), document["jobs"]
     listing = machines if isinstance(machines, list) else []
     return (
-        any(_given(machine, _MACHINE_RULES) for machine in listing)
+        any(_given(machine, _MACHINE_RULES).keys() - {"family"} for machine in listing)
         or any(rule != 0 for job in jobs for rule in _given(job, ("release", "after")).values())
         or any(_given(job, ("due",)) for job in jobs)
         or any(

@@ -7,7 +7,7 @@ from typing import TypeVar
 from supersol.formats.options import ReadOptions
 from supersol.formats.values import warn
 from supersol.jobshop.calendar import Calendar
-from supersol.jobshop.instance import Job, JobShop, Operation, Resource
+from supersol.jobshop.instance import Job, JobShop, Machine, Operation, Resource
 from supersol.jobshop.units import SECONDS, Time, from_seconds
 
 _R = TypeVar("_R", bound=Resource)
@@ -59,7 +59,7 @@ class _Change:
         return replace(
             shop,
             jobs=tuple(map(self.job, shop.jobs)),
-            equipment=tuple(map(self.resource, shop.equipment)),
+            equipment=tuple(map(self.machine, shop.equipment)),
             resources=tuple(map(self.resource, shop.resources)),
             now=shop.now and self.moment(shop.now),
             calendar=self._new,
@@ -85,6 +85,10 @@ class _Change:
             release=job.release and self.moment(job.release),
             due=None if job.due is None else self.moment(job.due, end=True),
         )
+
+    def machine(self, machine: Machine) -> Machine:
+        changeovers = (each._replace(time=self.length(each.time)) for each in machine.changeovers)
+        return replace(self.resource(machine), changeovers=tuple(changeovers))
 
     def resource(self, resource: _R) -> _R:
         down, off = self._intervals(resource.down), self._intervals(resource.off)

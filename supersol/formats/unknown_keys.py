@@ -23,6 +23,8 @@ _OWNERS = {
     "after": "a job",
     "down": 'an entry of "machines"',
     "count": 'an entry of "machines"',
+    "changeovers": 'an entry of "machines"',
+    "family": 'an operation, or an entry of "machines"',
     "off": 'an entry of "machines" or "resources"',
     "shifts": 'the "calendar", or an entry of "machines" or "resources"',
     "holidays": 'the "calendar"',
@@ -45,7 +47,8 @@ _RULES = {
     "needs": r"^(needs?|require(s|d|ments?)|(required|secondary) resources?)$",
     "wait": r"^(wait(s|ing)?|(min(imum)? )?(time )?lag|transfer|transport|cooling|drying|curing)"
     r"( (time|after))?$",
-    "duration": r"\bset ?up(s|times?)?\b|\bchange ?over|\brust(zeit|en)",
+    "changeovers": r"\bchange ?over|\bset ?up (matrix|matrices)|\bsequence dependent",
+    "duration": r"\bset ?up(s|times?)?\b|\brust(zeit|en)",
 }
 """For each key, other words for the same rule. These matter wherever they stand."""
 _HINTS = {

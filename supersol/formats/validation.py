@@ -16,6 +16,7 @@ from supersol.jobshop.calendar import Calendar
 from supersol.jobshop.hours import Shifts
 from supersol.jobshop.instance import (
     MAX_OPERATIONS,
+    Changeover,
     Job,
     JobShop,
     Label,
@@ -106,6 +107,7 @@ class _Values:
             release=self._time(op.release, ": the release"),
             wait=self._time(op.wait, ": the wait"),
             needs=self._needs(op.needs),
+            family=self._name(op.family, ": the family"),
         )
 
     def _option(self, way: Option) -> Option:
@@ -121,7 +123,30 @@ class _Values:
         return tuple([name if _is_name(name) else self._label(name, ": a name") for name in names])
 
     def _machine(self, machine: Machine) -> Machine:
-        return Machine(**self._of_any_resource(machine))
+        given: Any = machine.changeovers
+        if isinstance(given, Mapping) and all(type(pair) is tuple for pair in given):
+            given = [(*pair, time) for pair, time in given.items()]
+        changeovers = _each(given, ".changeovers", object, self._changeover)
+        times: dict[tuple[str, str], Time] = {}
+        for before, after, time in changeovers:
+            if times.setdefault((before, after), time) != time:
+                raise InputError(
+                    f": the changeover from {shown(before)} to {shown(after)} has two times"
+                )
+        if changeovers and machine.count == "unlimited":
+            raise InputError(": an unlimited machine has no sequence, and so no changeovers")
+        family = self._name(machine.family, ": the family")
+        return Machine(**self._of_any_resource(machine), family=family, changeovers=changeovers)
+
+    def _changeover(self, entry: Any) -> Changeover:
+        if isinstance(entry, dict) and entry.keys() == {"from", "to", "time"}:
+            entry = entry["from"], entry["to"], entry["time"]
+        if not isinstance(entry, list | tuple) or len(entry) != 3:
+            raise InputError(' must be like {"from": "red", "to": "white", "time": 3}')
+        before, after = self._name(entry[0], ': "from"'), self._name(entry[1], ': "to"')
+        if before is None or after is None:
+            raise InputError(' must name a family in both "from" and "to"')
+        return Changeover(before, after, self._time(entry[2], ": the time"))
 
     def _resource(self, resource: Resource) -> Resource:
         if isinstance(resource, Machine):
@@ -186,6 +211,8 @@ class _Values:
 
 
 def _is_sound(op: Operation) -> bool:
+    if op.family is not None and not _is_name(op.family):
+        return False
     if op.needs or any(option.needs for option in op.options):
         return False
     if op.started is not None or not (op.name is None or _is_name(op.name)):

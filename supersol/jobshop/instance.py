@@ -74,6 +74,8 @@ class Operation:
     """So much time passes after it before its job goes on, or counts as done."""
     needs: Needs = ()
     """It holds a different resource for each. A requirement may be given as one bare name."""
+    family: str | None = None
+    """What its machine must be set up for, such as a colour or a material."""
 
     def __post_init__(self) -> None:
         if self.needs != ():
@@ -93,6 +95,8 @@ class Operation:
             document |= _way(self.machine, self.duration)
         if self.delay is not None:
             document["delay"] = to_json(self.delay)
+        if self.family is not None:
+            document["family"] = self.family
         if self.needs:
             document |= _needs_entry(self.needs)
         if self.release:
@@ -163,9 +167,33 @@ class Resource:
         return document
 
 
+class Changeover(NamedTuple):
+    """The time that a machine takes to change from one family to another."""
+
+    before: str
+    after: str
+    time: Time
+
+
 @dataclass(frozen=True)
 class Machine(Resource):
     """What is known of a machine beside its name."""
+
+    family: str | None = None
+    """What it is set up for at time 0."""
+    changeovers: Sequence[Changeover] = ()
+    """A pair of families that is not listed takes no time."""
+
+    def to_dict(self) -> dict[str, Any]:
+        document = super().to_dict()
+        if self.family is not None:
+            document["family"] = self.family
+        if self.changeovers:
+            document["changeovers"] = [
+                {"from": before, "to": after, "time": to_json(time)}
+                for before, after, time in self.changeovers
+            ]
+        return document
 
 
 @dataclass(frozen=True)
@@ -257,6 +285,18 @@ class JobShop:
         given |= {label: (each.shifts, each.off) for label, each in self.details.items()}
         return off_times(self.calendar, given)
 
+    def changeover(self, machine: Label, before: str | None, after: str | None) -> Time:
+        """For how long the machine is on and idle between operations of these families."""
+        return self._changeovers.get((machine, before, after), 0)
+
+    @cached_property
+    def _changeovers(self) -> dict[tuple[Label, str | None, str | None], Time]:
+        return {
+            (label, before, after): time
+            for label, machine in self.details.items()
+            for before, after, time in machine.changeovers
+        }
+
     def hours(self, *held: Label) -> Hours:
         """When these machines and resources are all on."""
         off, cycle = self.off_times
@@ -286,6 +326,8 @@ class JobShop:
             "unlimited": any(machine.count == "unlimited" for machine in self.equipment),
             "resources": bool(self.resources),
             "needs": self.has_needs,
+            "changeovers": any(machine.changeovers for machine in self.equipment),
+            "family": any(each.family is not None for each in chain(operations, self.equipment)),
             "off": any(each.off for each in listed),
             "shifts": any(each.shifts for each in listed)
             or (calendar.on_clock and bool(calendar.shifts or calendar.holidays)),
