@@ -28,7 +28,7 @@ VERSION = 3
 _SHOP_KEYS = ("format", "version", "name", "now", "machines", "resources", "jobs", *LABEL_KEYS)
 _RESOURCE_RULES = ("count", "down", "off", "shifts")
 _MACHINE_RULES = (*_RESOURCE_RULES, "family", "changeovers")
-_JOB_RULES = ("release", "due", "after", "weight")
+_JOB_RULES = ("release", "due", "after", "weight", "committed", "show")
 _JOB_KEYS = ("name", *_JOB_RULES, "operations")
 _OPERATION_RULES = ("delay", "started", "release", "wait", "needs", "family")
 _OPTION_KEYS = ("machine", "duration", "needs")
@@ -87,7 +87,7 @@ def _has_new_rules(document: dict[str, Any]) -> bool:
     return (
         any(_given(machine, _MACHINE_RULES).keys() - {"family"} for machine in listing)
         or any(rule != 0 for job in jobs for rule in _given(job, ("release", "after")).values())
-        or any(_given(job, ("due",)) for job in jobs)
+        or any(_given(job, ("due", "committed")) for job in jobs)
         or any(
             isinstance(op, dict)
             and ("delay" in op or any(map(op.get, ("options", "release", "wait", "needs"))))

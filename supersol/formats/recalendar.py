@@ -84,6 +84,7 @@ class _Change:
             operations=tuple(map(self._operation, job.operations)),
             release=job.release and self.moment(job.release),
             due=None if job.due is None else self.moment(job.due, end=True),
+            committed=None if job.committed is None else self.moment(job.committed, end=True),
         )
 
     def machine(self, machine: Machine) -> Machine:

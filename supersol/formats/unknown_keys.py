@@ -20,6 +20,7 @@ _OWNERS = {
     "release": "a job or an operation",
     "due": "a job",
     "weight": "a job",
+    "committed": "a job",
     "after": "a job",
     "down": 'an entry of "machines"',
     "count": 'an entry of "machines"',

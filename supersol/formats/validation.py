@@ -80,16 +80,29 @@ class _Values:
             _each(job.operations, ".operations", Operation, self._operation),
             self._name(job.name, ": the name"),
             self._time(job.release, ": the release"),
-            None if job.due is None else self._due(job.due),
+            None if job.due is None else self._due(job.due, ": the due date"),
             self._time(job.weight, ": the weight"),
             tuple(self._label(label, ': a job in "after"') for label in _listed(after, ".after")),
+            None if job.committed is None else self._due(job.committed, ": the committed date"),
+            self._show(job.show),
         )
 
-    def _due(self, due: Any) -> Time:
+    def _show(self, show: Any) -> dict[str, str]:
+        if not isinstance(show, Mapping):
+            raise InputError('.show must be text by heading, as in {"Customer": "Acme"}')
+        texts = {
+            self._name(heading, ": a heading"): self._name(
+                str(text) if isinstance(text, float | Decimal) else text, f".show[{shown(heading)}]"
+            )
+            for heading, text in show.items()
+        }
+        return {heading: text for heading, text in texts.items() if heading and text}
+
+    def _due(self, due: Any, what: str) -> Time:
         """On a calendar, an order may be overdue before the plan begins."""
         due = self._number(due)
         overdue = self._has_start and isinstance(due, int | float | Decimal) and str(due)[0] == "-"
-        return -time_of(-due, ": the due date") if overdue else time_of(due, ": the due date")
+        return -time_of(-due, what) if overdue else time_of(due, what)
 
     def _operation(self, op: Operation) -> Operation:
         if _is_sound(op):

@@ -1,6 +1,6 @@
 """A job shop, in the user's own names and units."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
@@ -117,6 +117,10 @@ class Job:
     weight: Time = 1
     after: Sequence[Label] = ()
     """The jobs that must end first, as `JobShop.job_labels` spells them."""
+    committed: Time | None = None
+    """The date that the customer has been given."""
+    show: Mapping[str, str] = field(default_factory=dict, hash=False)
+    """Text by heading, such as the customer, for the page and for exports."""
 
     def to_dict(self) -> dict[str, Any]:
         document: dict[str, Any] = {} if self.name is None else {"name": self.name}
@@ -128,6 +132,10 @@ class Job:
             document["weight"] = to_json(self.weight)
         if self.after:
             document["after"] = list(self.after)
+        if self.committed is not None:
+            document["committed"] = to_json(self.committed)
+        if self.show:
+            document["show"] = dict(self.show)
         return document | {"operations": [op.to_dict() for op in self.operations]}
 
 
@@ -339,6 +347,7 @@ class JobShop:
         return (
             bool(self.capacity_rules)
             or self.calendar.on_clock
+            or any(job.committed is not None or job.show for job in self.jobs)
             or any(op.release for op in self.operations)
         )
 
