@@ -43,6 +43,7 @@ def check_rules(shop: JobShop, source: str) -> None:
     if shop.equipment or shop.resources:
         _check_equipment(shop, source)
     _check_needs(shop, source)
+    _check_shifts(shop, source)
     _check_options(shop, source)
     if any(job.after for job in shop.jobs):
         _check_after(shop, source)
@@ -92,7 +93,8 @@ def check_in_use(shop: JobShop, source: str) -> None:
             unused = f'{source}: no operation uses {shown(machine.name)}, which "machines" lists'
             if (alike := by_letters.get(_letters(machine.name))) is not None:
                 raise InputError(f"{unused}; did you mean {shown(alike)}?")
-            warn(unused)
+            if not shop.needs_version_3:
+                warn(unused)
 
 
 def _letters(label: Label) -> str:
@@ -116,6 +118,15 @@ def _check_options(shop: JobShop, source: str) -> None:
             elif grouped:
                 total += len(shop.members(op.machine))
         check_limit(source, total, MAX_OPTIONS, "choices of machine")
+
+
+def _check_shifts(shop: JobShop, source: str) -> None:
+    for each in (*shop.equipment, *shop.resources) if shop.calendar.start is None else ():
+        if each.shifts and each.shifts != "always":
+            raise InputError(
+                f"{source}: {shown(each.name)} has shifts, which need the clock time of time 0; "
+                'add "calendar": {"unit": "min", "start": "2027-01-11 06:00", "time": "clock"}'
+            )
 
 
 def _check_needs(shop: JobShop, source: str) -> None:

@@ -326,7 +326,7 @@ class JobShop:
 
     @cached_property
     def capacity_rules(self) -> tuple[str, ...]:
-        """The fields in use that make every repair keep the sequences, and times count the clock."""
+        """The fields in use for which repairs keep the sequences, and times count every hour."""
         calendar, operations = self.calendar, self.operations
         listed = (*self.equipment, *self.resources)
         used = {

@@ -41,7 +41,7 @@ def test_working_time_agrees_with_counting_hours(seed):
             or any(
                 (hour - timedelta(days=back)).weekday() in days
                 and begin <= 60 * hour.hour + 1440 * back < end + 1440 * (end <= begin)
-                for days, begin, end in shifts
+                for days, begin, end, _ in shifts
                 for back in (0, 1)
             )
         )
