@@ -1,7 +1,7 @@
 """Whether the jobs and machines of a shop fit together, once each value is known to be sound."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -9,7 +9,7 @@ from itertools import pairwise
 from supersol.errors import InputError
 from supersol.formats.limits import check_limit
 from supersol.formats.values import listed, shown, warn
-from supersol.jobshop.instance import MAX_OPERATIONS, JobShop, Label, Needs
+from supersol.jobshop.instance import MAX_OPERATIONS, JobShop, Label, Needs, Resource
 from supersol.jobshop.needs import matching
 from supersol.jobshop.units import Time
 
@@ -41,7 +41,10 @@ def check_rules(shop: JobShop, source: str) -> None:
                 'so it can have no "release", "due" or "after"'
             )
     if shop.equipment or shop.resources:
-        _check_equipment(shop, source)
+        count = sum(each.size for each in (*shop.equipment, *shop.resources))
+        check_limit(source, count, MAX_OPERATIONS, "machines")
+        _check_listed(shop.equipment, shop.machines, "machine", source)
+        _check_listed(shop.resources, shop.resource_labels, "resource", source)
     _check_needs(shop, source)
     _check_shifts(shop, source)
     _check_options(shop, source)
@@ -51,34 +54,26 @@ def check_rules(shop: JobShop, source: str) -> None:
         _check_past(shop, source)
 
 
-def _check_spellings(machines: set[Label], source: str) -> None:
-    for machine in machines:
-        if isinstance(machine, int) and str(machine) in machines:
+def _check_spellings(labels: set[Label], source: str, kind: str = "machine") -> None:
+    for label in labels:
+        if isinstance(label, int) and str(label) in labels:
             raise InputError(
-                f'{source}: machine {machine} is written both as a number and as "{machine}", '
-                "which could be one machine or two; use one spelling"
+                f'{source}: {kind} {label} is written both as a number and as "{label}", '
+                f"which could be one {kind} or two; use one spelling"
             )
 
 
-def _check_equipment(shop: JobShop, source: str) -> None:
-    entries = (*shop.equipment, *shop.resources)
-    check_limit(source, sum(each.size for each in entries), MAX_OPERATIONS, "machines")
-    for kind, listing in (("machine", shop.equipment), ("resource", shop.resources)):
-        for name, times in Counter(each.name for each in listing).items():
-            if times > 1:
-                raise InputError(f'{source}: {kind} {shown(name)} is listed twice in "{kind}s"')
-    machines = {*shop.machines, *(machine.name for machine in shop.equipment)}
-    if shop.resources:
-        machines |= {on.machine for op in shop.operations for on in op.options or (op,)}
-    resources = [*(resource.name for resource in shop.resources), *shop.resource_labels]
-    for name in filter(machines.__contains__, resources):
-        raise InputError(f"{source}: {shown(name)} is both a machine and a resource; rename one")
-    _check_spellings({*machines, *resources}, source)
+def _check_listed(entries: Sequence[Resource], labels: list[Label], kind: str, source: str) -> None:
+    """`labels` are all those of the kind, which is "machine" or "resource"."""
     groups = {each.name: each.members for each in entries if each.count != 1}
+    _check_spellings({*labels, *groups}, source, kind)
+    for name, times in Counter(each.name for each in entries).items():
+        if times > 1:
+            raise InputError(f'{source}: {kind} {shown(name)} is listed twice in "{kind}s"')
     for name, members in groups.items():
         for member in (groups.keys() & members) - {name}:
             raise InputError(
-                f"{source}: {shown(member)} is one of the machines of {shown(name)}, "
+                f"{source}: {shown(member)} is one of the {kind}s of {shown(name)}, "
                 "so it cannot have a count of its own; rename one of them"
             )
 
@@ -207,8 +202,8 @@ def _check_past(shop: JobShop, source: str) -> None:
 def _fault_of_start(shop: JobShop, job: int, index: int, before: list[tuple[int, int]]) -> str:
     op = shop.jobs[job].operations[index]
     assert op.started is not None
-    if op.started >= shop.now:
-        return f'which is not before "now", {shop.now}'
+    if op.started > shop.now:
+        return f'which is after "now", {shop.now}'
     if len(shop.options_of(op)) > 1:
         return "so it must name the one machine that it took"
     if any(len(names) > 1 for names in shop.needs_of(op, shop.options_of(op)[0])):

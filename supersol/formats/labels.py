@@ -1,16 +1,16 @@
-"""The calendar and the step names in a JSON document, as `JobShop.labels` writes them."""
+"""The calendar, step names and text to show in a JSON document, as `JobShop.labels` has them."""
 
 from dataclasses import replace
 from typing import Any
 
 from supersol.errors import InputError
 from supersol.formats.documents import list_of, object_of
-from supersol.formats.values import name_of, shown
+from supersol.formats.values import name_of, shown, texts_of
 from supersol.jobshop.calendar import Calendar
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.times import date_of
 
-LABEL_KEYS = ("calendar", "steps")
+LABEL_KEYS = ("calendar", "steps", "show")
 
 
 def with_labels(shop: JobShop, document: dict[str, Any], source: str) -> JobShop:
@@ -22,6 +22,13 @@ def with_labels(shop: JobShop, document: dict[str, Any], source: str) -> JobShop
         shop = replace(shop, calendar=calendar)
     if document.get("steps") is not None:
         shop = _with_steps(shop, document["steps"], f'{source}: "steps"')
+    if document.get("show") is not None:
+        place = f'{source}: "show"'
+        if len(list_of(document["show"], place)) != len(shop.jobs):
+            raise InputError(f"{place} must have an entry for each job; correct it or remove it")
+        listed = zip(shop.jobs, document["show"], strict=True)
+        jobs = tuple(replace(job, show=texts_of(texts, place)) for job, texts in listed)
+        shop = replace(shop, jobs=jobs)
     return shop
 
 

@@ -11,7 +11,7 @@ from supersol.errors import InputError
 from supersol.formats.consistency import check_in_use, check_labels, check_rules
 from supersol.formats.limits import MAX_NAME_LENGTH, check_limit
 from supersol.formats.recalendar import on_clock
-from supersol.formats.values import machine_of, name_of, shown, time_of, whole_of
+from supersol.formats.values import machine_of, name_of, shown, texts_of, time_of, whole_of
 from supersol.jobshop.calendar import Calendar
 from supersol.jobshop.hours import Shifts
 from supersol.jobshop.instance import (
@@ -84,19 +84,8 @@ class _Values:
             self._time(job.weight, ": the weight"),
             tuple(self._label(label, ': a job in "after"') for label in _listed(after, ".after")),
             None if job.committed is None else self._due(job.committed, ": the committed date"),
-            self._show(job.show),
+            texts_of(job.show, ".show"),
         )
-
-    def _show(self, show: Any) -> dict[str, str]:
-        if not isinstance(show, Mapping):
-            raise InputError('.show must be text by heading, as in {"Customer": "Acme"}')
-        texts = {
-            self._name(heading, ": a heading"): self._name(
-                str(text) if isinstance(text, float | Decimal) else text, f".show[{shown(heading)}]"
-            )
-            for heading, text in show.items()
-        }
-        return {heading: text for heading, text in texts.items() if heading and text}
 
     def _due(self, due: Any, what: str) -> Time:
         """On a calendar, an order may be overdue before the plan begins."""

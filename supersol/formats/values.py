@@ -6,7 +6,7 @@
 import json
 import re
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Context, Decimal
 from typing import Any, NamedTuple
 
@@ -108,3 +108,16 @@ def machine_of(value: Any, what: str) -> Label:
     if name is None:
         raise InputError(f"{what} is blank")
     return name
+
+
+def texts_of(value: Any, what: str) -> dict[str, str]:
+    """Text by heading, without the blanks."""
+    if not isinstance(value, Mapping):
+        raise InputError(f'{what} must be text by heading, as in {{"Customer": "Acme"}}')
+    texts = {
+        name_of(heading, f"{what}: a heading"): name_of(
+            str(text) if isinstance(text, float | Decimal) else text, f"{what}: {shown(heading)}"
+        )
+        for heading, text in value.items()
+    }
+    return {heading: text for heading, text in texts.items() if heading and text}

@@ -12,6 +12,7 @@ from supersol.jobshop.units import SECONDS, Time, from_seconds, to_time
 
 Interval = tuple[Time, Time]
 Shifts = Sequence[Shift] | Literal["always"]
+_Given = Mapping[int | str, tuple[Shifts, Sequence[Interval]]]
 
 NEVER = cast(Time, inf)
 """When work ends whose machine and resources are never again on together."""
@@ -23,6 +24,14 @@ class Cycle(NamedTuple):
 
     since: Time
     period: Time
+
+
+class Rests(NamedTuple):
+    """The off times of each machine and each resource that has any."""
+
+    machines: dict[int | str, Sequence[Interval]]
+    resources: dict[int | str, Sequence[Interval]]
+    cycle: Cycle | None
 
 
 class Hours(NamedTuple):
@@ -97,12 +106,11 @@ def _end(interval: Interval) -> Time:
     return interval[1]
 
 
-def off_times(
-    calendar: Calendar, given: Mapping[int | str, tuple[Shifts, Sequence[Interval]]]
-) -> tuple[dict[int | str, Sequence[Interval]], Cycle | None]:
-    """The rests of each machine or resource that has any, from its shifts and its `off`."""
+def rests_of(calendar: Calendar, machines: _Given, resources: _Given) -> Rests:
+    """From each one's shifts and its `off`. Those with the same hours share one list."""
+    given = {*machines.values(), *resources.values()}
     working: dict[Shifts, WorkingTime] = {}
-    for shifts in {shifts for shifts, _ in given.values()} if calendar.on_clock else ():
+    for shifts in {shifts for shifts, _ in given} if calendar.on_clock else ():
         if shifts != "always" and (shifts or calendar.shifts or calendar.holidays):
             assert calendar.start is not None
             own = shifts or calendar.shifts
@@ -111,7 +119,7 @@ def off_times(
     if working:
         assert calendar.start is not None and calendar.unit is not None
         origin = second_of(calendar.start)
-        last_off = max((end for _, off in given.values() for _, end in off), default=0)
+        last_off = max((end for _, off in given for _, end in off), default=0)
         last_date = max(each.regular_from for each in working.values()) - origin
         weeks = int(max(last_off * SECONDS[calendar.unit], last_date) + WEEK - 1) // WEEK
         if weeks > 53 * MAX_YEARS:
@@ -124,12 +132,14 @@ def off_times(
         last = origin + (weeks + 1) * WEEK
         for shifts, each in working.items():
             between_shifts[shifts] = _between_shifts(each, origin, last, calendar.unit)
-    # Those with the same hours share one list.
     lists = {
-        (shifts, off): joined([*between_shifts.get(shifts, ()), *off])
-        for shifts, off in set(given.values())
+        (shifts, off): joined([*between_shifts.get(shifts, ()), *off]) for shifts, off in given
     }
-    return {label: lists[hours] for label, hours in given.items() if lists[hours]}, cycle
+    return Rests(
+        {label: lists[hours] for label, hours in machines.items() if lists[hours]},
+        {label: lists[hours] for label, hours in resources.items() if lists[hours]},
+        cycle,
+    )
 
 
 def _between_shifts(working: WorkingTime, first: int, last: int, unit: str) -> list[Interval]:

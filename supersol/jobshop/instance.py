@@ -3,11 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
 from typing import Any, Literal, NamedTuple, cast
 
 from supersol.jobshop.calendar import NO_CALENDAR, Calendar
-from supersol.jobshop.hours import Cycle, Hours, Interval, Shifts, off_times
+from supersol.jobshop.hours import Hours, Interval, Rests, Shifts, rests_of
 from supersol.jobshop.units import Time, to_json
 
 Label = int | str
@@ -47,7 +46,7 @@ class Option(_MachineAndDuration):
     def __repr__(self) -> str:
         return super().__repr__()[:-1] + (f", needs={self.needs!r})" if self.needs else ")")
 
-    def _replace(self, **changes: Any) -> "Option":  # type: ignore[misc, override]
+    def _replace(self, **changes: Any) -> "Option":
         return Option(**{**self._asdict(), "needs": self.needs, **changes})
 
     def to_dict(self) -> dict[str, Any]:
@@ -119,7 +118,7 @@ class Job:
     """The jobs that must end first, as `JobShop.job_labels` spells them."""
     committed: Time | None = None
     """The date that the customer has been given."""
-    show: Mapping[str, str] = field(default_factory=dict, hash=False)
+    show: Mapping[str, str] = field(default_factory=dict, compare=False)
     """Text by heading, such as the customer, for the page and for exports."""
 
     def to_dict(self) -> dict[str, Any]:
@@ -134,8 +133,6 @@ class Job:
             document["after"] = list(self.after)
         if self.committed is not None:
             document["committed"] = to_json(self.committed)
-        if self.show:
-            document["show"] = dict(self.show)
         return document | {"operations": [op.to_dict() for op in self.operations]}
 
 
@@ -238,7 +235,7 @@ class JobShop:
         return list(dict.fromkeys(member for each in self.resources for member in each.members))
 
     def members(self, label: Label) -> list[Label]:
-        """What a label stands for: the machines or resources of a group, or else just itself."""
+        """The machines that a label stands for: those of a group, or else just itself."""
         return self._groups.get(label) or [label]
 
     def options_of(self, op: Operation) -> list[Option]:
@@ -257,41 +254,55 @@ class JobShop:
         needs, known = op.needs + option.needs, self._candidates
         for names in needs:
             if names not in known:
-                known[names] = tuple(dict.fromkeys(chain(*map(self.members, names))))
+                members = (member for name in names for member in known.get((name,), (name,)))
+                known[names] = tuple(dict.fromkeys(members))
         return tuple([known[names] for names in needs])
 
     @cached_property
     def _candidates(self) -> dict[tuple[Label, ...], tuple[Label, ...]]:
-        return {}
+        """For each requirement met so far, with the groups to begin with."""
+        return {(name,): tuple(members) for name, members in _groups_in(self.resources).items()}
 
     @cached_property
     def _groups(self) -> dict[Label, list[Label]]:
-        listed = (*self.equipment, *self.resources)
-        return {each.name: each.members for each in listed if each.size > 1}
+        return _groups_in(self.equipment)
 
     @cached_property
     def details(self) -> dict[Label, Machine]:
-        """Each listed machine and resource on its own, with what its group says filled in."""
-        details: dict[Label, Machine] = {}
-        for entry in sorted((*self.equipment, *self.resources), key=lambda each: each.size == 1):
-            for member in entry.members:
-                details[member] = _with_entry(details.get(member) or Machine(member), entry)
-        return details
-
-    @property
-    def down_times(self) -> dict[Label, list[tuple[Time, Time]]]:
-        """For each machine or resource that has any, in order. Those that overlap are joined."""
-        return {label: _joined(each.down) for label, each in self.details.items() if each.down}
+        """Each listed machine on its own, with what its group says filled in."""
+        return _details_of(self.equipment)
 
     @cached_property
-    def off_times(self) -> tuple[dict[Label, Sequence[Interval]], Cycle | None]:
-        """The rests of each machine and resource that has any, and the stretch that repeats."""
+    def resource_details(self) -> dict[Label, Machine]:
+        """The same for people and tools. One may have the same name as a machine."""
+        return _details_of(self.resources)
+
+    @property
+    def down_times(self) -> dict[Label, list[Interval]]:
+        """For each machine that has any, in order of time. Those that overlap are joined."""
+        return _down_times(self.details)
+
+    @property
+    def resource_down_times(self) -> dict[Label, list[Interval]]:
+        return _down_times(self.resource_details)
+
+    @cached_property
+    def rests(self) -> Rests:
+        """When each machine and resource is off, by its own `off` and by the shifts."""
         if not {"off", "shifts"}.intersection(self.capacity_rules):
-            return {}, None
-        given: dict[Label, tuple[Shifts, Sequence[Interval]]]
-        given = dict.fromkeys(self.machines, ((), ()))
-        given |= {label: (each.shifts, each.off) for label, each in self.details.items()}
-        return off_times(self.calendar, given)
+            return Rests({}, {}, None)
+        machines = {label: self.details.get(label) or Machine(label) for label in self.machines}
+        return rests_of(
+            self.calendar,
+            {label: (each.shifts, each.off) for label, each in machines.items()},
+            {label: (each.shifts, each.off) for label, each in self.resource_details.items()},
+        )
+
+    def hours(self, machine: Label | None, held: Iterable[Label] = ()) -> Hours:
+        """When the machine and the resources held with it are all on."""
+        machines, resources, cycle = self.rests
+        lists = [None if machine is None else machines.get(machine), *map(resources.get, held)]
+        return Hours(tuple({id(off): off for off in lists if off}.values()), cycle)
 
     def changeover(self, machine: Label, before: str | None, after: str | None) -> Time:
         """For how long the machine is on and idle between operations of these families."""
@@ -304,12 +315,6 @@ class JobShop:
             for label, machine in self.details.items()
             for before, after, time in machine.changeovers
         }
-
-    def hours(self, *held: Label) -> Hours:
-        """When these machines and resources are all on."""
-        off, cycle = self.off_times
-        distinct = {id(off[label]): off[label] for label in held if label in off}
-        return Hours(tuple(distinct.values()), cycle)
 
     @property
     def has_options(self) -> bool:
@@ -335,7 +340,8 @@ class JobShop:
             "resources": bool(self.resources),
             "needs": self.has_needs,
             "changeovers": any(machine.changeovers for machine in self.equipment),
-            "family": any(each.family is not None for each in chain(operations, self.equipment)),
+            "family": any(op.family is not None for op in operations)
+            or any(machine.family is not None for machine in self.equipment),
             "off": any(each.off for each in listed),
             "shifts": any(each.shifts for each in listed)
             or (calendar.on_clock and bool(calendar.shifts or calendar.holidays)),
@@ -347,7 +353,7 @@ class JobShop:
         return (
             bool(self.capacity_rules)
             or self.calendar.on_clock
-            or any(job.committed is not None or job.show for job in self.jobs)
+            or any(job.committed is not None for job in self.jobs)
             or any(op.release for op in self.operations)
         )
 
@@ -414,7 +420,12 @@ class JobShop:
     def labels(self) -> dict[str, Any]:
         """What only labels the shop for people, and so needs no new version: plans carry it."""
         steps = [[op.step for op in job.operations] for job in self.jobs]
-        labels = {"calendar": self.calendar.to_dict(), "steps": any(map(any, steps)) and steps}
+        labels: dict[str, Any] = {
+            "calendar": self.calendar.to_dict(),
+            "steps": any(map(any, steps)) and steps,
+        }
+        show = [dict(job.show) for job in self.jobs]
+        labels["show"] = any(show) and show
         return {key: value for key, value in labels.items() if value}
 
 
@@ -427,6 +438,22 @@ def _requirements(needs: Any) -> Needs:
 def _needs_entry(needs: Needs) -> dict[str, Any]:
     listed = [names[0] if len(names) == 1 else list(names) for names in needs]
     return {"needs": listed} if listed else {}
+
+
+def _groups_in(entries: Sequence[Resource]) -> dict[Label, list[Label]]:
+    return {entry.name: entry.members for entry in entries if entry.size > 1}
+
+
+def _details_of(entries: Sequence[Resource]) -> dict[Label, Machine]:
+    details: dict[Label, Machine] = {}
+    for entry in sorted(entries, key=lambda each: each.size == 1):
+        for member in entry.members:
+            details[member] = _with_entry(details.get(member) or Machine(member), entry)
+    return details
+
+
+def _down_times(details: dict[Label, Machine]) -> dict[Label, list[Interval]]:
+    return {label: _joined(each.down) for label, each in details.items() if each.down}
 
 
 def _with_entry(known: Machine, entry: Resource) -> Machine:

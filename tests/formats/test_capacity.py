@@ -25,13 +25,19 @@ PRESS, SAW = "jobs.0.operations.0", "jobs.1.operations.0"
 
 def test_version_3_is_read_and_written_back():
     shop = read(SAMPLE)
-    assert shop.to_dict() == SHOP
+    assert shop.to_dict() | shop.labels() == SHOP
     assert shop_from_dict(edited(SHOP, {"version": GONE}), "x") == shop
     assert pickle.loads(pickle.dumps(shop)) == shop
     op = shop.jobs[0].operations[0]
     assert shop.needs_of(op, *shop.options_of(op)) == (("Setter", "Trainee"), ("Jig 1", "Jig 2"))
-    assert shop.hours("Press", "Setter").end(3, 6) == 74
+    assert shop.hours("Press", ["Setter"]).end(3, 6) == 74
     assert shop.hours("Saw").next_on(16) == 24
+
+
+def test_a_person_may_have_the_name_of_a_machine():
+    shop = shop_from_dict(json.loads(json.dumps(SHOP).replace("Setter", "Press")), "x")
+    assert (shop.hours("Press").end(3, 2), shop.hours("Press", ["Press"]).end(3, 2)) == (5, 6)
+    assert (list(shop.down_times), shop.resource_down_times) == (["Press"], {})
 
 
 def test_an_option_with_needs_is_still_a_pair():
@@ -47,7 +53,6 @@ WRONG = [
     ({f"{PRESS}.needs": ["Jig"] * 3}, "3 different resources at once, and there are too few"),
     ({f"{PRESS}.needs": [[]]}, "needs[0] must be a name or a choice of names"),
     ({f"{SAW}.options.1.needs": ["Setter"]}, "two options on machine 'Saw'"),
-    ({"resources.1.name": "Saw"}, "'Saw' is both a machine and a resource"),
     ({"resources.1.name": "Setter"}, "resource 'Setter' is listed twice"),
     ({"resources.1.count": "unlimited"}, 'only a machine can be "unlimited"'),
     ({"resources.0.off": [[5, 4]]}, "resources[0].off[0]: the off time from 5 to 4 runs backward"),

@@ -58,10 +58,10 @@ def test_numbers_are_exact_without_a_floats_noise(tmp_path):
         (shop({"machine": "\ud800"}), "not valid text"),
         (shop({"machine": 1}, {"machine": "1"}), 'both as a number and as "1"'),
         (shop({"machines": [0, 1]}), 'did you mean "options"?'),
-        (shop({"releaseDate": 4}), '"release", which goes in a job'),
+        (shop({"releaseDate": 4}), 'did you mean "release"?'),
         (shop({"setup_time": 4}), "set-up included"),
         (shop(due_dates=[9]), '"due", which goes in a job'),
-        (shop(version=3), "upgrade supersol"),
+        (shop(version=4), "upgrade supersol"),
         (shop(format="other"), "the format is 'other'"),
         (shop({}, {}).replace('{"op', '{"name": "A", "op'), "jobs 0 and 1 are both called 'A'"),
         (shop(**MATRICES), "--format json or --format jobshoplib"),
@@ -78,8 +78,8 @@ def test_mistakes_are_placed(text, message, tmp_path):
 
 
 def test_fields_that_change_nothing_are_listed_once(tmp_path):
-    text = shop({"colour": "red", "release": 0}, {"colour": "blue"}, owner="me")
-    with pytest.warns(InputWarning, match="fields not used: 'owner', 'colour', 'release'$"):
+    text = shop({"colour": "red", "due": None}, {"colour": "blue"}, owner="me")
+    with pytest.warns(InputWarning, match="fields not used: 'owner', 'colour', 'due'$"):
         read(saved(tmp_path, text))
 
 

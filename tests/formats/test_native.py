@@ -64,7 +64,7 @@ WRONG = [
     ({"machines.0.name": "saw"}, "no operation uses 'saw'"),
     ({"machines.0": {"name": "Oven 1", "count": 2}}, "'Oven 1' is one of the machines of 'Oven'"),
     ({"machines.0.name": "7", f"{CUT}.machine": 7}, 'both as a number and as "7"'),
-    ({"now": GONE}, "'Hub:0' started at 0, which is not before \"now\""),
+    ({"now": GONE, f"{HUB}.started": 1}, "'Hub:0' started at 1, which is after \"now\""),
     ({f"{HUB}.machine": "Oven"}, "must name the one machine"),
     ({"now": 9, "jobs.1.operations.2": {"machine": 1, "duration": 1, "started": 8}}, "not started"),
     ({"now": 9, f"{CUT}.started": 3}, "'Hub:0' comes before it and ends at 4"),

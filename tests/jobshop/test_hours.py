@@ -64,7 +64,7 @@ def test_pauses_agree_with_counting_hours(seed):
         resources=[Resource("Ann", shifts=own)],
         calendar=Calendar("h", start, shops, holidays, on_clock=True),
     )
-    hours = validated(shop).hours("Saw", "Ann")
+    hours = validated(shop).hours("Saw", ["Ann"])
     on = [
         hour
         for hour in range(HOURS)

@@ -82,7 +82,7 @@ class MachineSheets:
         idle = [n for n in idle if all(m not in in_use for m in Machine(n, self._count(n)).members)]
         if idle:
             warn(f"{self._source}: no operation is on {listed(idle)}")
-        return tuple(m for m in machines if m.name not in idle and (m.count > 1 or m.down))
+        return tuple(m for m in machines if m.name not in idle and (m.size > 1 or m.down))
 
     def _count(self, name: Label) -> int:
         return int(self._counts.get(name, 1))

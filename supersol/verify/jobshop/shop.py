@@ -91,7 +91,7 @@ class Shop:
             self.own_delay[op] = time_of(entry["delay"], place + ".delay")
         if entry.get("started") is not None:
             self.started[op] = time_of(entry["started"], place + ".started")
-            if self.started[op] >= self.now or len(options) > 1:
+            if self.started[op] > self.now or len(options) > 1:
                 raise InvalidPlan(
                     f"{place} has started, so needs one machine and a time before now"
                 )
