@@ -5,10 +5,17 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from supersol.csp.result import Result
-from supersol.scheduling.network import Network, Schedule
+from supersol.scheduling.bounds import lower_bound
+from supersol.scheduling.network import NEVER, Network, Schedule
+from supersol.scheduling.presolve import latest_rival, unbound_until, within
 from supersol.scheduling.query import NetworkQuery, NetworkSearch
 from supersol.solver.query import Cost
 from supersol.solver.solver import Solver
+
+UNBOUND_SHARE = 0.15
+"""Of the budget, to look for a schedule that ends before every down time and due date."""
+SMALL = 200
+"""Up to this many tasks, a first schedule is worth finding just to cut a calendar short."""
 
 
 @dataclass(frozen=True)
@@ -72,26 +79,70 @@ class NetworkSolver(Solver[Schedule]):
             symmetry_breaking=self.symmetry_breaking,
             seed=self.seed,
         )
-        if cost == "objective" and self.network.due:
-            return self._least_tardiness_then_horizon(query)
-        return self.search(query, self.budget)
+        if cost != "objective":
+            return self._search(query)
+        first = self._first_answer(query)
+        if not self.network.due:
+            return self._improved(query, first)
+        return self._least_tardiness_then_horizon(query, first)
 
-    def _least_tardiness_then_horizon(self, query: NetworkQuery) -> Result:
+    def _search(self, query: NetworkQuery) -> Result:
+        """The search sees only the rules that can bind within the query's horizon."""
+        network = within(query.network, query.horizon_limit)
+        if len(network.due) == len(query.network.due):
+            return self.search(replace(query, network=network), self.budget)
+        cost = "nothing" if query.cost == "tardiness" else query.cost
+        hint = query.hint and query.hint._replace(promises=())
+        result = self.search(replace(query, network=network, cost=cost, hint=hint), self.budget)
+        if result.values is None:
+            return result
+        promises = [result.values.horizon] * len(query.network.due)
+        return replace(result, values=result.values._replace(promises=promises))
+
+    def _first_answer(self, query: NetworkQuery) -> Result:
+        """Any schedule, sought only where its horizon may show that some rules cannot bind."""
+        network, first = self.network, Result[Schedule]("unknown")
+        if (unbound := unbound_until(network)) >= query.horizon_limit:
+            return first
+        if lower_bound(network) <= unbound:
+            with self.budget.share(UNBOUND_SHARE):
+                first = self._search(replace(query, cost="nothing", limit=unbound))
+        if first.values is None and self._has_calendar:
+            first = self._search(replace(query, cost="nothing"))
+        return first
+
+    @property
+    def _has_calendar(self) -> bool:
+        """Whether down times would weigh on an exact search that could otherwise finish."""
+        return len(self.network) <= min(SMALL, sum(map(len, self.network.down)))
+
+    def _improved(self, query: NetworkQuery, known: Result) -> Result:
+        """The answer to the query, which starts from the known schedule and falls back on it."""
+        if known.values is None:
+            return self._search(query)
+        limit = known.values.horizon
+        if query.cost == "tardiness":
+            limit = min(query.horizon_limit, latest_rival(self.network, known.values))
+        if self._has_calendar or limit <= unbound_until(self.network) < NEVER:
+            query = replace(query, limit=limit)
+        if self.budget.exhausted:
+            return replace(known, status="feasible", bound=None)
+        result = self._search(replace(query, hint=known.values))
+        if result.values is None:
+            return replace(known, status="feasible", bound=result.bound)
+        return result
+
+    def _least_tardiness_then_horizon(self, query: NetworkQuery, first: Result) -> Result:
         """The result's bound is on tardiness.
 
         The first stage may take the whole budget, since its heuristics also prefer a short horizon.
         """
-        first = self.search(replace(query, cost="tardiness"), self.budget)
+        if first.values is None or self.network.tardiness(first.values.promises):
+            first = self._improved(replace(query, cost="tardiness"), first)
         if first.values is None or first.status != "optimal":
             return first
-        if not self.budget.exhausted:
-            least = self.network.tardiness(first.values.promises)
-            second = self.search(
-                replace(query, max_tardiness=least, hint=first.values), self.budget
-            )
-            if second.values is not None:
-                return replace(second, bound=first.bound)
-        return replace(first, status="feasible")
+        least = self.network.tardiness(first.values.promises)
+        return replace(self._improved(replace(query, max_tardiness=least), first), bound=least)
 
     def _with_repairs(self, values: Schedule) -> Result:
         return self.repairs_of(self.network, values)

@@ -12,6 +12,7 @@ from supersol.scheduling.local.choosing import suits_tabu
 from supersol.scheduling.network import Due, Network, Option, Schedule, Unsupported
 from supersol.scheduling.paper_csp import missing_from_paper, paper_csp
 from supersol.scheduling.portfolio import search as portfolio
+from supersol.scheduling.presolve import within
 from supersol.scheduling.query import NetworkQuery
 from supersol.scheduling.repair.fewest import FewestMoves
 from supersol.scheduling.repair.verdicts import repairs_of
@@ -78,4 +79,6 @@ def test_bounds_and_symmetries_claim_nothing_of_an_unknown_feature(owner):
     for claim in lower_bound, tardy, identical_jobs, like_machines, suits_tabu:
         assert claim(KNOWN)
         assert not claim(UNKNOWN[owner])
+    stopped = replace(UNKNOWN[owner], down=[((8, 9),), ()])
+    assert within(stopped, 5) is stopped
     assert "batches" in missing_from_paper(UNKNOWN[owner])

@@ -21,11 +21,16 @@ def random_plant(
 
     The defaults suit `least_cost`; the textbook model copes with about 10 operations. `fixed` are
     settings. Every time and delay is whole. With a past and overruns there may be no solution.
+    Some larger shops with down times, and all with "calendar" in `always`, are down every night.
+    Past a `max_duration` of 1000, every size of duration is as likely as any other.
     """
     rng = Random(seed)
-    assert {*always, *never} <= {*FEATURES}
+    assert {*always, *never} <= {*FEATURES, "calendar"}
     has = {name for name in FEATURES if rng.random() < 0.35} - {*never} | {*always}
     shop = _Drawing(rng, has, list(range(machines)), max_duration).shop(operations)
+    nightly = "down" in has and operations > 4 and Random(f"{seed} calendar").random() < 0.4
+    if nightly or "calendar" in always:
+        shop = _with_calendar(Random(seed), shop, machines, max_duration)
     if "past" in has:
         shop = _with_past(rng, shop)
     shop = validated(shop)
@@ -93,13 +98,15 @@ class _Drawing:
         rng = self.rng
         delay = rng.randint(0, self.longest) if self.sometimes("delays") else None
         labels = rng.sample(self.labels, min(len(self.labels), 1 + self.sometimes("options")))
-        ways = [
-            (on, 0 if self.sometimes("zero", 0.35) else rng.randint(1, self.longest))
-            for on in labels
-        ]
+        ways = [(on, 0 if self.sometimes("zero", 0.35) else self.duration()) for on in labels]
         return (
             Operation(options=ways, delay=delay) if ways[1:] else Operation(*ways[0], delay=delay)
         )
+
+    def duration(self):
+        if self.longest > 1000:
+            return self.rng.randint(1, 1 + int(self.longest ** self.rng.random()))
+        return self.rng.randint(1, self.longest)
 
     def equipment(self):
         grouped = self.labels[-1] if "count" in self.has else None
@@ -112,6 +119,17 @@ class _Drawing:
         count = self.rng.choice([1, 1, 2]) if self.sometimes("down", chance) else 0
         starts = [self.rng.randint(0, self.span) for _ in range(count)]
         return tuple((start, start + self.rng.randint(1, self.longest)) for start in starts)
+
+
+def _with_calendar(rng, shop, machines, longest):
+    """Nights in place of the other down times, on days that may go on long after the work."""
+    day, night = rng.randint(2 * longest, 3 * longest), rng.randint(1, longest)
+    first = rng.randint(0, day)
+    dusks = [first + at * (day + night) for at in range(rng.choice([4, 12]))]
+    nights = tuple((dusk, dusk + night) for dusk in dusks)
+    counts = {machine.name: machine.count for machine in shop.equipment}
+    equipment = [Machine(on, counts.get(on, 1), nights) for on in range(machines)]
+    return replace(shop, equipment=tuple(equipment))
 
 
 def _with_past(rng, shop):

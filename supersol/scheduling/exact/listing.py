@@ -6,6 +6,7 @@ from supersol.csp.result import Result, Status
 from supersol.scheduling.bounds import lower_bound, upper_bound
 from supersol.scheduling.exact.repair_mac import RepairMac, TemporalQuery
 from supersol.scheduling.network import Network, Schedule
+from supersol.scheduling.presolve import within
 from supersol.scheduling.temporal import TemporalProblem, Values, schedule_of, temporal_problem
 from supersol.solver.budget import Budget
 
@@ -16,7 +17,7 @@ def all_schedules(network: Network, horizon: int, budget: Budget) -> tuple[list[
     Each solution splits the rest of its ranges by the first value that differs from it, and by
     whether that is lower or higher (Lawler's method).
     """
-    network = replace(network, due=())
+    network = within(replace(network, due=()), horizon)
     problem = temporal_problem(network, horizon, horizon)
     search = RepairMac(TemporalQuery(problem, "nothing"))
     found: list[Schedule] = []

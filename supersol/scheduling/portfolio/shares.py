@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from supersol.scheduling import local
+from supersol.scheduling.bounds import lower_bound
 from supersol.scheduling.lns.search import NeighbourhoodSearch
+from supersol.scheduling.local.choosing import suits_tabu
 from supersol.scheduling.network import Network
 from supersol.scheduling.portfolio.board import Board
 from supersol.scheduling.portfolio.members import Exact, Local, Member, Prober
+from supersol.scheduling.presolve import unbound_until, within
 
 TINY = 12
 """Up to this many tasks the exact search needs no help, and the others need not be compiled."""
@@ -24,6 +27,8 @@ MAX_BREAKS = 100_000
 CLOCK_FREE = 0.25
 """With one worker, so much of a time limit passes before the local search looks at the clock.
 An answer that is proved by then is the same on every run."""
+MINOR_SHARE = 0.125
+"""For a search that seldom brings anything, such as neighbourhoods beside the tabu search."""
 DIMINISHING_WORK = 3_000_000
 
 _Kind = Callable[[int], Member]
@@ -52,7 +57,10 @@ def heuristic_kernels(network: Network, counting: bool) -> list[str]:
     """The modules to compile, beside those of the exact search."""
     if len(network) <= TINY:
         return []
-    return ["supersol.scheduling.lns", *local.modules(network, counting)]
+    modules = ["supersol.scheduling.lns", *local.modules(network, counting)]
+    if lower_bound(network.plain()) <= (unbound := unbound_until(network)):
+        modules += local.modules(within(network, unbound), counting)
+    return list(dict.fromkeys(modules))
 
 
 def slots_for(board: Board, workers: int) -> list[Slot]:
@@ -66,13 +74,17 @@ def slots_for(board: Board, workers: int) -> list[Slot]:
     kinds: list[_Kind] = [partial(Local, board, paced_from=paced_from)]
     if network.break_count > MAX_BREAKS:
         return _seeded(kinds, board, workers)
-    kinds = [*kinds[: board.query.cost != "repair-size"], partial(NeighbourhoodSearch, board)]
-    if size > PROBEABLE:
-        return _seeded(kinds, board, workers)
-    probers = [Slot(partial(Prober, board), share=0.125)] if board.shortening else []
+    neighbourhoods = partial(NeighbourhoodSearch, board)
+    kinds = [*kinds[: board.query.cost != "repair-size"], neighbourhoods]
+    probers = [Slot(partial(Prober, board), MINOR_SHARE)] if board.shortening else []
     if proving:
         return _exact(board, workers, share=6) + _seeded(kinds, board, 1, True) + probers
-    return _seeded(kinds, board, workers) + (probers or _exact(board, 1, share=0.125))
+    if board.shortening and suits_tabu(network):
+        slots = _seeded(kinds[:1], board, workers)
+        slots.append(Slot(partial(neighbourhoods, board.query.seed), MINOR_SHARE))
+    else:
+        slots = _seeded(kinds, board, workers)
+    return slots if size > PROBEABLE else slots + (probers or _exact(board, 1, MINOR_SHARE))
 
 
 def _seeded(
