@@ -46,6 +46,8 @@ if TYPE_CHECKING:
     from supersol.csp.plan import ModelPlan
     from supersol.csp.terms import Term
     from supersol.errors import InputError, InputWarning, Interrupted, InvalidPlan
+    from supersol.formats.cpmpy import from_cpmpy
+    from supersol.formats.models import write_model
     from supersol.formats.plans import read_plan, write_plan
     from supersol.formats.schedules import read_schedule
     from supersol.jobshop.generator import generate
@@ -102,6 +104,7 @@ __all__ = [
     "draw_simulation",
     "element",
     "forbidden",
+    "from_cpmpy",
     "frontier",
     "generate",
     "if_then_else",
@@ -123,6 +126,7 @@ __all__ = [
     "simulate",
     "solve",
     "verify_plan",
+    "write_model",
     "write_plan",
 ]
 
@@ -143,6 +147,8 @@ _HOMES = {
     "csp.plan": "ModelPlan",
     "csp.terms": "Term",
     "errors": "InputError InputWarning Interrupted InvalidPlan",
+    "formats.cpmpy": "from_cpmpy",
+    "formats.models": "write_model",
     "formats.plans": "read_plan write_plan",
     "formats.schedules": "read_schedule",
     "jobshop.generator": "generate",

@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from supersol.api.confirming import confirmed
+from supersol.api.keywords import refuse_for_shops
 from supersol.api.schedules import (
     KERNELS,
     OPTIONS,
-    Source,
     finished,
     in_ticks,
     limited,
@@ -17,8 +17,8 @@ from supersol.api.schedules import (
 )
 from supersol.compiled.building import prepare
 from supersol.formats import READING_KEYWORDS
+from supersol.formats.models import holds_model
 from supersol.jobshop.audit import findings
-from supersol.jobshop.plan import Plan
 from supersol.scheduling.repair.survey import survey
 from supersol.scheduling.repair.verdicts import decide, repairs_keeping, within_b
 
@@ -26,7 +26,9 @@ DECIDING_SHARE, SIZING_SHARE = 0.4, 0.3
 """Of the time that is left at each stage. The verifier gets the rest."""
 
 
-def audit(schedule: Source, *, time_limit: float | None = None, **options: Any) -> Plan:
+def audit(
+    schedule: Any, *, solution: Any = None, time_limit: float | None = None, **options: Any
+) -> Any:
     """The same starts as a plan, with a repair for each break that has one within b.
 
     `schedule` is a plan, or the path of a plan or of a table with a start column. The options are
@@ -35,7 +37,15 @@ def audit(schedule: Source, *, time_limit: float | None = None, **options: Any) 
     its makespan as the horizon. `stats` has the fewest moves that each break needs, and the
     operations and machines from the most fragile down. Breaks that are not settled within
     `time_limit` seconds are `undecided`. Ctrl-C raises `Interrupted`, with such a plan.
+
+    A model with a `solution`, or a model's plan, gives a `ModelPlan`. Its options are `solve`'s
+    for models. The solution is values by name, a plan, or the path of a file that holds either.
     """
+    if solution is not None or holds_model(schedule):
+        from supersol.api.model_audit import audit_model
+
+        return audit_model(schedule, solution, options | {"time_limit": time_limit})
+    refuse_for_shops(options)
     reading = {name: options.pop(name) for name in READING_KEYWORDS if name in options}
     for name in options.keys() - OPTIONS:
         raise TypeError(f"audit() got an unexpected keyword argument {name!r}")

@@ -21,11 +21,11 @@ def case_of(
     if isinstance(problem, JobShop):
         return ShopCase(problem, goal, symmetry_breaking, options)
     from supersol.api.model_case import ModelCase
-    from supersol.csp.model import Model
+    from supersol.formats.models import as_model
 
-    if not isinstance(problem, Model):
+    if (model := as_model(problem)) is None:
         raise InputError(
             f"expected a JobShop or a Model, not a {type(problem).__name__}; "
             "supersol.read makes one from a file"
         )
-    return ModelCase(problem, goal, symmetry_breaking, options)
+    return ModelCase(model, goal, symmetry_breaking, options)

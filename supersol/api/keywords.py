@@ -1,5 +1,9 @@
 """Which keywords of `solve` belong to job shops, and which to models."""
 
+from typing import Any
+
+from supersol.errors import InputError
+
 GOALS = ("default", "horizon", "repairable", "max-repair", "mean-repair", "worst-case")
 SHOP_ONLY = (
     "break_machines",
@@ -23,6 +27,15 @@ MODEL_ONLY = {
 }
 """Each with what to tell someone who gives it for a job shop."""
 TRUE_OF_SHOPS = {"alternative": "larger", "repair_values": "later", "repair_variables": "any"}
+
+
+def refuse_for_shops(options: dict[str, Any]) -> None:
+    """Takes the models' keywords out of `options`, and refuses any that asks for something."""
+    for name, advice in MODEL_ONLY.items():
+        value = options.pop(name, None)
+        if value is not None and value != TRUE_OF_SHOPS.get(name):
+            shown = f" {value}" if name in TRUE_OF_SHOPS and isinstance(value, str) else ""
+            raise InputError(f"{flag_of(name)}{shown} is for general models; {advice}")
 
 
 def flag_of(keyword: str) -> str:

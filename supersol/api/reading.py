@@ -104,6 +104,13 @@ def _entries_or_model(path: Source, options: ReadOptions) -> tuple[list[FileEntr
                 raise InputError(f"{path}: this is an XCSP3 model, so it has no tables or calendar")
             return read_model(path, data), str(path)
     contents, source = contents_of(path, format, data)
+    if isinstance(contents, str) and '"supersol-csp"' in contents:
+        from supersol.formats.models import model_document, model_from_dict
+
+        if document := model_document(contents, source):
+            if options != ReadOptions(format):
+                raise InputError(f"{path}: this is a model, so it has no tables or calendar")
+            return model_from_dict(document, source), source
     return shop_entries(contents, source, options), source
 
 

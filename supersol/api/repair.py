@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from supersol.api.confirming import confirmed
+from supersol.api.keywords import refuse_for_shops
 from supersol.api.lateness import Late, late_positions
 from supersol.api.schedules import (
     KERNELS,
-    Source,
     finished,
     in_ticks,
     limited,
@@ -20,6 +20,7 @@ from supersol.api.schedules import (
 )
 from supersol.compiled.building import prepare
 from supersol.errors import InputError
+from supersol.formats.models import holds_model
 from supersol.jobshop.audit import size_of
 from supersol.jobshop.changes import changed_promises, with_operations
 from supersol.jobshop.encoder import Encoding
@@ -40,13 +41,14 @@ SEARCH_SHARE = 0.4
 
 
 def repair(
-    plan: Source,
-    late: Late | Sequence[Late],
+    plan: Any,
+    late: Late | Sequence[Late] | Any,
     by: Time | float | str | None = None,
     *,
+    solution: Any = None,
     time_limit: float | None = None,
-    **reading: Any,
-) -> Plan:
+    **options: Any,
+) -> Any:
     """The plan after `late` starts `by` later or, in a plan for overruns, lasts `by` longer.
 
     An operation is `(job, index)` or "JOB:INDEX", with the job's name or position, and `by`
@@ -54,8 +56,20 @@ def repair(
     fewest others, then ends earliest. In `stats`, "repair" says who moved, which promises changed,
     and whether that passes b or the horizon. If the rules allow no repair, the status is
     `infeasible`, or `unknown` where that is not proved.
+
+    For a model's plan, or a model with a `solution`, `late` names what broke, and the options are
+    those of `audit`. The answer is a `ModelPlan` that holds the repaired solution.
     """
-    given = valid_schedule(plan, **reading)
+    if solution is not None or holds_model(plan):
+        from supersol.api.model_audit import repair_model
+
+        if by is not None:
+            raise InputError("--by is for job shops; a model has --alternative larger and --delay")
+        return repair_model(plan, late, solution, options | {"time_limit": time_limit})
+    refuse_for_shops(options)
+    for name in options.keys() & {"a", "b", "delay"}:
+        raise InputError(f"--{name} is for a model's solution; a shop's plan has its own")
+    given = valid_schedule(plan, **options)
     settings, _ = settings_over(given, {})
     lateness = _lateness(given, settings, late_positions(given.instance, late, settings.a), by)
     prepare(KERNELS)

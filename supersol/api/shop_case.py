@@ -7,9 +7,8 @@ from typing import Any
 
 from supersol.api import engines
 from supersol.api.confirming import confirmed
-from supersol.api.keywords import MODEL_ONLY, TRUE_OF_SHOPS, flag_of
+from supersol.api.keywords import refuse_for_shops
 from supersol.csp.result import Goal, Result
-from supersol.errors import InputError
 from supersol.formats.validation import validated
 from supersol.garbage import collector_paused
 from supersol.jobshop.encoder import check_break_count, encode
@@ -32,7 +31,7 @@ class ShopCase:
     def __init__(
         self, shop: JobShop, goal: str, symmetry_breaking: bool, options: dict[str, Any]
     ) -> None:
-        _refuse_model_options(options)
+        refuse_for_shops(options)
         shop = validated(shop)
         self.settings = settings = settings_for(shop, objective=goal, **options)
         self.goal: Goal = "default" if settings.objective == "horizon" else settings.objective
@@ -131,15 +130,6 @@ class ShopCase:
 
     def in_user_units(self, value: int, cost: str = "objective") -> Time:
         return self.encoding.tardiness(value) if cost == "tardiness" else self.encoding.time(value)
-
-
-def _refuse_model_options(options: dict[str, Any]) -> None:
-    """It takes them out of `options`."""
-    for name, advice in MODEL_ONLY.items():
-        value = options.pop(name)
-        if value is not None and value != TRUE_OF_SHOPS.get(name):
-            shown = f" {value}" if name in TRUE_OF_SHOPS and isinstance(value, str) else ""
-            raise InputError(f"{flag_of(name)}{shown} is for general models; {advice}")
 
 
 def _repairs_of(budget: Budget, network: Network, schedule: Schedule) -> Result[Schedule]:

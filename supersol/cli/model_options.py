@@ -4,6 +4,12 @@ import click
 
 from supersol.cli.common import option_group
 
+solution_option = click.option(
+    "--solution",
+    metavar="FILE",
+    help="Models: the values to start from, as JSON, lines of x = 1, or an XCSP3 solver's output.",
+)
+
 model_options = option_group(
     click.option("--break-set", metavar="LIST", help="Models: only these variables can break."),
     click.option("--repair-set", metavar="LIST", help="Models: only these can be the others."),

@@ -10,7 +10,7 @@ from supersol.cli.common import echo, echo_json, note
 from supersol.errors import InputError
 from supersol.formats import TABLE_SUFFIXES
 from supersol.jobshop.plan import Plan
-from supersol.storage import check_writable, descriptor_of, write_text
+from supersol.storage import check_writable, descriptor_of
 
 if TYPE_CHECKING:
     from supersol.csp.plan import ModelPlan
@@ -42,6 +42,24 @@ class Outputs:
             )
         check_targets(source, None if self.output == "-" else self.output, self.gantt)
 
+    def check_model(self, source: str, solution: str | None) -> bool:
+        """Whether the command is about a model. If so, refuse outputs that only a shop has."""
+        from supersol.formats.models import holds_model
+
+        if about_model := solution is not None or holds_model(source):
+            self.refuse_shop_outputs(source)
+            check_targets(solution, None if self.output == "-" else self.output)
+        return about_model
+
+    def refuse_shop_outputs(self, source: str) -> None:
+        if self.gantt is not None:
+            raise InputError(f"{source}: --gantt is for job shops, and this is a model")
+        if self.output is not None and (is_table(self.output) or is_page(self.output)):
+            kind = "table" if is_table(self.output) else "page"
+            raise InputError(
+                f"{self.output}: only a job shop's plan can be a {kind}; save it as JSON"
+            )
+
     def deliver(self, plan: "Plan | ModelPlan", text: Callable[[], str]) -> None:
         """Save, print and draw. The plan is printed even if saving it fails."""
         answered = plan.status in ("optimal", "feasible")
@@ -66,14 +84,12 @@ class Outputs:
 
     @staticmethod
     def _save(plan: "Plan | ModelPlan", path: str, answered: bool) -> None:
-        from supersol.formats.plans import plan_json, write_plan
+        from supersol.formats.plans import write_plan
 
         if not answered and (os.path.isfile(path) or is_table(path) or is_page(path)):
             note(f"{path} was not written: there is no plan to save")
-        elif isinstance(plan, Plan):
-            write_plan(plan, path)
         else:
-            write_text(path, plan_json(plan))
+            write_plan(plan, path)
 
 
 def is_table(path: str) -> bool:

@@ -42,7 +42,7 @@ def outputs_for_new_plan(source: str, suffix: str, outputs: Outputs) -> Outputs:
 
 
 def deliver_new_plan(outputs: Outputs, plan: Plan, text: Callable[[], str]) -> None:
-    if plan.starts is None:
+    if plan.status in ("infeasible", "unknown"):
         outputs = Outputs(outputs.prints_json)
     outputs.deliver(plan, text)
     if outputs.output is not None and not outputs.prints_json:

@@ -7,7 +7,7 @@ import click
 from supersol.api.keywords import GOALS
 from supersol.cli.common import given, output_options, warn
 from supersol.cli.model_options import model_options
-from supersol.cli.outputs import Outputs, is_page, is_table
+from supersol.cli.outputs import Outputs, is_table
 from supersol.cli.reading import input_options, read_problem
 from supersol.cli.searching import (
     SearchOutcome,
@@ -16,7 +16,7 @@ from supersol.cli.searching import (
     screen,
 )
 from supersol.cli.shop_options import shop_options
-from supersol.errors import InputError, Interrupted
+from supersol.errors import Interrupted
 from supersol.jobshop.instance import JobShop
 
 if TYPE_CHECKING:
@@ -64,15 +64,9 @@ def command(file: str, as_json: bool, output: str | None, gantt: str | None, **f
 
 
 def _check_outputs_suit(outputs: Outputs, file: str, is_shop: bool, listing: bool) -> None:
-    table = outputs.output is not None and is_table(outputs.output)
-    if not is_shop and outputs.gantt is not None:
-        raise InputError(f"{file}: --gantt is for job shops, and this is a model")
-    if not is_shop and (table or is_page(outputs.output or "")):
-        kind = "table" if table else "page"
-        raise InputError(
-            f"{outputs.output}: only a job shop's plan can be a {kind}; save it as JSON"
-        )
-    if listing and table:
+    if not is_shop:
+        outputs.refuse_shop_outputs(file)
+    if listing and is_table(outputs.output or ""):
         warn(f"{outputs.output} will hold one plan; a JSON file holds the list from --all too")
 
 

@@ -20,7 +20,8 @@ def seeming_auxiliary(problem: Problem) -> dict[str, list[int]]:
     array_of = [name.partition("[")[0] for name in problem.names]
     members: dict[str, list[int]] = defaultdict(list)
     for x, array in enumerate(array_of):
-        members[array].append(x)
+        if x not in problem.helpers:
+            members[array].append(x)
     sources: dict[int, set[str]] = {}
     for constraint in problem.constraints:
         if found := _definition(constraint, array_of):

@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from itertools import chain, islice, product
+from itertools import chain, count, islice, product
 from math import prod
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from supersol.csp.constraints import Constraint
 from supersol.csp.domain import Domain
 from supersol.csp.functions import flatten
 from supersol.csp.lowering import constraints_for, value_of
+from supersol.csp.names import Names
 from supersol.csp.problem import Objective, Problem
 from supersol.csp.symbols import Symbols, is_symbol
 from supersol.csp.terms import (
@@ -46,6 +47,7 @@ class Model:
         self._constraints: list[Constraint] = []
         self._symmetry_breaking: list[Constraint] = []
         self._objective: Objective | None = None
+        self._helpers: set[int] = set()
 
     def __repr__(self) -> str:
         sizes = f"{len(self._variables)} variables, {len(self._constraints)} constraints"
@@ -122,6 +124,7 @@ class Model:
             self._objective,
             tuple(self._symmetry_breaking),
             symbols=Symbols(tuple(self._symbols), symbolic) if symbolic else Symbols(),
+            helpers=frozenset(self._helpers),
         )
 
     def _new_name(self, name: str) -> str:
@@ -185,6 +188,32 @@ class Model:
                 "optimise a variable that is constrained to equal it"
             )
         self._objective = Objective(value.expression, maximise)
+
+
+def model_of(problem: Problem, name: str = "model") -> Model:
+    """The reverse of `Model.problem`. Names such as `x[0]` and `x[1]` make an array again."""
+    model = Model(name)
+    model._symbols = {symbol: code for code, symbol in enumerate(problem.symbols.names)}
+    variables = [
+        model._declare(label, _Declared(domain, x in problem.symbols.variables))
+        for x, (label, domain) in enumerate(zip(problem.names, problem.domains, strict=True))
+    ]
+    for array, places in Names(problem.names).arrays.items():
+        cells = {tuple(indices): variables[x] for x, indices in places}
+        sizes = [max(column) + 1 for column in zip(*cells, strict=False)]
+        if array not in model and len(set(map(len, cells))) == 1 and prod(sizes) <= MAX_VARIABLES:
+            model._arrays[array] = _nest(map(cells.get, product(*map(range, sizes))), sizes)
+    model._constraints, model._objective = list(problem.constraints), problem.objective
+    model._symmetry_breaking, model._helpers = list(problem.symmetry_breaking), set(problem.helpers)
+    return model
+
+
+def add_helper(model: Model, domain: Domain) -> Variable:
+    """A new variable that never breaks, and whose changes never count."""
+    names = (f"_helper[{number}]" for number in count(len(model._helpers)))
+    variable = model._declare(next(n for n in names if n not in model), _Declared(domain, False))
+    model._helpers.add(variable.position)
+    return variable
 
 
 def _nest(cells: Iterator[Any], sizes: Sequence[int]) -> Any:

@@ -6,6 +6,7 @@ import reprlib
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 from supersol.errors import InputError
 
@@ -15,6 +16,7 @@ _INDICES = re.compile(r"\[(?:([0-9]{1,18})(?:\.\.([0-9]{1,18}))?)?\]")
 def parse_reference(text: str) -> tuple[str, list[range | None]] | None:
     """The array's name and what each index covers, None for all; or None if it is malformed."""
     name = text.partition("[")[0]
+    text = name + text[len(name) :].replace(",", "][")  # CPMpy writes x[1][2] as x[1,2].
     spans: list[range | None] = []
     at = len(name)
     while found := _INDICES.match(text, at):
@@ -24,9 +26,22 @@ def parse_reference(text: str) -> tuple[str, list[range | None]] | None:
     return (name, spans) if name and at == len(text) else None
 
 
+def split_list(text: str) -> list[str]:
+    """At each comma that is not inside square brackets."""
+    return [part.strip() for part in re.split(r",(?![^\[]*\])", text)]
+
+
 class Names:
     def __init__(self, names: Sequence[str]) -> None:
         self.positions = {name: position for position, name in enumerate(names)}
+
+    def listed(self, item: Any) -> list[int]:
+        """The positions for a variable, ours or CPMpy's, or for names with commas between."""
+        text = item if isinstance(item, str) else getattr(item, "name", None)
+        if not isinstance(text, str):
+            raise InputError(f"expected variables or their names, not {reprlib.repr(item)}")
+        parts = [text] if text in self.positions else split_list(text)
+        return [position for part in parts for position in self.find(part)]
 
     def find(self, text: str) -> list[int]:
         """The positions of the variables that `text` stands for: at least one."""
@@ -35,12 +50,12 @@ class Names:
         array, spans = parse_reference(text) or ("", [])
         found = [
             position
-            for position, indices in self._arrays.get(array, ())
+            for position, indices in self.arrays.get(array, ())
             if len(spans) <= len(indices)
             and all(span is None or i in span for span, i in zip(spans, indices, strict=False))
         ]
-        if not found or _overshoots(spans, self._arrays[array]):
-            close = difflib.get_close_matches(text, [*self.positions, *self._arrays][-5000:], 1)
+        if not found or _overshoots(spans, self.arrays[array]):
+            close = difflib.get_close_matches(text, [*self.positions, *self.arrays][-5000:], 1)
             hint = f"did you mean {close[0]}?" if close else f"the first is {self._first}"
             raise InputError(f"the model has no variable {reprlib.repr(text)}; {hint}")
         return found
@@ -50,7 +65,8 @@ class Names:
         return next(iter(self.positions))
 
     @cached_property
-    def _arrays(self) -> dict[str, list[tuple[int, list[int]]]]:
+    def arrays(self) -> dict[str, list[tuple[int, list[int]]]]:
+        """The position and the indices of each cell, by the array's name."""
         arrays = defaultdict(list)
         for name, position in self.positions.items():
             array, spans = parse_reference(name) or ("", [])

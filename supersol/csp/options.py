@@ -2,18 +2,18 @@
 
 import reprlib
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from supersol.csp.expressions import MAX_VALUE
 from supersol.csp.functions import flatten
 from supersol.csp.keywords import one_of, whole_number
-from supersol.csp.names import Names
+from supersol.csp.names import Names, split_list
 from supersol.csp.problem import Problem
 from supersol.csp.restrictions import MAX_BREAKS, Relation, RepairBound, Restrictions
 from supersol.csp.symbols import is_symbol
-from supersol.csp.terms import Variable, whole
+from supersol.csp.terms import whole
 from supersol.errors import InputError, InputWarning
 
 MAX_RELATION_VALUES = 100_000
@@ -38,10 +38,11 @@ def restrictions_for(
 ) -> Restrictions:
     """None is each keyword's default."""
     names = Names(problem.names)
-    followers = frozenset(
+    followers = problem.helpers.union(
         () if auxiliary is None else _variable_set("--auxiliary", names, auxiliary)
     )
     breakable = _variable_set("--break-set", names, break_set)
+    _warn_of_groups(break_set)
     helpers = _variable_set("--repair-set", names, repair_set)
     held = _robust_values("--frozen", problem, names, frozen)
     if len(breakable) < len(problem.names):
@@ -87,6 +88,19 @@ def _refuse_order_of_symbols(problem: Problem, rules: Restrictions) -> None:
 def _warn_of_auxiliary(flag: str, problem: Problem, both: frozenset[int], rule: str) -> None:
     if both:
         message = f"{flag} names {problem.names[min(both)]}, but an auxiliary variable {rule}"
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def _warn_of_groups(break_set: Any) -> None:
+    if isinstance(break_set, list | tuple) and any(
+        isinstance(item, Collection) and not isinstance(item, str) and len(item) > 1
+        for item in break_set
+    ):
+        message = (
+            "break_set has lists inside it, but each variable in them breaks on its own. For "
+            "variables that break together, give events=[supersol.Event(...)]; otherwise pass "
+            "one flat list, or the name of an array"
+        )
         warnings.warn(message, InputWarning, stacklevel=2)
 
 
@@ -154,15 +168,8 @@ def _alternative(problem: Problem, breakable: Sequence[int], relation: Any) -> A
 
 
 def _variables(names: Names, given: Any) -> list[int]:
-    found = []
-    for item in flatten(given):
-        if isinstance(item, Variable):
-            found += names.find(item.name)
-        elif isinstance(item, str):
-            found += [position for text in item.split(",") for position in names.find(text.strip())]
-        elif item is not None:  # None is a hole in an array.
-            raise InputError(f"expected variables or their names, not {reprlib.repr(item)}")
-    return found
+    # None is a hole in an array.
+    return [x for item in flatten(given) if item is not None for x in names.listed(item)]
 
 
 def _variable_set(flag: str, names: Names, given: Any) -> tuple[int, ...]:
@@ -215,7 +222,7 @@ def _assignments(given: Any) -> Iterator[tuple[Any, Any]]:
             given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
         ):
             if isinstance(item, str):
-                yield from map(_assignment, item.split(","))
+                yield from map(_assignment, split_list(item))
             elif isinstance(item, list | tuple) and len(item) == 2:
                 yield item[0], item[1]
             else:

@@ -39,6 +39,8 @@ class Problem:
     symmetry_breaking: Sequence[Constraint] = ()
     """Constraints on the solution alone: repairs ignore them."""
     symbols: Symbols = field(default_factory=Symbols)
+    helpers: frozenset[int] = frozenset()
+    """Variables that a translation added. They are auxiliary, whatever the options say."""
 
 
 def with_guarantee(problem: Problem) -> Problem:

@@ -39,9 +39,13 @@ def plan_json(plan: "Plan | ModelPlan") -> str:
     return readable_json(plan.to_dict())
 
 
-def write_plan(plan: Plan, path: str | Path) -> None:
+def write_plan(plan: "Plan | ModelPlan", path: str | Path) -> None:
     """JSON; a table if the name ends in .csv, .tsv or .xlsx; or a page, for .html."""
-    if Path(path).suffix.lower() in (".html", ".htm"):
+    if not isinstance(plan, Plan):
+        if Path(path).suffix.lower() in (".html", ".htm", *TABLE_SUFFIXES):
+            raise InputError(f"{path}: a model's plan can only be saved as JSON")
+        write_text(path, plan_json(plan))
+    elif Path(path).suffix.lower() in (".html", ".htm"):
         from supersol.formats.page import write_page
 
         write_page(plan, path)
@@ -53,8 +57,14 @@ def write_plan(plan: Plan, path: str | Path) -> None:
         write_text(path, plan_json(plan))
 
 
-def read_plan(path: str | Path) -> Plan:
-    return plan_from_dict(load_json(path), str(path))
+def read_plan(path: str | Path) -> Any:
+    """A `Plan` from a shop's plan, or a `ModelPlan` from a model's."""
+    document = load_json(path)
+    if is_plan(document) and "solution" in document and "starts" not in document:
+        from supersol.formats.models import model_plan_from_dict
+
+        return model_plan_from_dict(document, str(path))
+    return plan_from_dict(document, str(path))
 
 
 def is_plan(document: Any) -> bool:

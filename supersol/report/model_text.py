@@ -12,8 +12,48 @@ if TYPE_CHECKING:
     from supersol.csp.plan import ModelPlan, Value
 
 
-def model_text(plan: "ModelPlan", goal: str, screen: Screen) -> str:
-    lines = layout.fact_lines(_facts(plan, goal))
+def model_audit_text(plan: "ModelPlan", screen: Screen) -> str:
+    return model_text(plan, "repairable", screen, [_verdict(plan)])
+
+
+def _verdict(plan: "ModelPlan") -> Fact:
+    kind = f"({plan.settings['a']},{plan.settings['b']})-super solution"
+    unsure = plan.undecided or plan.solution is None
+    verdict = "not a" if plan.unrepairable else "not known to be a" if unsure else "a"
+    return "verdict", f"{verdict} {kind}"
+
+
+def model_repair_text(plan: "ModelPlan", screen: Screen) -> str:
+    account = plan.stats["repair"]
+    broken = printable(" + ".join(account["break"]))
+    if "moves" not in account:
+        if plan.status == "unknown":
+            return f"The limit came before a repair of {broken} was found."
+        return f"The rules allow no repair of {broken}, however many variables change."
+    moves = [f"{printable(name)}: {old} -> {new}" for name, old, new in account["moves"]]
+    size = "within" if account["within_b"] else "more than"
+    facts = [
+        ("broke", broken),
+        (
+            "changed",
+            f"{counted(account['others_moved'], 'other')}, {size} b = {plan.settings['b']}",
+        ),
+    ]
+    if plan.objective is not None:
+        guarantee = account["old_guarantee"]
+        promised = "" if guarantee is None else f", with a guarantee of {guarantee}"
+        facts.append(("objective", f"{plan.objective} (was {account['old_objective']}{promised})"))
+    facts.append(("now", _verdict(plan)[1]))
+    room = screen._replace(lines=screen.lines - len(facts) - 6)
+    changes = section("Changes", layout.first_rows(iter(moves), len(moves), room)) if moves else []
+    closing = _listed("Unrepairable from now on", plan.unrepairable, screen)
+    return "\n".join(layout.fact_lines(facts) + changes + closing)
+
+
+def model_text(plan: "ModelPlan", goal: str, screen: Screen, heading: Sequence[Fact] = ()) -> str:
+    """`heading` takes the place of the status."""
+    facts = _facts(plan, goal)
+    lines = layout.fact_lines([*heading, *facts[1:]] if heading else facts)
     solution = plan.solution
     if solution is None:
         return "\n".join(lines + _cause_lines(plan, screen))

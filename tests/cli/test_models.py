@@ -72,3 +72,21 @@ def test_a_signal_during_cpsat_ends_with_the_best_plan(command, tmp_path):
     done = command("solve", MODELS / "auction-floor.xml", *flags, env=env)
     assert (done.code, done.json["status"]) == (143, "feasible")
     supersol.verify_plan(done.json)
+
+
+def test_a_solution_from_elsewhere_is_audited_and_repaired(command, tmp_path):
+    model = supersol.Model()
+    slot = model.array("slot", 3, range(4))
+    model.add(supersol.all_different(slot), slot[0] < slot[1])
+    supersol.write_model(model, tmp_path / "m.json")
+    (tmp_path / "s.txt").write_text("slot = [0, 1, 2];")
+    done = command("audit", "m.json", "--solution", "s.txt", "--b=0", "-o", "plan.json")
+    assert done.code == 0 and "not a (1,0)-super solution" in done.out
+    done = command("repair", "plan.json", "--break", "slot[1]")
+    assert done.code == 0 and "slot[1]: 1 -> 3" in done.out
+    assert command("verify", "plan-repaired.json").code == 0
+    assert command("repair", "plan.json", "--break=slot[0]", "--repair-set=none").code == 1
+    assert command("solve", "m.json", "--b=1").code == 0
+    for flags, message in [((), "--solution"), (("--solution=s.txt", "-o", "p.csv"), "as JSON")]:
+        done = command("audit", "m.json", *flags)
+        assert done.code == 2 and message in done.err

@@ -26,7 +26,7 @@ def read_element(node: Element, notation: Notation) -> Term:
         items = notation.terms(source.content(*starts), holes="index" not in parts)
     offsets = [number(source.attributes.get(start, "0")) for start in starts]
     if "index" not in parts and source.tag == "list":
-        return any_of(notation.condition(item, condition) for item in items)
+        return any_of(notation.condition(item, condition) for item in flatten(items))
     rank = _rank(parts["index"])
     if rank != "any" and source.tag == "matrix":
         raise InputError(f"an <index> of rank {rank!r} into a <matrix> is not supported")

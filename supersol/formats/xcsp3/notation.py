@@ -24,7 +24,8 @@ MAX_ITEMS = 5_000_000
 T = TypeVar("T")
 
 _REPEAT = re.compile(r"([+-]?[0-9]+(?:\.\.[+-]?[0-9]+)?|\*)x([0-9]+)")
-_TOKEN = re.compile(r"[(),]|[^\s(),]+")
+_TOKEN = re.compile(r"[(),]|(?:[^\s(),\[]+|\[[0-9,]*\]|\[)++")
+"""A comma inside square brackets is part of a name, as in CPMpy's `x[1,2]`."""
 
 
 class Notation:

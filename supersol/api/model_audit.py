@@ -1,0 +1,242 @@
+"""`audit` and `repair` for a model with a solution, or for a model's plan."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from supersol.api.effort import Effort, stats_of
+from supersol.api.keywords import MODEL_ONLY, SHOP_ONLY, flag_of
+from supersol.api.model_case import ModelCase
+from supersol.api.solving import solve
+from supersol.csp import symmetry
+from supersol.csp.constraints import Holds
+from supersol.csp.document import domain_from_list
+from supersol.csp.domain import Domain
+from supersol.csp.expressions import Constant, Operation
+from supersol.csp.functions import flatten
+from supersol.csp.model import Model, model_of
+from supersol.csp.names import Names
+from supersol.csp.plan import ModelPlan
+from supersol.csp.problem import Problem
+from supersol.csp.restrictions import Break, Relation, Restrictions
+from supersol.csp.result import Repairs, Result
+from supersol.errors import InputError, Interrupted
+from supersol.formats import READING_KEYWORDS
+from supersol.formats.models import as_model, model_document, model_from_dict, model_plan_from_dict
+from supersol.formats.solutions import source_of, values_of
+from supersol.formats.text import decode, read_bytes
+from supersol.formats.xcsp3 import looks_like_xcsp3, read_model
+from supersol.solver.budget import Budget
+from supersol.verify.csp.conflicts import Conflicts, kind_of
+
+RULES = ("a", "b", "delay", *MODEL_ONLY, *SHOP_ONLY)
+EFFORT = Effort("auto", time_limit=None, node_limit=None, workers=None, seed=0, on_progress=None)
+SEARCH_SHARE = 0.5
+"""Of the time limit, for the repair. The breaks of the repaired solution get the rest."""
+
+
+class Subject(NamedTuple):
+    """A solution of a model, with the keywords of `solve` that it is judged by."""
+
+    problem: Problem
+    values: list[int]
+    rules: dict[str, Any]
+    effort: Effort
+    guarantee: int | None = None
+    """A plan's worst case. It bounds the repairs, as a shop's horizon does."""
+
+    def case(self, **changes: Any) -> ModelCase:
+        rules = dict.fromkeys(RULES) | self.rules
+        if self.guarantee is not None:
+            rules["repair_bound"] = self.guarantee
+        return ModelCase(model_of(self.problem), "repairable", True, rules | changes)
+
+
+def audit_model(source: Any, solution: Any, options: dict[str, Any]) -> ModelPlan:
+    return _audited(_subject(source, solution, options), {})
+
+
+def _audited(subject: Subject, stats: dict[str, Any]) -> ModelPlan:
+    case = subject.case()
+    with subject.effort.solver(case) as solver:
+        result = case.allowing_for_checks(solver).audit(subject.values)
+        if result.values is not None:  # An audit does not show that no solution is better.
+            result = replace(result, status="feasible")
+        plan: ModelPlan = case.verify(case.plan(result, stats_of(case, solver.budget) | stats))
+    if solver.budget.interrupted:
+        raise Interrupted(plan)
+    return plan
+
+
+def repair_model(source: Any, broken: Any, solution: Any, options: dict[str, Any]) -> ModelPlan:
+    """The repaired solution as a plan, whose model no longer allows the values that broke."""
+    old = _subject(source, solution, options)
+    problem, case = old.problem, old.case()
+    rules, names, shown = case.restrictions, Names(problem.names), problem.symbols.shown
+    lost = tuple(sorted({x for item in flatten(broken) for x in names.listed(item)}))
+    if not lost or rules.auxiliary.intersection(lost):
+        raise InputError("--break must name one or more variables that are not auxiliary")
+    found, budget = _smallest_repair(old, lost)
+    account: dict[str, Any] = {"break": [problem.names[x] for x in lost]}
+    if (moves := found.get(lost)) is None:
+        blank = case.plan(Result("unknown"), stats_of(case, budget) | {"repair": account})
+        plan = replace(blank, status="infeasible" if lost in found else "unknown")
+        if budget.interrupted:
+            raise Interrupted(plan)
+        return plan
+    others = len(moves.keys() - rules.auxiliary - set(lost))
+    account |= {
+        "moves": [
+            [problem.names[x], shown(x, old.values[x]), shown(x, moves[x])]
+            for x in sorted(moves, key=lambda x: (x not in lost, x))
+        ],
+        "others_moved": others,
+        "within_b": others <= rules.b,
+        "old_objective": problem.objective and problem.objective.value(old.values),
+        "old_guarantee": old.guarantee,
+    }
+    limit = old.effort.time_limit
+    new = Subject(
+        _after(problem, rules, {x: old.values[x] for x in lost}),
+        [moves.get(x, value) for x, value in enumerate(old.values)],
+        old.rules,
+        old.effort._replace(time_limit=limit and max(0.0, limit - budget.seconds)),
+    )
+    return _audited(new, {"repair": account})
+
+
+def _smallest_repair(subject: Subject, lost: Break) -> tuple[Repairs, Budget]:
+    """Within b if it can be, then with more changes, and only then past the plan's guarantee."""
+    attempts: list[dict[str, Any]] = [{}, {"b": len(subject.values)}]
+    if subject.guarantee is not None:
+        attempts.append(attempts[-1] | {"repair_bound": None})
+    left = subject.effort.time_limit and subject.effort.time_limit * SEARCH_SHARE
+    for changes in attempts:
+        names = [subject.problem.names[x] for x in lost]
+        case = subject.case(**changes, a=1, break_set=names, unbreakable=None)
+        case.restrictions = replace(case.restrictions, a=len(lost), listed=(lost,))
+        with subject.effort._replace(time_limit=left).solver(case) as solver:
+            found = solver.audit(subject.values).repairs
+        if lost not in found or found[lost] is not None:
+            break
+        left = left and max(0.0, left - solver.budget.seconds)
+    return found, solver.budget
+
+
+def _after(problem: Problem, rules: Restrictions, lost: Mapping[int, int]) -> Problem:
+    """The model once the break has happened, so that no later repair undoes it."""
+    facts = [
+        Operation("le", (Constant(old + rules.delay), x))
+        if rules.alternative == "larger"
+        else Operation("ne", (x, Constant(old)))
+        for x, old in lost.items()
+    ]
+    return replace(problem, constraints=[*problem.constraints, *map(Holds, facts)])
+
+
+def _subject(source: Any, solution: Any, options: dict[str, Any]) -> Subject:
+    for name in options.keys() - {*RULES, *Effort._fields}:
+        if name in READING_KEYWORDS:
+            raise InputError(f"{flag_of(name)} is for job shops, and this is a model")
+        raise TypeError(f"got an unexpected keyword argument {name!r}")
+    effort = EFFORT._replace(**{k: options.pop(k) for k in Effort._fields if k in options})
+    given, guarantee = _opened(source), None
+    if isinstance(given, ModelPlan):
+        if solution is None and given.solution is None:
+            raise InputError(
+                f"{source_of(source)}: there is no solution: the status is {given.status}"
+            )
+        if given.settings.get("objective") == "worst-case" and solution is None:
+            guarantee = None if "repair_bound" in options else given.guarantee
+        problem, options = given.problem, _keywords_of(given) | options
+    elif solution is None:
+        raise InputError(f"{source!s:.200} is a model; give a solution of it with --solution")
+    else:
+        problem = given.problem()
+    if options.pop("keep_symmetry_breaking", None):
+        problem = symmetry.as_ordinary(problem)
+    # A solution from elsewhere need not be the one that our symmetry breaking would pick.
+    subject = Subject(replace(problem, symmetry_breaking=()), [], options, effort, guarantee)
+    # From here on the rules are as a plan records them, so that each warning comes only once.
+    case = subject.case()
+    rules: dict[str, Any] = {"auxiliary": []} | _keywords_of(case.plan(Result("unknown"), {}))
+    if callable(options.get("alternative")):
+        rules["alternative"] = options["alternative"]
+    name = source_of(source if solution is None else solution)
+    values = values_of(given if solution is None else solution, problem)
+    try:
+        complete = _completed(subject, values, case.restrictions.auxiliary)
+        _check_constraints(subject.problem, complete)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return subject._replace(values=complete, rules=rules)
+
+
+def _opened(source: Any) -> Model | ModelPlan:
+    if isinstance(source, str | os.PathLike):
+        data = read_bytes(path := os.fspath(source))
+        if looks_like_xcsp3(data):
+            return read_model(path, data)
+        if document := model_document(decode(data, path), path):
+            opener = model_plan_from_dict if "solution" in document else model_from_dict
+            return opener(document, path)
+    if (found := source if isinstance(source, ModelPlan) else as_model(source)) is None:
+        raise InputError("--solution is for models; a shop's schedule is a plan or a table")
+    return found
+
+
+def _keywords_of(plan: ModelPlan) -> dict[str, Any]:
+    keywords = {name: value for name, value in plan.settings.items() if name != "objective"}
+    for name in keywords.keys() - RULES:
+        raise InputError(f"the plan's settings: {name!r:.40} is not a setting")
+    if isinstance(table := keywords.get("alternative"), list):
+        keywords["alternative"] = _recorded_relation(table)
+    return keywords
+
+
+def _recorded_relation(table: list[Any]) -> Relation:
+    try:
+        allowed = {entry["broken"]: domain_from_list(entry["allowed"]) for entry in table}
+    except (KeyError, TypeError):
+        raise InputError("the plan's settings: the alternative cannot be read") from None
+
+    def relation(old: int, new: int) -> bool:
+        if old not in allowed:
+            raise InputError(
+                f"the plan does not record the alternatives to the value {old}; "
+                "from Python, give the same function as alternative="
+            )
+        return allowed[old].contains(new)
+
+    return relation
+
+
+def _check_constraints(problem: Problem, values: list[int]) -> None:
+    holds, shown = Conflicts().holds, problem.symbols.shown
+    for constraint in problem.constraints:
+        if not holds(constraint, values):
+            scope = [f"{problem.names[x]}={shown(x, values[x])}" for x in constraint.scope]
+            some = ", ".join(scope[:8]) + (", ..." if scope[8:] else "")
+            raise InputError(f"not a solution: it violates {kind_of(constraint)} on {some}")
+
+
+def _completed(subject: Subject, values: dict[int, int], auxiliary: frozenset[int]) -> list[int]:
+    """Auxiliary variables that have no value get the best values that suit the rest."""
+    problem = subject.problem
+    missing = [x for x in range(len(problem.names)) if x not in values]
+    for x in missing:
+        if x not in auxiliary and problem.domains[x].size > 1:
+            raise InputError(f"there is no value for {problem.names[x]}")
+    if missing:
+        domains = [
+            Domain(values[x], values[x]) if x in values else domain
+            for x, domain in enumerate(problem.domains)
+        ]
+        rest = model_of(replace(problem, domains=domains))
+        plan = solve(rest, break_set=(), time_limit=subject.effort.time_limit, workers=1)
+        if plan.solution is None:
+            late = " within the time limit" if plan.status == "unknown" else ""
+            raise InputError(f"no values of the auxiliary variables make it a solution{late}")
+        values = values_of(plan, problem)
+    return [values[x] for x in range(len(problem.names))]
