@@ -1,5 +1,6 @@
 """Requests to stop: Ctrl-C anywhere, and in a command SIGTERM and SIGHUP as well."""
 
+import _signal  # type: ignore[import-not-found]
 import signal
 import threading
 import time
@@ -43,7 +44,7 @@ def as_interrupts() -> Iterator[Requests]:
 @contextmanager
 def listening(listener: Callable[[], None]) -> Iterator[None]:
     """Call `listener` where KeyboardInterrupt would be raised. A program's own handlers stay."""
-    handlers = map(signal.getsignal, STOPPING if _in_main_thread() else ())
+    handlers = map(_signal.getsignal, STOPPING if _in_main_thread() else ())
     requests = next((handler for handler in handlers if isinstance(handler, Requests)), None)
     if requests is None:
         with _replacing((signal.default_int_handler,), lambda *_: listener()):
@@ -79,13 +80,14 @@ def postponed() -> Iterator[None]:
 
 @contextmanager
 def _replacing(usual: tuple[Any, ...], handler: Callable[..., None]) -> Iterator[None]:
-    numbers = [number for number in STOPPING if signal.getsignal(number) in usual]
-    before = {number: signal.signal(number, handler) for number in numbers if _in_main_thread()}
+    """Calls `_signal`, since the wrappers in `signal` would take a tenth of a tiny solve."""
+    numbers = [number for number in STOPPING if _signal.getsignal(number) in usual]
+    before = {number: _signal.signal(number, handler) for number in numbers if _in_main_thread()}
     try:
         yield
     finally:
         for number, old in before.items():
-            signal.signal(number, old)
+            _signal.signal(number, old)
 
 
 def _in_main_thread() -> bool:

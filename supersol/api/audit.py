@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from supersol.api.confirming import confirmed
+from supersol.api.engines import REPAIR_KERNELS
 from supersol.api.schedules import (
-    KERNELS,
     OPTIONS,
     Source,
     finished,
@@ -43,7 +43,7 @@ def audit(schedule: Source, *, time_limit: float | None = None, **options: Any) 
     settings, horizon_from = settings_over(given, options)
     encoding, times = in_ticks(given, settings, given.promises or ())
     network = encoding.network
-    prepare(KERNELS)
+    prepare(*REPAIR_KERNELS)
     with limited(time_limit) as budget:
         with budget.share(DECIDING_SHARE):
             verdicts = decide(network, times, budget)

@@ -1,29 +1,84 @@
-"""Verifying a shop's plan against the clock."""
+"""Verifying against the clock: the time that is kept back for it, and when it must stop."""
 
+import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
+from supersol.errors import TimeLimitWarning
 from supersol.jobshop.plan import Plan
 from supersol.solver.budget import Budget
 from supersol.verify.jobshop import verify_shop_plan
 
+CHECK_SECONDS = 3.5e-5
+"""Roughly what it takes, for each break and each variable, to build a plan and verify it."""
+REFUTE_SECONDS = 1.5e-4
+"""The same where breaks may be unrepairable, which the verifier must search to confirm."""
+EASY_MOVES, MAX_SLOWDOWN = 4, 16
+"""Past EASY_MOVES moves that search slows as their cube, which is allowed for up to a limit."""
+VARIABLES_PER_MOVE = 25
+"""A small problem stays quick whatever b is."""
+NOTICEABLE_SECONDS = 1
 GRACE_SECONDS = 0.5
 """However late it is, the verifier has this long for the breaks that are quick to confirm."""
 
 
-def confirmed(plan: Plan, budget: Budget) -> Plan:
-    """The plan, verified. It must search to confirm that a break is unrepairable, and those that
-    it has not confirmed by the budget's whole limit, or by Ctrl-C, become undecided."""
-    first_asked, time_limit = inf, budget.whole_limit
+def keep_back(budget: Budget, seconds: float, most: float = 0.5) -> None:
+    """End the search so much sooner, but take no more than a share of the time that it has left."""
+    if budget.time_limit is not None:
+        budget.time_limit -= min(seconds, most * max(0.0, budget.time_limit - budget.seconds))
+
+
+def keep_back_for_size(
+    budget: Budget, size: tuple[int, int, int], plans: int = 1, refuting: bool = False
+) -> None:
+    """`size` is the variables, the breaks and b. With `refuting`, breaks may be unrepairable.
+
+    Those get a smaller share, since a break that is not confirmed in time is only left undecided.
+    """
+    if (limit := budget.time_limit) is None:
+        return
+    variables, breaks, b = size
+    warn_if_too_short(limit, variables + breaks)
+    count = plans * (variables + breaks)
+    seconds = min(0.8 * limit, count * CHECK_SECONDS)
+    if refuting:
+        moves = min(b, variables // VARIABLES_PER_MOVE)
+        slowdown = min(MAX_SLOWDOWN, max(1, moves / EASY_MOVES) ** 3)
+        seconds = max(seconds, min(0.3 * limit, count * REFUTE_SECONDS * slowdown))
+    keep_back(budget, seconds, most=1)
+
+
+def warn_if_too_short(limit: float, size: int, passes: float = 1) -> None:
+    """`size` counts the variables and the breaks, and `passes` how often a plan is gone through."""
+    checking = passes * size * CHECK_SECONDS
+    if checking > limit + NOTICEABLE_SECONDS:
+        warnings.warn(
+            "the time limit cannot be kept: building and verifying "
+            f"a plan of this size takes about {checking:,.0f} s",
+            TimeLimitWarning,
+            stacklevel=6,
+        )
+
+
+def stop_when_late(budget: Budget) -> Callable[[], bool]:
+    """Tells the verifier to stop, once the user's whole limit or Ctrl-C has come."""
+    first_asked = inf
 
     def stop() -> bool:
         nonlocal first_asked
-        now = budget.seconds
+        now, limit = budget.seconds, budget.whole_limit
         first_asked = min(first_asked, now)
-        late = budget.interrupted or (time_limit is not None and now >= time_limit)
+        late = budget.interrupted or (limit is not None and now >= limit)
         return late and now >= first_asked + GRACE_SECONDS
 
-    unconfirmed = set(verify_shop_plan(plan.to_dict(), stop))
+    return stop
+
+
+def confirmed(plan: Plan, budget: Budget) -> Plan:
+    """The plan, verified. The verifier must search to confirm that a break is unrepairable, and
+    the breaks that it has no time for become undecided."""
+    unconfirmed = set(verify_shop_plan(plan.to_dict(), stop_when_late(budget)))
     if not unconfirmed:
         return plan
     undecided = [*plan.undecided, *(plan.unrepairable[at] for at in unconfirmed)]

@@ -1,35 +1,47 @@
 """Which search answers a query about a shop. Each is imported when needed: most bring in Numba."""
 
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
+from importlib import import_module
 
 from supersol.compiled.building import prepare
+from supersol.csp.result import Result
 from supersol.errors import InputError
-from supersol.scheduling.network import Network
-from supersol.scheduling.query import NetworkSearch
+from supersol.scheduling.network import Network, Schedule
+from supersol.scheduling.query import TINY, NetworkSearch
 
 ENGINES = ("auto", "repair-mac", "paper")
 
-_EXACT = ("supersol.scheduling.exact", "supersol.scheduling.repair.smallest")
+# The modules whose kernels each kind of work calls. A command compiles all it needs in one pause.
+EXACT_KERNELS = ("supersol.scheduling.exact", "supersol.scheduling.repair.smallest")
+REPAIR_KERNELS = ("supersol.scheduling.repair",)
+REPLAN_KERNELS = (*REPAIR_KERNELS, *EXACT_KERNELS, "supersol.scheduling.replan")
+MODEL_KERNELS = ("supersol.solver.general",)
+
+
+def solving_kernels(engine: str, network: Network, audits: bool = False) -> list[str]:
+    """With `audits`, also those that settle unrepairable breaks."""
+    kernels = [*REPAIR_KERNELS * audits, *EXACT_KERNELS * (engine != "paper")]
+    if engine == "auto" and len(network) > TINY:
+        from supersol.scheduling.portfolio.shares import heuristic_kernels
+
+        kernels += heuristic_kernels(network, audits)
+    return kernels
 
 
 def shop_search(engine: str, network: Network, workers: int, audits: bool) -> NetworkSearch:
-    """Its kernels are compiled now, and with `audits` those that settle unrepairable breaks."""
-    kernels = ["supersol.scheduling.repair"] if audits else []
-    if engine == "paper":
-        search = _paper_search(network)
-    elif engine == "repair-mac":
-        from supersol.scheduling.exact.networks import search
-
-        kernels += _EXACT
-    else:
-        from supersol.scheduling.portfolio import search as portfolio
-        from supersol.scheduling.portfolio.shares import heuristic_kernels
-
-        search = partial(portfolio.search, workers=workers)
-        kernels += [*_EXACT, *heuristic_kernels(network, audits)]
-    if kernels:
+    """Its kernels are compiled now."""
+    search: Callable[..., Result[Schedule]]
+    search = _paper_search(network) if engine == "paper" else _compiled_search(engine)
+    if kernels := solving_kernels(engine, network, audits):
         prepare(*kernels)
-    return search
+    return partial(search, workers=workers) if engine == "auto" else search
+
+
+@cache
+def _compiled_search(engine: str) -> Callable[..., Result[Schedule]]:
+    module = "portfolio.search" if engine == "auto" else "exact.networks"
+    return import_module(f"supersol.scheduling.{module}").search
 
 
 def _paper_search(network: Network) -> NetworkSearch:

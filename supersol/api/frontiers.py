@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from supersol.api.cases import Case, case_of
 from supersol.api.effort import Effort, stats_of
 from supersol.api.keywords import MODEL_ONLY, SHOP_ONLY
-from supersol.api.shop_case import ShopCase
 from supersol.csp.result import Result, Status
 from supersol.errors import InputError, Interrupted
+from supersol.gc_pause import collector_paused
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.units import Time, to_json
 from supersol.solver.budget import Progress
-from supersol.solver.frontier import SPREAD, non_dominated
+from supersol.solver.frontier import non_dominated
 
 if TYPE_CHECKING:
     from supersol.csp.model import Model
@@ -82,14 +82,13 @@ def frontier(
     for name in restrictions.keys() - options.keys():
         raise TypeError(f"frontier() got an unexpected keyword argument {name!r}")
     case = case_of(problem, "repairable", not no_symmetry_breaking, options | restrictions)
-    if not isinstance(case, ShopCase) and case.problem.objective is None:
+    if not case.has_objective:
         raise InputError(
             "the model has no objective to trade against repairs; "
             "solve --objective repairable finds its most repairable solution"
         )
     effort = Effort(engine, time_limit, node_limit, workers, seed, on_progress)
-    with effort.solver(case, plans=SPREAD + 2, whole_frontier=True) as solver:
-        solver = case.allowing_for_checks(solver, plans=SPREAD // 2)
+    with effort.solver(case, whole_frontier=True) as solver:
         status, results = ("infeasible", []) if case.hopeless else non_dominated(solver)
         stats = stats_of(case, solver.budget)
         del stats["trace"]
@@ -103,6 +102,7 @@ def frontier(
     return answer
 
 
+@collector_paused()
 def _point(case: Case, result: Result, stats: dict[str, Any]) -> Point:
     plan: Any = case.plan(result, stats)
     if isinstance(plan, Plan):

@@ -11,11 +11,12 @@ from supersol.api.keywords import SHOP_ONLY, flag_of
 from supersol.csp.options import check_break_count, restrictions_for
 from supersol.csp.problem import with_guarantee
 from supersol.csp.restrictions import Break
-from supersol.csp.result import Goal, Repairs, Result
+from supersol.csp.result import Goal, Result
 from supersol.errors import InputError, InputWarning
 from supersol.jobshop.units import Time
 from supersol.solver.budget import Budget
 from supersol.solver.csp_solver import CspSolver
+from supersol.solver.frontier import SPREAD
 
 if TYPE_CHECKING:
     from supersol.csp.model import Model
@@ -25,7 +26,6 @@ Solutions = Sequence[Any]
 
 
 class ModelCase:
-    limit = None
     hopeless = False
 
     def __init__(
@@ -36,7 +36,8 @@ class ModelCase:
 
         keep = options.pop("keep_symmetry_breaking")
         self.declared = symmetry.as_ordinary(model.problem()) if keep else model.problem()
-        _refuse_misfits(goal, self.declared.objective is not None, options)
+        self.has_objective = self.declared.objective is not None
+        _refuse_misfits(goal, self.has_objective, options)
         if keep and not symmetry_breaking:
             raise InputError("--keep-symmetry-breaking and --no-symmetry-breaking contradict")
         self._asked = goal
@@ -74,7 +75,6 @@ class ModelCase:
 
     @property
     def size(self) -> tuple[int, int, int]:
-        """The variables, the breaks and b, which foretell how long a plan takes to check."""
         return len(self.problem.names), self.restrictions.break_count(), self.restrictions.b
 
     def solver(
@@ -89,10 +89,9 @@ class ModelCase:
         if engine == "paper":  # Finding a cause takes queries that it cannot answer.
             search = partial(model_engines.search, "repair-mac", workers)
         self._explainer = replace(solver, problem=self.problem, search=search)
-        return solver
+        return self._checks.keeping_time(solver, SPREAD // 2 if whole_frontier else 1)
 
     def all_solutions(self, result: Result, budget: Budget) -> tuple[list[Any], bool]:
-        """Every super solution that the budget reaches, and whether that is all of them."""
         self._leave_out_symmetry_breaking("since --all lists symmetric solutions too")
         return model_engines.all_solutions(self.problem, self.restrictions, budget)
 
@@ -121,19 +120,8 @@ class ModelCase:
         self._checks.verify(plan.to_dict())
         return plan
 
-    def allowing_for_checks(self, solver: Any, plans: int = 1) -> CspSolver:
-        """Keep time for verifying: by the model's size, then by sampling unrepairable breaks."""
-        self._checks.keep_time(solver.budget, plans)
-
-        def repairs_of(values: Sequence[int]) -> Repairs:
-            repairs: Repairs = solver.repairs_of(values)
-            self._checks.keep_time_for(values, repairs)
-            return repairs
-
-        return replace(solver, repairs_of=repairs_of)
-
-    def in_user_units(self, objective: int) -> Time:
-        return objective
+    def in_user_units(self, value: int, cost: str) -> Time:
+        return value
 
 
 def _refuse_misfits(goal: str, has_objective: bool, options: dict[str, Any]) -> None:

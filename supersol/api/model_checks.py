@@ -7,11 +7,12 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from supersol.api.confirming import keep_back, stop_when_late
 from supersol.csp.constraints import Table
 from supersol.csp.problem import Problem
 from supersol.csp.restrictions import Break, Restrictions
 from supersol.csp.result import Repairs, Result
-from supersol.solver.budget import Budget
+from supersol.solver.csp_solver import CspSolver
 from supersol.verify.csp import verify_model_plan
 from supersol.verify.csp.repair_search import Stopped, find_repair
 from supersol.verify.csp.rules import Rules, related_by
@@ -20,8 +21,6 @@ CONSTRAINT_SECONDS = 1e-4
 CELL_SECONDS = 1e-6
 """Roughly what verifying a plan takes, for each of a model's constraints and table cells."""
 SAMPLE_SECONDS = 0.2
-GRACE_SECONDS = 0.5
-"""Past the limit, how long the verifier may go on confirming that breaks have no repair."""
 
 
 class Checks:
@@ -33,33 +32,33 @@ class Checks:
         self._relation = relation if callable(relation) else None
         self._refuted: dict[tuple[int, ...], set[Break]] = {}
         """For each solution, the breaks that the verifier's own search found no repair of."""
-        self._budget = Budget()
-        self._limit: float | None = None
-        self._plans = 1
-        self._grace_ends: float | None = None
+        self._out_of_time: Callable[[], bool] = lambda: False
 
-    def keep_time(self, budget: Budget, plans: int) -> None:
-        """By the size of the model."""
-        self._budget, self._limit, self._plans = budget, budget.whole_limit, plans
-        if budget.time_limit is not None:
-            constraints = self._problem.constraints
-            tables = {id(each.rows): each for each in constraints if isinstance(each, Table)}
-            cells = sum(len(table.rows) * len(table.variables) for table in tables.values())
-            needed = len(constraints) * CONSTRAINT_SECONDS + cells * CELL_SECONDS
-            budget.time_limit -= min(budget.time_limit / 2, plans * needed)
+    def keeping_time(self, solver: CspSolver, plans: int) -> CspSolver:
+        """Keep time back by the model's size now, and by the unrepairable breaks once known."""
+        budget, constraints = solver.budget, self._problem.constraints
+        self._out_of_time = stop_when_late(budget)
+        tables = {id(each.rows): each for each in constraints if isinstance(each, Table)}
+        cells = sum(len(table.rows) * len(table.variables) for table in tables.values())
+        keep_back(budget, plans * (len(constraints) * CONSTRAINT_SECONDS + cells * CELL_SECONDS))
 
-    def keep_time_for(self, values: Sequence[int], repairs: Repairs) -> None:
-        """By timing a sample of the unrepairable breaks."""
-        budget, failed = self._budget, [each for each, moves in repairs.items() if moves is None]
-        if not failed or budget.time_limit is None or budget.exhausted:
-            return
+        def repairs_of(values: Sequence[int]) -> Repairs:
+            repairs: Repairs = solver.repairs_of(values)
+            failed = [each for each, moves in repairs.items() if moves is None]
+            if failed and budget.time_limit is not None and not budget.exhausted:
+                keep_back(budget, plans * self._refuting_seconds(values, failed))
+            return repairs
+
+        return replace(solver, repairs_of=repairs_of)
+
+    def _refuting_seconds(self, values: Sequence[int], failed: list[Break]) -> float:
+        """Estimated by timing a sample."""
         start, done = time.perf_counter(), 0
         with suppress(Stopped):
             for broken in failed[:: 1 + len(failed) // 8]:
                 self._refute(values, broken, lambda: time.perf_counter() > start + SAMPLE_SECONDS)
                 done += 1
-        needed = self._plans * (time.perf_counter() - start) * len(failed) / max(done, 1)
-        budget.time_limit -= min(needed, max(0.0, budget.time_limit - budget.seconds) / 2)
+        return (time.perf_counter() - start) * len(failed) / max(done, 1)
 
     def confirmed(self, result: Result) -> Result:
         """With the unrepairable breaks that there is no time to confirm as undecided instead."""
@@ -90,11 +89,3 @@ class Checks:
         refuted = self._refuted.setdefault(tuple(values), set())
         if broken not in refuted and find_repair(self._rules, values, broken, stop) is None:
             refuted.add(broken)
-
-    def _out_of_time(self) -> bool:
-        budget = self._budget
-        if not budget.interrupted and (self._limit is None or budget.seconds < self._limit):
-            return False
-        if self._grace_ends is None:
-            self._grace_ends = budget.seconds + GRACE_SECONDS
-        return budget.seconds > self._grace_ends

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
+from supersol.api.engines import EXACT_KERNELS, MODEL_KERNELS
 from supersol.csp.problem import Problem
 from supersol.csp.restrictions import Restrictions
 from supersol.csp.result import Repairs, Result
@@ -11,7 +12,6 @@ from supersol.errors import InputError
 from supersol.solver.budget import Budget
 from supersol.solver.query import Query, Search
 
-TEMPORAL_KERNELS = ("supersol.scheduling.exact", "supersol.scheduling.repair.smallest")
 GRACE_SECONDS = 0.5
 """Past a limit, how long the repairs of a solution in hand may take."""
 
@@ -23,7 +23,7 @@ def search_of(engine: str, workers: int, problem: Problem, restrictions: Restric
     from supersol.compiled.building import prepare
 
     temporal = _is_temporal(problem, restrictions)
-    prepare(*(TEMPORAL_KERNELS if temporal else ["supersol.solver.general"]))
+    prepare(*(EXACT_KERNELS if temporal else MODEL_KERNELS))
     return partial(search, engine, workers)
 
 

@@ -26,7 +26,7 @@ from supersol.formats.tables.sheet import Frame
 from supersol.formats.text import read_bytes
 from supersol.formats.values import FileEntry
 from supersol.formats.xcsp3 import looks_like_xcsp3, read_model
-from supersol.garbage import collector_paused
+from supersol.gc_pause import collector_paused
 from supersol.jobshop.instance import JobShop, Label
 from supersol.jobshop.settings import Position
 from supersol.jobshop.units import Time

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from supersol.api.confirming import confirmed
+from supersol.api.engines import REPAIR_KERNELS
 from supersol.api.lateness import Late, late_positions
 from supersol.api.schedules import (
-    KERNELS,
     Source,
     finished,
     in_ticks,
@@ -58,7 +58,7 @@ def repair(
     given = valid_schedule(plan, **reading)
     settings, _ = settings_over(given, {})
     lateness = _lateness(given, settings, late_positions(given.instance, late, settings.a), by)
-    prepare(KERNELS)
+    prepare(*REPAIR_KERNELS)
     old = with_repairs(given)
     encoding, schedule = in_ticks(old, settings, [*lateness.values(), *(old.promises or ())])
     delays = {encoding.jobs[job][at]: encoding.ticks(time) for (job, at), time in lateness.items()}

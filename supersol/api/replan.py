@@ -6,9 +6,8 @@ from typing import Any
 
 from supersol.api.confirming import confirmed
 from supersol.api.effort import Effort
-from supersol.api.news import Stops, shop_now
+from supersol.api.engines import REPLAN_KERNELS, solving_kernels
 from supersol.api.schedules import (
-    KERNELS,
     Source,
     finished,
     limited,
@@ -17,6 +16,7 @@ from supersol.api.schedules import (
     valid_schedule,
     with_repairs,
 )
+from supersol.api.updates import Stops, shop_now
 from supersol.compiled.building import prepare
 from supersol.csp.result import Result
 from supersol.errors import Interrupted
@@ -32,8 +32,6 @@ from supersol.scheduling.replan.in_order import promised
 from supersol.scheduling.replan.search import Replanner
 from supersol.solver.budget import Budget, Progress
 
-OWN_KERNELS = "supersol.scheduling.replan", "supersol.scheduling.exact.repair_mac"
-OPTIMISING_KERNELS = "supersol.scheduling.lns", "supersol.scheduling.local"
 SOLVING_SHARE, SEARCH_SHARE = 0.7, 0.85
 """Of the time: for the best objective, and then of the rest for the fewest changes."""
 
@@ -66,7 +64,8 @@ def replan(
     effort = Effort(engine, time_limit, node_limit, workers, seed, on_progress).checked()
     old = valid_schedule(plan, **reading)
     shop, notes = shop_now(old, now, progress, down, add, reading)
-    prepare(KERNELS, *OWN_KERNELS, *(OPTIMISING_KERNELS if optimise else ()))
+    solving = solving_kernels(effort.engine, encode(shop, old.settings).network) if optimise else ()
+    prepare(*REPLAN_KERNELS, *solving)
     old = with_repairs(old)
     goal: Any = "horizon" if old.settings.objective == "horizon" else "default"
     settings = replace(old.settings, objective=goal, horizon=None)

@@ -30,7 +30,6 @@ from supersol.verify.jobshop.shop import Shop
 
 Source = Plan | str | os.PathLike[str] | Frame
 
-KERNELS = "supersol.scheduling.repair"
 SETS = ("break_machines", "repair_jobs", "repair_machines")
 OPTIONS = ("a", "b", "delay", "break_kind", "keep_order", "horizon", *SETS)
 

@@ -6,12 +6,11 @@ from functools import partial
 from typing import Any
 
 from supersol.api import engines
-from supersol.api.confirming import confirmed
+from supersol.api.confirming import confirmed, keep_back
 from supersol.api.keywords import MODEL_ONLY, TRUE_OF_SHOPS, flag_of
 from supersol.csp.result import Goal, Result
 from supersol.errors import InputError
 from supersol.formats.validation import validated
-from supersol.garbage import collector_paused
 from supersol.jobshop.encoder import check_break_count, encode
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.options import settings_for
@@ -19,16 +18,19 @@ from supersol.jobshop.plan import Plan
 from supersol.jobshop.units import Time
 from supersol.scheduling.bounds import lower_bound, tardiness_bound, upper_bound
 from supersol.scheduling.network import Network, Schedule
+from supersol.scheduling.query import TINY
 from supersol.scheduling.solver import NetworkSolver
 from supersol.solver.budget import Budget
 
 AUDIT_SHARE = 0.4
 """The most of the time left that settling one schedule's breaks may take."""
 AUDITS_KEPT_BACK = 8
-"""The last schedule is audited and verified after the search, in about so many times the first."""
+"""Auditing and verifying the last schedule takes about so many times the first audit."""
 
 
 class ShopCase:
+    has_objective = True
+
     def __init__(
         self, shop: JobShop, goal: str, symmetry_breaking: bool, options: dict[str, Any]
     ) -> None:
@@ -41,12 +43,17 @@ class ShopCase:
         check_break_count(network)
         # Only the default objective looks at due dates.
         self.network = replace(network, due=()) if network.due and goal != "default" else network
-        self.plain_bound = lower_bound(network.plain())
-        bounded = network.plain() if goal == "repairable" else network
-        self.bound = lower_bound(bounded)
-        self.tardiness_bound = tardiness_bound(bounded) if network.due else 0
         self.limit = None if settings.horizon is None else self.encoding.ticks(settings.horizon)
-        self.hopeless = self.limit is not None and self.limit < self.bound
+        self._seeks_least_horizon = self.goal == "default" and (
+            self.limit is None and not self.network.due
+        )
+        self.hopeless = self.limit is not None and self.limit < lower_bound(self._bounded)
+
+    @property
+    def _bounded(self) -> Network:
+        """The network whose bounds hold for the plan. A proved plan needs none worked out."""
+        network = self.encoding.network
+        return network.plain() if self.goal == "repairable" else network
 
     @property
     def size(self) -> tuple[int, int, int]:
@@ -56,9 +63,12 @@ class ShopCase:
         self, engine: str, workers: int, budget: Budget, seed: int, whole_frontier: bool
     ) -> NetworkSolver:
         self._budget = budget
-        earliest, latest = self.plain_bound, upper_bound(self.network)
+        # On a tiny shop, a bound takes longer to work out than the search that it would shorten.
+        unbounded = engine == "auto" and self.goal == "default" and len(self.network) <= TINY
+        earliest = 0 if unbounded else lower_bound(self.encoding.network.plain())
+        latest = upper_bound(self.network)
         if self.limit is not None:
-            latest = min(max(self.limit, self.bound), latest)
+            latest = min(max(self.limit, lower_bound(self._bounded)), latest)
             if not (whole_frontier or self.hopeless or self.goal == "default"):
                 # Repairs are counted and sized at the given horizon itself, not at one below it.
                 earliest = latest = self.limit
@@ -82,17 +92,21 @@ class ShopCase:
         horizon = result.values.horizon if self.limit is None else self.limit
         return all_schedules(self.network, horizon, budget)
 
-    @collector_paused()
     def plan(
         self, result: Result, stats: dict[str, Any], solutions: Sequence[Schedule] | None = None
     ) -> Plan:
         encoding, proved = self.encoding, result.bound or 0
-        bound = self.bound if self.network.due else max(self.bound, proved)
+        bound = 0 if self.network.due else proved
         if result.status == "infeasible" and self.limit is not None:
-            bound = max(self.bound, self.limit + 1)
+            bound = self.limit + 1
+        if result.status == "optimal" and self._seeks_least_horizon:
+            assert result.values is not None
+            bound = result.values.horizon
+        else:
+            bound = max(bound, lower_bound(self._bounded))
         plan = encoding.plan(replace(result, bound=bound), stats)
         if encoding.shop.has_due_dates:
-            least = max(self.tardiness_bound, proved if self.network.due else 0)
+            least = max(tardiness_bound(self._bounded), proved if self.network.due else 0)
             plan = replace(plan, tardiness_bound=encoding.tardiness(least))
         if plan.undecided:
             plan = replace(plan, status="feasible")
@@ -101,11 +115,9 @@ class ShopCase:
         return self._tightened(plan) if plan.starts is not None and self.goal == "default" else plan
 
     def _tightened(self, plan: Plan) -> Plan:
-        """With the horizon that its repairs really need, which may meet the bound."""
-        if plan.status == "optimal" and self.network.due:
+        """Lower the horizon to what the repairs need. If that meets the bound, it is optimal."""
+        if plan.status == "optimal" and (self.network.due or self.limit is None):
             return plan
-        if plan.status == "optimal" and self.limit is None:
-            return replace(plan, lower_bound=plan.horizon)
         horizon = max(plan.promises or ())
         least = horizon == plan.lower_bound
         if self.network.due:
@@ -120,21 +132,15 @@ class ShopCase:
         at_limit = plan.starts is not None and self.limit is not None
         return replace(plan, horizon=self.settings.horizon) if at_limit else plan
 
-    @collector_paused()
     def verify(self, plan: Any) -> Plan:
-        """Unrepairable breaks that cannot be confirmed in time come back as undecided."""
         return confirmed(plan, self._budget)
 
-    def allowing_for_checks(self, solver: Any, plans: int = 1) -> NetworkSolver:
-        """Verifying a shop takes a time that its size foretells, which `Effort` has kept back."""
-        return solver
-
-    def in_user_units(self, value: int, cost: str = "objective") -> Time:
+    def in_user_units(self, value: int, cost: str) -> Time:
         return self.encoding.tardiness(value) if cost == "tardiness" else self.encoding.time(value)
 
 
 def _refuse_model_options(options: dict[str, Any]) -> None:
-    """It takes them out of `options`."""
+    """Takes the models' keywords out of `options`."""
     for name, advice in MODEL_ONLY.items():
         value = options.pop(name)
         if value is not None and value != TRUE_OF_SHOPS.get(name):
@@ -148,7 +154,5 @@ def _repairs_of(budget: Budget, network: Network, schedule: Schedule) -> Result[
     before = budget.seconds
     with budget.share(AUDIT_SHARE):
         result = repairs_of(network, schedule, budget)
-    if budget.time_limit is not None:
-        left = max(0.0, budget.time_limit - budget.seconds)
-        budget.time_limit -= min(left / 2, AUDITS_KEPT_BACK * (budget.seconds - before))
+    keep_back(budget, AUDITS_KEPT_BACK * (budget.seconds - before))
     return result

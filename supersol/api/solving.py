@@ -11,6 +11,7 @@ from supersol.csp.keywords import one_of
 from supersol.csp.restrictions import Relation
 from supersol.csp.result import Result
 from supersol.errors import Interrupted
+from supersol.gc_pause import collector_paused
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.options import Labels
 from supersol.jobshop.plan import Plan
@@ -127,7 +128,6 @@ def solve(
     case = case_of(problem, goal, not no_symmetry_breaking, options)
     effort = Effort(engine, time_limit, node_limit, workers, seed, on_progress)
     with effort.solver(case) as solver:
-        solver = case.allowing_for_checks(solver)
         plan = _list_all(case, solver) if all else _solve_one(case, solver)
     if solver.budget.interrupted:
         raise Interrupted(plan)
@@ -136,8 +136,8 @@ def solve(
 
 def _solve_one(case: Case, solver: Solver) -> Any:
     result = Result("infeasible") if case.hopeless else pursue(solver, case.goal)
-    plan = case.plan(result, stats_of(case, solver.budget))
-    return case.verify(plan)
+    with collector_paused():
+        return case.verify(case.plan(result, stats_of(case, solver.budget)))
 
 
 def _list_all(case: Case, solver: Solver) -> Any:
@@ -169,6 +169,7 @@ def _leaving_a_share(case: Case, solver: Solver) -> Result:
     return replace(found, status="feasible") if best.values is None else best
 
 
+@collector_paused()
 def _verified(case: Case, solver: Solver, result: Result, found: list[Any]) -> list[Any]:
     """As many of the solutions as there is time to verify."""
     budget = solver.budget

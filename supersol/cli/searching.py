@@ -65,7 +65,7 @@ def run_search(
 
 def _warn_of_a_huge_shop(problem: "JobShop | Model", options: dict[str, Any]) -> None:
     """The search would say the same, but only after the seconds that it takes to set up."""
-    from supersol.api.effort import warn_if_too_short
+    from supersol.api.confirming import warn_if_too_short
 
     if isinstance(problem, JobShop) and options.get("time_limit", -1) >= 0:
         breaks = 0 if "break_machines" in options else problem.operation_count

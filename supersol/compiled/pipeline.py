@@ -15,7 +15,7 @@ from numba.core import cgutils, codegen, compiler, config, typed_passes, untyped
 from numba.core.registry import cpu_target
 
 from supersol.compiled import syntax  # noqa: F401  (registers itself with Numba)
-from supersol.garbage import collector_paused
+from supersol.gc_pause import collector_paused
 
 _FOR_ARRAYS = typed_passes.NopythonRewrites, typed_passes.InlineOverloads
 _FOR_CLOSURES = untyped_passes.InlineClosureLikes, untyped_passes.InlineInlinables

@@ -30,6 +30,11 @@ SCALARS: dict[Any, Any] = {
     bool: ctypes.c_bool,
 }
 
+_TYPECODES = dict(zip(SCALARS.values(), "qidB", strict=True))
+
+_copy = ctypes.PYFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)(
+    ctypes.cast(ctypes.memmove, ctypes.c_void_p).value or 0
+)
 _realloc = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)(
     ("PyMem_RawRealloc", ctypes.pythonapi)
 )
@@ -99,28 +104,23 @@ class _Vec(ctypes.Structure):
     capacity: int
 
     def load(self, values: Iterable[Any]) -> None:
-        items = array("B" if self._item is ctypes.c_bool else _typecode(self._item), values)
-        size = len(items) * items.itemsize
-        if len(items) > self.capacity:
-            if not (data := _realloc(self.data, size)):
+        items = array(_TYPECODES[self._item], values)
+        address, count = items.buffer_info()
+        if count > self.capacity:
+            if not (data := _realloc(self.data, count * items.itemsize)):
                 raise MemoryError
-            self.data, self.capacity = data, len(items)
-        self.size = len(items)
-        if size:
-            ctypes.memmove(self.data, items.buffer_info()[0], size)
+            self.data, self.capacity = data, count
+        self.size = count
+        if count:
+            _copy(self.data, address, count * items.itemsize)
 
     def tolist(self) -> list[Any]:
         """Numbers are copied. Structs and vectors are views, good until this vector grows."""
-        items: Any = ctypes.cast(self.data, ctypes.POINTER(self._item))
-        items.owner = self
+        items: Any = ctypes.POINTER(self._item).from_buffer(self)  # `data` is the first field.
         return items[: self.size] if self.size else []
 
     def __len__(self) -> int:
         return int(self.size)
-
-
-def _typecode(scalar: Any) -> str:
-    return {ctypes.c_int64: "q", ctypes.c_int32: "i", ctypes.c_double: "d"}[scalar]
 
 
 @cache

@@ -11,7 +11,7 @@ from supersol.formats.labels import LABEL_KEYS, with_labels
 from supersol.formats.limits import check_limit
 from supersol.formats.unknown_keys import UnknownKeys, is_empty
 from supersol.formats.validation import validated
-from supersol.garbage import collector_paused
+from supersol.gc_pause import collector_paused
 from supersol.jobshop.instance import MAX_OPERATIONS, Job, JobShop, Machine, Operation, Option
 
 VERSION = 2

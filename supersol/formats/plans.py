@@ -20,7 +20,7 @@ from supersol.formats.labels import with_labels
 from supersol.formats.native import shop_from_dict
 from supersol.formats.settings import one_of, optional_time, settings_from_dict
 from supersol.formats.values import listed, shown, time_of
-from supersol.garbage import collector_paused
+from supersol.gc_pause import collector_paused
 from supersol.jobshop.instance import JobShop, Label, Operation
 from supersol.jobshop.plan import Machines, Plan, Repair, Starts
 from supersol.jobshop.settings import Position

@@ -19,7 +19,7 @@ from supersol.formats.shops import (
 from supersol.formats.tables.book import routings_in
 from supersol.formats.tables.delimited import delimited_sheet, find_separator
 from supersol.formats.tables.schedule import schedule_in
-from supersol.garbage import collector_paused
+from supersol.gc_pause import collector_paused
 from supersol.jobshop.plan import Plan
 
 

@@ -31,6 +31,8 @@ def validated(shop: JobShop, source: str | None = None) -> JobShop:
     `source` is the file that it came from. Only a shop built in code may have a job with no
     operations, two jobs of one name, or a number given as text.
     """
+    if source is None and shop.known_valid:
+        return shop
     place = source or "the shop"
     if not isinstance(shop.calendar, Calendar):
         raise InputError(f"{place}: the calendar must be a Calendar, not {shown(shop.calendar)}")
@@ -46,7 +48,7 @@ def validated(shop: JobShop, source: str | None = None) -> JobShop:
     check_rules(exact, place)
     if source is not None and exact.equipment:
         check_in_use(exact, source)
-    return exact
+    return exact.vouched_for()
 
 
 class _Values:

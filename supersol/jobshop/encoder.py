@@ -1,7 +1,8 @@
 """A shop and its settings as a scheduling network, and the network's answer as a plan."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate, chain, pairwise
 from typing import Any
 
@@ -65,9 +66,11 @@ class Encoding:
     def plan(self, result: Result[Schedule], stats: dict[str, Any]) -> Plan:
         """The plan's horizon is the schedule's, and its lower bound the result's bound."""
         bound = None if result.bound is None else self.time(result.bound)
-        plan = Plan(result.status, self.shop, self.settings, lower_bound=bound, stats=stats)
+        plan = partial(
+            Plan, result.status, self.shop, self.settings, lower_bound=bound, stats=stats
+        )
         if (schedule := result.values) is None:
-            return plan
+            return plan()
         positions, scale = self.positions, self.scale
         repairs, unrepairable = [], []
         for broken, moves in result.repairs.items():
@@ -76,8 +79,7 @@ class Encoding:
             else:
                 starts = {positions[task]: from_ticks(new, scale) for task, new in moves.items()}
                 repairs.append(Repair(self._operations(broken), starts))
-        return replace(
-            plan,
+        return plan(
             starts=self.starts_of(schedule),
             machines=self.machines_of(schedule),
             horizon=self.time(schedule.horizon),

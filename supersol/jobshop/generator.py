@@ -82,7 +82,7 @@ def generate(
             replace(job, due=_due(job, due_factor), weight=draw(1, max_weight)) for job in drawn
         ]
     drawn[:identical_jobs] = [drawn[0]] * identical_jobs
-    return JobShop(tuple(drawn), f"{jobs}x{machines}-{time_seed}-{machine_seed}")
+    return JobShop(tuple(drawn), f"{jobs}x{machines}-{time_seed}-{machine_seed}").vouched_for()
 
 
 def _with_options(job: Job, most: int, durations: tuple[int, int], draw: Uniform) -> Job:

@@ -130,6 +130,15 @@ class JobShop:
         numbered: list[Label] = [*sorted(label for label in seen if isinstance(label, int))]
         return numbered + [label for label in seen if isinstance(label, str)]
 
+    @property
+    def known_valid(self) -> bool:
+        """It was generated or has been validated. A copy with changes is not known to be valid."""
+        return "_valid" in vars(self)
+
+    def vouched_for(self) -> "JobShop":
+        vars(self)["_valid"] = True
+        return self
+
     def members(self, label: Label) -> list[Label]:
         """The machines that a label stands for: those of a group, or else just itself."""
         return self._groups.get(label) or [label]

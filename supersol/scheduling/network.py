@@ -113,7 +113,7 @@ class Network:
 
     @cached_property
     def flexible(self) -> bool:
-        return any(len(options) > 1 for options in self.options)
+        return max(map(len, self.options), default=0) > 1
 
     @cached_property
     def best_options(self) -> list[Option]:
@@ -145,7 +145,7 @@ class Network:
     @cached_property
     def breakable(self) -> list[int]:
         """The tasks that can break under some option."""
-        return [task for task, each in enumerate(self.options) if any(on.delay for on in each)]
+        return [*{task: None for task, each in enumerate(self.options) for on in each if on.delay}]
 
     def breaks(self) -> Iterator[Break]:
         """Where options differ, a schedule has only those of its `assigned` network."""

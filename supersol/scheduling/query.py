@@ -10,6 +10,9 @@ from supersol.scheduling.network import Network, Schedule
 from supersol.solver.budget import Budget
 from supersol.solver.query import Cost
 
+TINY = 12
+"""Up to this many tasks the exact search needs no help, and the others need not be compiled."""
+
 NetworkCost = Cost | Literal["tardiness"]
 """What to minimise. The `objective` is the horizon."""
 

@@ -22,6 +22,9 @@ def identical_jobs(network: Network) -> list[list[range]]:
     """Groups of jobs that can be exchanged in any schedule."""
     if not network.features <= HONOURED:
         return []
+    lasts = [on for on, after in zip(network.options, network.successors, strict=True) if not after]
+    if len(set(lasts)) == len(lasts):  # Identical jobs end in identical tasks.
+        return []
     traits = list(zip(*_columns(network), strict=True))
     groups: dict[Hashable, list[range]] = {}
     for job in _jobs(network):

@@ -116,7 +116,7 @@ def test_breaks_that_time_does_not_settle_are_undecided(slow, monkeypatch):
         monkeypatch.setattr(model_engines, "smallest_repairs", lambda *_: {})
         monkeypatch.setattr(model_engines, "search", search_without_a_second_stage)
     else:
-        monkeypatch.setattr(model_checks.Checks, "_out_of_time", lambda _: True)
+        monkeypatch.setattr(model_checks, "stop_when_late", lambda _: lambda: True)
     model, _ = permutation()
     plan = s.solve(model, b=0, objective="repairable", time_limit=None)
     document = plan.to_dict()

@@ -96,7 +96,7 @@ def test_a_terminated_experiment_keeps_its_runs_and_leaves_no_worker(tmp_path):
 @pytest.mark.parametrize(
     "slow",
     [
-        "from supersol.api import effort; effort.CHECK_SECONDS = 10",
+        "from supersol.api import confirming; confirming.CHECK_SECONDS = 10",
         "from supersol.cli import progress; progress.LATE_SECONDS = -99\n"
         "import time, supersol.api.solving as it; real = it.case_of\n"
         "it.case_of = lambda *given: time.sleep(0.5) or real(*given)",

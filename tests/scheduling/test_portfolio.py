@@ -34,6 +34,7 @@ def cost(plan):
 @pytest.fixture
 def as_if_large(monkeypatch):
     monkeypatch.setattr(shares, "TINY", 0)
+    monkeypatch.setattr("supersol.scheduling.portfolio.search.TINY", 0)
     monkeypatch.setattr(shares, "PROVABLE", 0)
     monkeypatch.setattr(lns, "FIRST_SIZE", 4)
     monkeypatch.setattr(subproblem, "MAX_DEPTH", 1)

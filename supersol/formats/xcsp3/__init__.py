@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from supersol.errors import InputError
-from supersol.garbage import collector_paused
+from supersol.gc_pause import collector_paused
 
 if TYPE_CHECKING:
     from supersol.csp.model import Model

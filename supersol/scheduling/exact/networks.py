@@ -9,13 +9,15 @@ from supersol.scheduling.bounds import keeps_order, windows
 from supersol.scheduling.exact.repair_mac import ChoiceSum, RepairMac, TemporalQuery
 from supersol.scheduling.network import Network, Option, Schedule
 from supersol.scheduling.query import NetworkQuery
-from supersol.scheduling.repair.smallest import smallest_repairs
+from supersol.scheduling.repair.depth_first import SLICE_WORK
+from supersol.scheduling.repair.smallest import list_repairs, smallest_repairs
 from supersol.scheduling.symmetry import job_order, like_machines
 from supersol.scheduling.temporal import schedule_of, temporal_problem, values_of
 from supersol.solver.budget import Budget
 
 MOST_ORDERED_USES = 40
 """Like machines are put in order by so many of their tasks. Later ones would add little."""
+SHORT_SEARCH_NODES = 5_000
 
 _Use = tuple[int, int, Option]
 """A task, the number of one of its activities, and that option."""
@@ -29,6 +31,26 @@ def search(query: NetworkQuery, budget: Budget) -> Result[Schedule]:
         return result
     found = replace(result, values=schedule_of(query.network, result.values))
     return with_repairs(query, found, budget, query.max_unrepairable > 0)
+
+
+def proved_at_once(query: NetworkQuery, budget: Budget) -> Result[Schedule] | None:
+    """The best super solution, if a short search proves one. Otherwise nothing is spent.
+
+    Most tiny shops are settled in less time than the portfolio takes to set up.
+    """
+    network = query.network
+    if query.cost != "objective" or query.max_unrepairable or network.flexible or budget.exhausted:
+        return None
+    run, nodes = RepairMac(temporal_query(query)), budget.allowance(SHORT_SEARCH_NODES)
+    while run.run(nodes - run.nodes, SLICE_WORK - run.work):
+        pass
+    if not run.finished or (values := run.values) is None:
+        return None
+    schedule = schedule_of(network, values)
+    budget.nodes += run.nodes
+    budget.report(query.cost, schedule.horizon, schedule.horizon)
+    repairs, _ = list_repairs(run.query.problem, values, exact=False, layout=run.layout)
+    return Result("optimal", schedule, repairs, bound=schedule.horizon)
 
 
 def with_repairs(query: NetworkQuery, found: Result, budget: Budget, may_fail: bool) -> Result:

@@ -12,7 +12,7 @@ from supersol.scheduling.exact.exchange import read_nogoods, write_nogoods
 from supersol.scheduling.exact.incumbent import adopt, follow_schedule
 from supersol.scheduling.exact.posting import post
 from supersol.scheduling.exact.state import Search
-from supersol.scheduling.layout import describe, load_values, take_choices
+from supersol.scheduling.layout import Layout, describe, load_values, take_choices
 from supersol.scheduling.query import NetworkCost
 from supersol.scheduling.repair.depth_first import SLICE_WORK
 from supersol.scheduling.temporal import TemporalProblem, Values
@@ -137,6 +137,10 @@ class RepairMac:
         search.bound = problem.low[problem.horizon] if query.cost == "objective" else 0
         if query.hint is not None:
             self.offer(query.hint)
+
+    @property
+    def layout(self) -> Layout:
+        return self._search.layout
 
     @property
     def finished(self) -> bool:

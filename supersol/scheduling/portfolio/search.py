@@ -4,14 +4,14 @@ import threading
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 
 from supersol.csp.result import Result
-from supersol.scheduling.exact.networks import with_repairs
+from supersol.scheduling.exact.networks import proved_at_once, with_repairs
 from supersol.scheduling.exact.repair_mac import UNLIMITED
 from supersol.scheduling.lns.search import LeftShift
 from supersol.scheduling.network import Schedule
 from supersol.scheduling.portfolio.board import Board
 from supersol.scheduling.portfolio.members import Local
 from supersol.scheduling.portfolio.shares import MAX_BREAKS, Slot, slots_for
-from supersol.scheduling.query import NetworkQuery
+from supersol.scheduling.query import TINY, NetworkQuery
 from supersol.solver.budget import Budget
 
 SHORTEST_TURN, LONGEST_TURN = 4_000, 30_000
@@ -90,6 +90,8 @@ class Turns:
 
 
 def search(query: NetworkQuery, budget: Budget, workers: int) -> Result[Schedule]:
+    if len(query.network) <= TINY and (proved := proved_at_once(query, budget)):
+        return proved
     allowed, board, workers = not budget.exhausted, Board(query, budget), min(workers, MAX_WORKERS)
     try:
         Turns(board, slots_for(board, workers), budget).run(workers)

@@ -13,9 +13,8 @@ from supersol.scheduling.network import Network
 from supersol.scheduling.portfolio.board import Board
 from supersol.scheduling.portfolio.members import Exact, Local, Member, Prober
 from supersol.scheduling.presolve import unbound_until, within
+from supersol.scheduling.query import TINY
 
-TINY = 12
-"""Up to this many tasks the exact search needs no help, and the others need not be compiled."""
 PROVABLE = 150
 """Up to this many tasks the exact search leads."""
 PROVABLE_PLANT = 40
@@ -55,8 +54,6 @@ class Slot:
 
 def heuristic_kernels(network: Network, counting: bool) -> list[str]:
     """The modules to compile, beside those of the exact search."""
-    if len(network) <= TINY:
-        return []
     modules = ["supersol.scheduling.lns", *local.modules(network, counting)]
     if lower_bound(network.plain()) <= (unbound := unbound_until(network)):
         modules += local.modules(within(network, unbound), counting)

@@ -23,7 +23,6 @@ from supersol.solver.budget import Budget
 
 
 class Listing(Struct):
-    layout: Layout
     repair: DepthFirstRepair
     exact: bool
     hurried: bool
@@ -51,10 +50,11 @@ def _keep(listing: Listing) -> None:
 
 
 @entry
-def _list_some(listing: Listing) -> bool:
-    layout, repair = listing.layout, listing.repair
+def _list_some(layout: Layout, listing: Listing) -> bool:
+    repair = listing.repair
     if len(listing.sizes) == 0:
-        link(layout)
+        if len(layout.successors) == 0:
+            link(layout)
         sequence_activities(layout)
     repair.work = 0
     while listing.done < break_count(layout) and repair.work < SLICE_WORK:
@@ -97,20 +97,22 @@ def list_repairs(
     values: Sequence[int],
     exact: bool = True,
     budget: Budget | None = None,
+    layout: Layout | None = None,
 ) -> tuple[Repairs, list[Break]]:
     """A repair with the fewest others for each break, or None where there truly is none; and the
     breaks that were still undecided when the budget's time ran out.
 
     The time is exponential in b at worst. Without `exact`, the proof that a repair is smallest is
-    dropped where it is long.
+    dropped where it is long. A search that has finished may lend its `layout` of the problem.
     """
     if not problem.breaks:
         return {}, []
     listing = Listing()
-    describe(listing.layout, problem)
-    listing.layout.value.load(values)
+    if layout is None:
+        describe(layout := Layout(), problem)
+    layout.value.load(values)
     listing.exact = exact
-    while not _list_some(listing):
+    while not _list_some(layout, listing):
         listing.hurried = budget is not None and budget.out_of_time
     moves = list(zip(listing.variables.tolist(), listing.values.tolist(), strict=True))
     repairs: Repairs = {}

@@ -8,7 +8,7 @@ from supersol.compiled.kernels import entry
 from supersol.compiled.structs import free
 from supersol.csp.restrictions import Break
 from supersol.csp.result import Repairs
-from supersol.garbage import collector_paused
+from supersol.gc_pause import collector_paused
 from supersol.solver.budget import Budget
 from supersol.solver.core.state import PAUSED, SOLVED, Engine
 from supersol.solver.core.trail import backtrack, push_literal

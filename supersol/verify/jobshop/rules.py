@@ -45,6 +45,10 @@ class Rules:
         self.keep_order = one_of(
             given.get("keep_order", False), "settings.keep_order", (True, False)
         )
+        if given.keys().isdisjoint(_SETS):
+            self._break_machines = self._repair_machines = set(shop.machines.number.values())
+            self._repair_jobs = set(range(len(shop.jobs)))
+            return
         machines = {label: [number] for label, number in shop.machines.number.items()}
         machines |= shop.machines.groups
         machines = {str(label): members for label, members in machines.items()} | machines

@@ -67,14 +67,15 @@ class Shop:
             self.due[job] = due, weight
 
     def _add_plain(self, entry: Any) -> bool:
-        """The quick way for most operations: a known machine, a whole duration and no more."""
+        """The quick way for most operations: one machine, a whole duration and no more."""
         if type(entry) is not dict or len(entry) != 2:
             return False
         label, duration, known = entry.get("machine"), entry.get("duration"), self.machines.number
-        if type(label) in (int, str) and label in known and type(duration) is int and duration >= 0:
-            self.options.append({known[label]: duration})
-            return True
-        return False
+        if type(label) not in (int, str) or type(duration) is not int or duration < 0:
+            return False
+        if label not in self.machines.groups:
+            self.options.append({known.setdefault(label, len(known)): duration})
+        return label not in self.machines.groups
 
     def _add_operation(self, entry: Any, place: str) -> None:
         op, options = len(self.options), dict[int, Time]()

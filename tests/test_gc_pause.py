@@ -3,7 +3,7 @@ import gc
 import pytest
 
 import supersol
-from supersol.garbage import collector_paused
+from supersol.gc_pause import collector_paused
 
 
 @pytest.mark.parametrize("enabled", [True, False])
