@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from supersol.api.confirming import confirmed
+from supersol.api.engines import REPAIR_KERNELS
 from supersol.api.keywords import refuse_for_shops
 from supersol.api.schedules import (
-    KERNELS,
     OPTIONS,
     finished,
     in_ticks,
@@ -53,7 +53,7 @@ def audit(
     settings, horizon_from = settings_over(given, options)
     encoding, times = in_ticks(given, settings, given.promises or ())
     network = encoding.network
-    prepare(KERNELS)
+    prepare(*REPAIR_KERNELS)
     with limited(time_limit) as budget:
         with budget.share(DECIDING_SHARE):
             verdicts = decide(network, times, budget)
