@@ -60,7 +60,7 @@ def audit_model(source: Any, solution: Any, options: dict[str, Any]) -> ModelPla
 def _audited(subject: Subject, stats: dict[str, Any]) -> ModelPlan:
     case = subject.case()
     with subject.effort.solver(case) as solver:
-        result = case.allowing_for_checks(solver).audit(subject.values)
+        result = solver.audit(subject.values)
         if result.values is not None:  # An audit does not show that no solution is better.
             result = replace(result, status="feasible")
         plan: ModelPlan = case.verify(case.plan(result, stats_of(case, solver.budget) | stats))
