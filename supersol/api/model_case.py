@@ -67,7 +67,7 @@ class ModelCase:
         from supersol.csp.auxiliary import seeming_auxiliary
 
         rules = self.restrictions
-        if rules.break_set and (arrays := seeming_auxiliary(self.declared)):
+        if rules.break_set and (arrays := seeming_auxiliary(self.declared, rules)):
             _warn(
                 "some variables seem only to follow from others; "
                 f"with --auxiliary {','.join(arrays)} they neither break nor count towards b"
@@ -85,7 +85,11 @@ class ModelCase:
             problem = with_guarantee(problem)
         repairs_of = partial(model_engines.smallest_repairs, problem, restrictions, budget)
         search = model_engines.search_of(engine, workers, problem, restrictions)
-        solver = CspSolver(problem, restrictions, search, repairs_of, budget=budget, seed=seed)
+        tie_break = self.problem.objective if self._asked == "worst-case" else None
+        solver = CspSolver(
+            problem, restrictions, search, repairs_of, tie_break, budget=budget, seed=seed
+        )
+        self._engine, self._budget = engine, budget
         if engine == "paper":  # Finding a cause takes queries that it cannot answer.
             search = partial(model_engines.search, "repair-mac", workers)
         self._explainer = replace(solver, problem=self.problem, search=search)
@@ -101,6 +105,9 @@ class ModelCase:
         from supersol.csp.plan import plan_of
 
         cause = None
+        if result.status in ("optimal", "infeasible"):
+            own = "paper" if self._engine == "paper" else "repair-mac"
+            stats = stats | {"proved_by": "cp-sat" if self._budget.proofs.claims else own}
         if result.status == "infeasible":
             cause, more = self._explained(result)
             stats = stats | more

@@ -3,15 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from supersol.csp.constraints import Constraint, Holds
+from supersol.csp.constraints import Constraint, Holds, Precedence
 from supersol.csp.expressions import Expression, Linear, Operation, variables_of
 from supersol.csp.problem import Problem
+from supersol.csp.restrictions import Restrictions
 
 PYCSP3_AUXILIARY = "aux_gb"
 """The array in which PyCSP3 names parts of expressions."""
 
 
-def seeming_auxiliary(problem: Problem) -> dict[str, list[int]]:
+def seeming_auxiliary(problem: Problem, rules: Restrictions) -> dict[str, list[int]]:
     """The arrays and single variables that equations define, by name, with their positions.
 
     In `end[i] = start[i] + 3` either could follow from the other, so the one declared later is
@@ -34,7 +35,34 @@ def seeming_auxiliary(problem: Problem) -> dict[str, list[int]]:
             if not (array in needed and own & chosen.keys()):
                 chosen[array] = variables
                 needed |= own
-    return dict(reversed(chosen.items())) if len(chosen) < len(members) else {}
+    chosen = dict(reversed(chosen.items())) if len(chosen) < len(members) else {}
+    for z in _measures(problem):
+        if array_of[z] not in chosen and (z in rules.break_set or z in rules.repair_set):
+            chosen[problem.names[z]] = [z]
+    return chosen
+
+
+def _measures(problem: Problem) -> list[int]:
+    """The objective's variable, if it only bounds others, as a makespan does in `end <= z`."""
+    if problem.objective is None or len(terms := list(_terms(problem.objective.expression))) != 1:
+        return []
+    weight, z = terms[0]
+    if not isinstance(z, int):
+        return []
+    worse = -weight if problem.objective.maximise else weight
+    shared = [each for each in problem.constraints if z in each.scope and len(each.scope) > 1]
+    return [z] if shared and all(_slack_per_unit(each, z) * worse > 0 for each in shared) else []
+
+
+def _slack_per_unit(constraint: Constraint, z: int) -> int:
+    """How much looser an inequality gets as z rises by 1. It is 0 for any other constraint."""
+    match constraint:
+        case Precedence(_, after, _):
+            return 1 if after == z else -1
+        case Holds(Operation("le", (left, right))):
+            sides = (-1, left), (1, right)
+            return sum(sign * k for sign, side in sides for k, x in _terms(side) if x == z)
+    return 0
 
 
 def _definition(constraint: Constraint, array_of: list[str]) -> tuple[int, list[int]] | None:

@@ -39,7 +39,7 @@ def advice_on(solver: CspSolver, cause: Sequence[Break]) -> str:
 
 
 def _relaxations(problem: Problem, rules: Restrictions) -> Iterator[tuple[str, Restrictions]]:
-    if not rules.auxiliary and (arrays := seeming_auxiliary(problem)):
+    if not rules.auxiliary and (arrays := seeming_auxiliary(problem, rules)):
         auxiliary = frozenset(x for variables in arrays.values() for x in variables)
         helpers = [x for x in rules.repair_set if x not in auxiliary]
         flag = f"with --auxiliary {','.join(arrays)}"

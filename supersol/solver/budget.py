@@ -7,6 +7,11 @@ from typing import NamedTuple
 
 from supersol import signals
 from supersol.compiled import clock
+from supersol.solver.borrowing import BorrowedProofs
+
+
+class OutOfTime(Exception):
+    """The time limit or a signal came while a model was being decomposed or encoded."""
 
 
 class Progress(NamedTuple):
@@ -35,6 +40,7 @@ class Budget:
         self.nodes = 0
         self.interrupted = False
         self.trace: list[Progress] = []
+        self.proofs = BorrowedProofs()
         self._on_progress = on_progress
         self.start_clock()
 
@@ -53,6 +59,10 @@ class Budget:
     @property
     def out_of_time(self) -> bool:
         return self.interrupted or (self.time_limit is not None and self.seconds >= self.time_limit)
+
+    def check_time(self) -> None:
+        if self.out_of_time:
+            raise OutOfTime
 
     def allowance(self, nodes: int) -> int:
         """As many of `nodes` as the node limit leaves."""

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from supersol.csp.constraints import Holds
+from supersol.csp.domain import Domain
 from supersol.csp.expressions import Constant, Linear, Operation
-from supersol.csp.problem import Problem
+from supersol.csp.problem import Objective, Problem
 from supersol.csp.restrictions import Restrictions
 from supersol.csp.result import Repairs, Result
 from supersol.solver.query import Cost, Query, Search
@@ -22,6 +23,8 @@ class CspSolver(Solver[Values]):
     search: Search
     repairs_of: Callable[[Values], Repairs]
     """The smallest repairs of a given solution, for as many of its breaks as time allows."""
+    tie_break: Objective | None = None
+    """Where the objective is the guarantee, which is the last variable: the model's own."""
 
     @property
     def b(self) -> int:
@@ -45,6 +48,13 @@ class CspSolver(Solver[Values]):
 
     def with_b(self, b: int) -> Self:
         return replace(self, restrictions=replace(self.restrictions, b=b))
+
+    def among_ties(self, values: Values) -> Self | None:
+        if self.tie_break is None or not self.break_count:
+            return None
+        domains = [*self.problem.domains[:-1], Domain(values[-1], values[-1])]
+        problem = replace(self.problem, domains=domains, objective=self.tie_break)
+        return replace(self, problem=problem, tie_break=None)
 
     def by_number_of_breaks(self) -> list[Self]:
         """By how many variables of the break set hold an unbreakable value."""

@@ -48,6 +48,8 @@ class _Frontier:
         self.points: list[_Point] = []
         self.floors: list[_Gap] = []
         """The gaps proved empty."""
+        self._doubted = False
+        """Whether those were forgotten, since a proof by CP-SAT turned out to be wrong."""
 
     def explore(self) -> tuple[Status, list[Result]]:
         plain = self._plain_optimum()
@@ -64,7 +66,11 @@ class _Frontier:
         self._close_gaps(patient=True)
         unsettled = self._open_gaps() or any(point.result.undecided for point in self.points)
         return "feasible" if unsettled else "optimal", [
-            replace(point.result, status=self._status(point), bound=plain.bound)
+            replace(
+                point.result,
+                status=self._status(point),
+                bound=None if self._doubted else plain.bound,
+            )
             for point in self.points
         ]
 
@@ -121,6 +127,8 @@ class _Frontier:
         return self.sign * self.solver.objective_of(result.values)
 
     def _add(self, result: Result) -> None:
+        if self.solver.budget.proofs.withdrawn and not self._doubted:
+            self.floors, self._doubted = [], True
         if result.values is None:
             return
         found = [*self.points, _Point(self._cost(result), result.unrepairable, result)]

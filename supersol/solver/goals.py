@@ -12,6 +12,18 @@ FIRST_STAGE_SHARE = 0.5
 
 def pursue(solver: Solver, goal: Goal) -> Result:
     """The result is `optimal` only if every stage was proved. Its bound is on the objective."""
+    proofs = solver.budget.proofs
+    trusted = not proofs.refuted
+    result = _pursue(solver, goal)
+    if trusted and proofs.withdrawn:  # An earlier stage rested on a wrong proof.
+        again = _pursue(solver, goal)
+        if again.values is None and result.values is not None:
+            return replace(result, status="feasible", bound=None)
+        return again
+    return result
+
+
+def _pursue(solver: Solver, goal: Goal) -> Result:
     if goal == "repairable":
         return most_repairable(solver)
     if goal == "default" or solver.b == 0 or not solver.break_count:
@@ -24,7 +36,16 @@ def pursue(solver: Solver, goal: Goal) -> Result:
 
 
 def best_super_solution(solver: Solver) -> Result:
-    return solver.ask("objective") if solver.optimising else any_super_solution(solver)
+    if not solver.optimising:
+        return any_super_solution(solver)
+    best = solver.ask("objective")
+    if best.values is None or (tied := solver.among_ties(best.values)) is None:
+        return best
+    second = tied.ask("objective", best.values)
+    if second.values is None:
+        return replace(best, status="feasible")
+    ranked = sorted([second, best], key=lambda each: tied.sense * tied.objective_of(each.values))
+    return _after(best, replace(ranked[0], status=second.status))
 
 
 def most_repairable(solver: Solver) -> Result:

@@ -1,7 +1,7 @@
 """The `auto` engine for models: repair-MAC first, and CP-SAT as well if that is not enough.
 
-With one worker they take turns of growing length, measured in work and not in time, so that an
-answer repeats. With more, CP-SAT runs on the other cores.
+With one worker they take turns of growing length, measured in work and not in time, so that the
+same run gives the same answer. With more, CP-SAT runs on the other cores.
 """
 
 import math
@@ -13,9 +13,9 @@ from supersol.csp.expressions import Constant, Operation, nodes
 from supersol.csp.globals.circuit import Circuit
 from supersol.csp.globals.cumulative import Cumulative
 from supersol.csp.result import Repairs, Result
-from supersol.solver.budget import Budget
+from supersol.solver.borrowing import load_or_tools
+from supersol.solver.budget import Budget, OutOfTime
 from supersol.solver.cpsat.program import Declined
-from supersol.solver.general.encoding.formula import OutOfTime
 from supersol.solver.general.optimising import BranchAndBound
 from supersol.solver.general.session import Session
 from supersol.solver.general.state import AUDIT, IMPROVE
@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 FIRST_WORK = 40_000_000
 """repair-MAC's first turn: about as long as loading CP-SAT takes."""
 WORK_PER_NUMBER = 300
-"""What writing a formula takes. The first turn is that much longer, since CP-SAT is as slow to
-start on a large model, unless the model is of a kind that it is better at."""
+"""The work of writing one number of a formula. CP-SAT is as slow to start on a large model, so
+repair-MAC's first turn grows by this much, except on the kinds of model that CP-SAT does better."""
 WORK_PER_EFFORT = 300_000_000
 """repair-MAC's work that takes about as long as a unit of CP-SAT's deterministic time."""
 FIRST_EFFORT, FIRST_FAVOURED_EFFORT = 0.2, 3.0
@@ -36,6 +36,8 @@ FIRST_EFFORT, FIRST_FAVOURED_EFFORT = 0.2, 3.0
 GROWTH = 4
 LEAD = 3
 """How much longer a turn is for the search that is doing better."""
+CHALLENGE = 0.05
+"""The share of the effort of a proof by CP-SAT that repair-MAC spends on trying to refute it."""
 
 
 def search(query: Query, budget: Budget, workers: int) -> Result:
@@ -58,7 +60,7 @@ class _Portfolio:
         native = any(isinstance(each, Cumulative | Circuit) for each in query.problem.constraints)
         size = 0 if linear or native or workers > 1 else self._session.master.formula.size
         self._own_turn(FIRST_WORK + WORK_PER_NUMBER * size)
-        if not self._standing.over and _suits_cpsat(query):
+        if not self._standing.over and _suits_cpsat(query, self._session.budget):
             from supersol.solver.cpsat.rounds import Rounds
 
             with suppress(Declined, OutOfTime):
@@ -68,11 +70,20 @@ class _Portfolio:
                         self._take_turns(rounds, linear, native)
                     else:
                         self._run_beside(rounds, workers - 1)
+                self._challenge(rounds.effort)
         return self._standing.complete()
 
     def _own_turn(self, work: float) -> None:
         until = self._own_work() + work
         while not self._standing.over and self._own_work() < until:
+            self._standing.advance()
+
+    def _challenge(self, effort: float) -> None:
+        """Look for a counterexample to CP-SAT's proof, starting from the best answer."""
+        until = self._own_work() + CHALLENGE * effort * WORK_PER_EFFORT
+        while self._standing.rests_on_cpsat and self._own_work() < until:
+            if self._session.budget.exhausted:
+                break
             self._standing.advance()
 
     def _own_work(self) -> int:
@@ -119,11 +130,13 @@ class _Portfolio:
         return repairs if complete else None
 
 
-def _suits_cpsat(query: Query) -> bool:
-    """It cannot ask a Python relation, nor tell a small repair from a break that it left out."""
+def _suits_cpsat(query: Query, budget: Budget) -> bool:
+    """CP-SAT cannot ask a Python relation, and could hide a large repair by waiving its break."""
     rules = query.restrictions
     asks_python = callable(rules.alternative) and rules.break_set
-    return not (asks_python or (query.cost == "repair-size" and query.max_unrepairable))
+    if asks_python or (query.cost == "repair-size" and query.max_unrepairable):
+        return False
+    return not budget.proofs.refuted and load_or_tools("sat.python.cp_model_helper") is not None
 
 
 def _is_linear(query: Query) -> bool:

@@ -44,11 +44,11 @@ class Solver(ABC, Generic[Solution]):
 
     @abstractmethod
     def by_number_of_breaks(self) -> list[Self]:
-        """Parts that share out the solutions, so that those of a part have equally many breaks."""
+        """Solvers that divide the solutions into parts, each with one number of breaks."""
 
     @abstractmethod
     def admits(self, values: Solution) -> bool:
-        """Whether a solution belongs to this one of the parts."""
+        """For one of those parts: whether the solution belongs to it."""
 
     @abstractmethod
     def _answer(self, cost: Cost, hint: Solution | None, max_unrepairable: int) -> Result: ...
@@ -56,6 +56,10 @@ class Solver(ABC, Generic[Solution]):
     @abstractmethod
     def _with_repairs(self, values: Solution) -> Result:
         """A given solution with its smallest repairs; `unknown` if they take too long to find."""
+
+    def among_ties(self, values: Solution) -> Self | None:
+        """The solver that chooses among the solutions as good as this one, if that matters."""
+        return None
 
     @property
     def optimising(self) -> bool:

@@ -8,6 +8,7 @@ import pytest
 import supersol as s
 from supersol.api import model_checks, model_engines
 from supersol.csp.auxiliary import seeming_auxiliary
+from supersol.csp.restrictions import Restrictions
 
 
 def permutation(size=3):
@@ -54,9 +55,9 @@ def test_only_defined_variables_seem_auxiliary():
     model = s.Model()
     total, x = model.variable("total", range(9)), model.array("x", 3, [0, 1])
     model.add(sum(x) == 1, x[0] == x[1])
-    assert seeming_auxiliary(model.problem()) == {}
+    assert seeming_auxiliary(model.problem(), Restrictions(1, 0, (), ())) == {}
     model.add(total == x[0] + 2 * x[2])
-    assert seeming_auxiliary(model.problem()) == {"total": [0]}
+    assert seeming_auxiliary(model.problem(), Restrictions(1, 0, (), ())) == {"total": [0]}
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,8 @@ import sys
 import pytest
 
 import supersol
+from supersol.csp.globals.decomposition import Decomposition
+from supersol.solver.budget import Budget
 from tests.support.command import ROOT
 from tests.support.experiments import at_start
 
@@ -64,6 +66,42 @@ def test_a_tiny_model_does_not_load_or_tools():
     )
     command = [sys.executable, "-c", script, ROOT / "instances/meetings.xml"]
     assert subprocess.run(command, cwd=ROOT, check=False).returncode == 0
+
+
+def test_without_or_tools_our_own_engine_answers():
+    script = (
+        "import sys, supersol; sys.modules['ortools'] = None;"
+        "plan = supersol.solve(supersol.read(sys.argv[1]), break_set=[], node_limit=60_000);"
+        "print(plan.objective)"
+    )
+    command = [sys.executable, "-c", script, MODELS / "budget.xml"]
+    done = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True)
+    assert int(done.stdout) > 9000 and "OR-Tools cannot be loaded" in done.stderr
+
+
+def test_the_objective_breaks_ties_between_guarantees(command):
+    flags = "--b=1 --unbreakable=w=0 --objective=worst-case --json".split()
+    for engine in "auto", "paper":
+        plan = command("solve", MODELS / "tie.xml", *flags, "--engine", engine).json
+        assert [plan[key] for key in ("status", "objective", "guarantee")] == ["optimal", 100, 10]
+        assert plan["bound"] == 10
+
+
+def test_a_makespan_variable_is_suggested_as_auxiliary(command):
+    flags = "--b=1 --alternative=larger --delay=2 --repair-values=later --objective=worst-case"
+    line = "solve", MODELS / "makespan-variable.xml", *flags.split(), "--json"
+    assert "--auxiliary z" in command(*line).err
+    assert command(*line, "--auxiliary=z").json["guarantee"] == 6
+    assert not command(*line, "--break-set=s", "--repair-set=s").err
+
+
+@pytest.mark.parametrize("engine", ["auto", "repair-mac"])
+def test_a_limit_stops_a_decomposition(engine, monkeypatch):
+    written, add = [], Decomposition.add
+    monkeypatch.setattr(Decomposition, "add", lambda *given: written.append(add(*given)))
+    monkeypatch.setattr(Budget, "out_of_time", property(lambda _: len(written) >= 3))
+    plan = supersol.solve(supersol.read(MODELS / "cumulative600.xml"), break_set=[], engine=engine)
+    assert (plan.status, len(written)) == ("unknown", 3)
 
 
 def test_a_signal_during_cpsat_ends_with_the_best_plan(command, tmp_path):

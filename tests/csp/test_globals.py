@@ -15,7 +15,7 @@ from supersol.csp.expressions import evaluate
 from supersol.csp.globals import functions as g
 from supersol.csp.globals import regular
 from supersol.csp.globals.catalogue import GLOBALS
-from supersol.csp.globals.decomposition import decompose
+from supersol.csp.globals.decomposition import Decompositions
 from supersol.csp.options import restrictions_for
 from supersol.verify.csp.conflicts import Conflicts
 from supersol.verify.csp.globals import violations
@@ -115,7 +115,7 @@ def test_cumulative_does_not_grow_with_time():
         model.add(g.cumulative(starts, lengths, [2, 1, 2, 1, 3], 3))
         model.minimize(f.maximum(map(sum, zip(starts, lengths, strict=True))))
         problem = model.problem()
-        sizes.add(len(decompose(problem.constraints[0], list(problem.domains))))
+        sizes.add(len(Decompositions(problem.domains, problem.constraints, list).constraints))
         assert supersol.solve(model, break_set="none", engine="repair-mac").objective == 7 * unit
     assert len(sizes) == 1
 

@@ -78,6 +78,52 @@ def larger_problem(seed):
     return problem, restrictions_for(problem, **keywords)
 
 
+def sized_case(seed, bits):
+    """A small model with its keywords, whose values and coefficients take up to so many bits."""
+    rng, model = random.Random(seed), Model()
+    room = max(0, bits - 4)
+    value_bits = rng.choice([0, room, rng.randint(0, room)])
+
+    def big(size):
+        """Often next to a power of two, where a sum that wraps round shows."""
+        near = 2 ** max(0, size - rng.randint(0, 2)) - rng.randint(0, 1)
+        return rng.choice([1, 1, -1]) * rng.choice([near, rng.randint(1, 2**size)])
+
+    def values(_):
+        if value_bits == 0:
+            return [0, 1]
+        first = big(value_bits)
+        return {first, rng.choice([first + 1, 0]), big(value_bits)}
+
+    xs = model.array("x", 7 if value_bits == 0 else 4, values)
+    domains = [list(domain.values()) for domain in model.problem().domains]
+
+    def weighted():
+        """A sum, and one of its values."""
+        weights = [big(room - value_bits) for _ in xs]
+        some = [rng.choice(domain) for domain in domains]
+        return (sum(w * x for w, x in zip(weights, each, strict=True)) for each in (xs, some))
+
+    for _ in range(rng.randint(1, 3)):
+        (x, y, z), (total, level) = rng.sample(xs, 3), weighted()
+        kinds = [
+            total <= level,
+            total != level,
+            (x != rng.choice(domains[x.position])) | (total >= level),
+            (x <= y).implies(total <= level),
+            x + y + z <= max(map(max, domains)),
+            abs(x - y) >= abs(big(value_bits)) // 2,
+            f.maximum(x, y) != f.minimum(y, z),
+            x * (y > 0) <= z // (abs(big(value_bits // 2)) + 1),
+            x % (abs(big(value_bits)) + 2) != f.element([y, z], x > y),
+            f.no_overlap([x, y], [abs(big(value_bits)) // 4] * 2),
+            f.all_different(x, y, z, excepting=[0]),
+        ]
+        model.add(rng.choice(kinds))
+    rng.choice([model.minimize, model.maximize])(next(weighted()))
+    return model, random_keywords(rng, model.problem(), max_a=1, share=0.1)
+
+
 def random_keywords(rng, problem, max_a=2, share=0.3):
     names = list(problem.names)
 

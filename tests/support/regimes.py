@@ -2,8 +2,8 @@
 
 from supersol.solver.general import session
 from supersol.solver.general.encoding import (
-    comparisons,
     disjunctive,
+    formula,
     large_tables,
     operations,
     shortcuts,
@@ -18,10 +18,11 @@ REGIMES = {
         (session, "RESTART_UNIT", 1),
         (session, "NOGOOD_LIMIT", 1),
         (session, "SLICE_WORK", 300),
+        (session, "SLICE_NUMBERS", 20),
         (session, "FIRST_SPELL", 0),
         (tables, "LARGE", 0),
         (large_tables, "CLAUSES_PER_ARC", 0),
-        (comparisons, "LONG_SUM", 2),
+        (formula, "LONG_SUM", 2),
     ],
     "as if bounds crept": [
         (session, "SLICE_WORK", 400),
@@ -35,7 +36,7 @@ REGIMES = {
         (session, "WIDE", 1),
         (session, "FIRST_SPELL", 0),
         (tables, "LARGE", 0),
-        (comparisons, "SMALL_DOMAIN", 0),
+        (formula, "SMALL_DOMAIN", 0),
         (operations, "SMALL_DOMAIN", 0),
         (tables, "SMALL_DOMAIN", 0),
         (tables, "LONGEST", 2),

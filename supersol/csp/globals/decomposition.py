@@ -6,7 +6,7 @@ in an engine's formula, so they never break, count towards b or appear in a plan
 """
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from supersol.csp.constraints import Constraint, Global, Holds
@@ -24,15 +24,22 @@ MAX_STEPS = 3_000_000
 class Decomposition:
     """The constraints written so far. Hidden variables are appended to `domains`."""
 
-    def __init__(self, domains: list[Domain], name: str, shared: dict[Any, Any]) -> None:
+    def __init__(
+        self,
+        domains: list[Domain],
+        name: str,
+        shared: dict[Any, Any],
+        check_time: Callable[[], None],
+    ) -> None:
         self.constraints: list[Constraint] = []
         self.shared = shared
         """Work that the problem's other constraints may use again."""
         self._domains, self._name = domains, name
-        self._steps = 0
+        self._steps, self.check_time = 0, check_time
 
     def spend(self, steps: int) -> None:
         """Called before the work, so that what is too large is refused at once."""
+        self.check_time()
         self._steps += steps
         if self._steps > MAX_STEPS:
             raise InputError(
@@ -54,6 +61,7 @@ class Decomposition:
         return Domain(*self.bounds(term))
 
     def add(self, constraint: Constraint) -> None:
+        self.check_time()
         self.constraints.append(constraint)
 
     def require(self, *options: Expression) -> None:
@@ -92,16 +100,6 @@ class Decomposable(Global):
         """Add basic constraints that can be met exactly where this constraint holds."""
 
 
-def decompose(
-    constraint: Global, domains: list[Domain], shared: dict[Any, Any] | None = None
-) -> list[Constraint]:
-    """The domains of its hidden variables are appended to `domains`."""
-    assert isinstance(constraint, Decomposable)
-    parts = Decomposition(domains, constraint.name, {} if shared is None else shared)
-    constraint.decompose(parts)
-    return parts.constraints
-
-
 class Decomposed(NamedTuple):
     hidden: dict[int, Domain]
     constraints: list[Constraint]
@@ -110,7 +108,14 @@ class Decomposed(NamedTuple):
 class Decompositions:
     """Decomposes each of a problem's globals once. Hidden variables follow the model's own."""
 
-    def __init__(self, domains: Sequence[Domain], constraints: Iterable[Constraint]) -> None:
+    def __init__(
+        self,
+        domains: Sequence[Domain],
+        constraints: Iterable[Constraint],
+        check_time: Callable[[], None],
+    ) -> None:
+        self.check_time = check_time
+        """Called often, so that it can stop the work by raising an exception."""
         self.domains = list(domains)
         self.constraints: list[Constraint] = []
         """The problem's constraints, with each global replaced by its decomposition."""
@@ -125,10 +130,12 @@ class Decompositions:
     def of(self, constraint: Global) -> Decomposed:
         if id(constraint) not in self._made:
             first = len(self.domains)
-            parts = decompose(constraint, self.domains, self._shared)
+            assert isinstance(constraint, Decomposable)
+            parts = Decomposition(self.domains, constraint.name, self._shared, self.check_time)
+            constraint.decompose(parts)
             hidden = dict(enumerate(self.domains[first:], first))
             # Keeping the constraint keeps its id from being used again.
-            self._made[id(constraint)] = constraint, Decomposed(hidden, parts)
+            self._made[id(constraint)] = constraint, Decomposed(hidden, parts.constraints)
         return self._made[id(constraint)][1]
 
 

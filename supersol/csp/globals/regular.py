@@ -68,7 +68,7 @@ class Regular(Decomposable):
         key = (self.transitions, self.start, self.finals, *map(parts.domain, self.terms))
         if key not in parts.shared:
             layers = self._layers(parts)
-            parts.shared[key] = layers, _deterministic(layers, self.start)
+            parts.shared[key] = layers, _deterministic(parts, layers, self.start)
         layers, tables = parts.shared[key]
         if not layers or not layers[0]:
             parts.require(TRUE if not layers and self.start in self.finals else FALSE)
@@ -106,12 +106,15 @@ class Regular(Decomposable):
             parts.require(*reached.values())
 
 
-def _deterministic(layers: list[list[Arc]], start: int) -> list[tuple[Arc, ...]] | None:
+def _deterministic(
+    parts: Decomposition, layers: list[list[Arc]], start: int
+) -> list[tuple[Arc, ...]] | None:
     """The subset construction, numbering each layer's states from 0. None if it grows a lot."""
     tables: list[tuple[Arc, ...]] = []
     shared: dict[tuple[Arc, ...], tuple[Arc, ...]] = {}
     subsets: list[tuple[int, ...]] = [(start,)]
     for layer in layers:
+        parts.check_time()
         leaving = defaultdict(list)
         for state, value, after in layer:
             leaving[state].append((value, after))

@@ -3,62 +3,31 @@
 Writing text spares the import of `cp_model`, which loads pandas, and is quicker than its calls.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
 
 from supersol.csp.domain import Domain, Interval
 from supersol.solver.budget import Budget
+from supersol.solver.encoding import (
+    FALSE,
+    TRUE,
+    Encoding,
+    Literal,
+    Sum,
+    literal_of,
+    negated,
+    shared,
+)
 
-Literal = int
-"""A Boolean's index, or `~index` for its negation, as in the proto."""
-
-TRUE, FALSE = 0, ~0
-"""Variable 0 is the constant 1, and variable x of the model is x + 1."""
-
-MAX_VALUE = 2**52
-"""CP-SAT gives bounds as floating point numbers."""
+MAX_VALUE = 2**48
+"""No value, and no sum, that CP-SAT is given can pass this. The tests draw numbers up to it."""
+MAX_PRESOLVED = 2**30
+"""Past 32 bits, the presolve of 9.15 calls some models infeasible that have solutions."""
 MAX_CHARACTERS = 150_000_000
 CLOCK_INTERVAL = 200_000
 
 
 class Declined(Exception):
-    """The numbers or the model are too large for CP-SAT, or time ran out while writing it."""
-
-
-class Sum(NamedTuple):
-    terms: tuple[tuple[int, int], ...]
-    """Different variables, in order, each with its coefficient."""
-    constant: int = 0
-
-    def plus(self, number: int) -> "Sum":
-        return Sum(self.terms, self.constant + number)
-
-    def minus(self, other: "Sum") -> "Sum":
-        return combine([(1, self), (-1, other)])
-
-    def times(self, factor: int) -> "Sum":
-        return combine([(factor, self)])
-
-    def text(self) -> str:
-        return f"{{{_terms_text(self.terms)} offset:{self.constant}}}"
-
-
-ZERO = Sum(())
-
-
-def combine(parts: Iterable[tuple[int, Sum]], constant: int = 0) -> Sum:
-    weights: dict[int, int] = {}
-    for factor, part in parts:
-        constant += factor * part.constant
-        for variable, weight in part.terms:
-            weights[variable] = weights.get(variable, 0) + factor * weight
-    return Sum(tuple(sorted(term for term in weights.items() if term[1])), constant)
-
-
-def indicator(literal: Literal) -> Sum:
-    if literal in (TRUE, FALSE):
-        return Sum((), int(literal == TRUE))
-    return Sum(((literal, 1),)) if literal > 0 else Sum(((~literal, -1),), 1)
+    """The numbers or the model are too large for CP-SAT, or it has gone wrong."""
 
 
 def at_most(number: int) -> Domain:
@@ -78,134 +47,128 @@ def outside(values: Domain) -> Domain:
     return Domain.union([below[:2], *values.holes, above[:2]])
 
 
-class Program:
+class Program(Encoding):
+    """Its literals are all on Booleans."""
+
     def __init__(self, budget: Budget) -> None:
-        self.domains: list[Domain] = []
-        self.lines: list[str] = []
-        self.size = self.constraint_count = 0
-        self.known: dict[Hashable, Any] = {}
-        """What has been written already, so that equal parts are shared."""
-        self._budget, self._next_look = budget, CLOCK_INTERVAL
-        self.variable(exactly(1))
+        super().__init__(budget)
+        self._lines = ["variables{domain:[1,1]}"]
+        self._constraint_count, self._next_look = 0, CLOCK_INTERVAL
+        self.largest = 1
+        """The size of the largest value or sum."""
 
-    def variable(self, domain: Domain) -> int:
-        if max(-domain.low, domain.high) > MAX_VALUE or domain.low > domain.high:
+    def note_sizes(self, *numbers: int) -> None:
+        self.largest = max(self.largest, *map(abs, numbers))
+        if self.largest > MAX_VALUE:
             raise Declined
-        self.domains.append(domain)
+
+    def variable_in(self, domain: Domain, searched: bool = True) -> int:
+        self.note_sizes(domain.low, domain.high)
+        if domain.low > domain.high:
+            raise Declined
+        self.low += domain.low, -domain.high
         self._write(f"variables{{domain:{_ends(domain.intervals())}}}")
-        return len(self.domains) - 1
+        return self.variable_count - 1
 
-    def boolean(self) -> Literal:
-        return self.variable(Domain(0, 1))
-
-    def sum_of(self, variable: int) -> Sum:
-        low, high, _ = self.domains[variable]
-        return Sum((), low) if low == high else Sum(((variable, 1),))
+    def aim(self, variable: int, target: int, priority: int) -> None:
+        """CP-SAT chooses for itself."""
 
     def extent(self, total: Sum) -> Interval:
-        low = high = total.constant
-        for variable, weight in total.terms:
-            first, last, _ = self.domains[variable]
-            low += weight * (first if weight > 0 else last)
-            high += weight * (last if weight > 0 else first)
-        if max(-low, high, abs(total.constant)) > MAX_VALUE:
-            raise Declined
+        low, high = super().extent(total)
+        self.note_sizes(low, high, total.constant)
         return low, high
 
-    def add(self, kind: str, fields: str, when: Sequence[Literal] = ()) -> int:
+    def add(self, kind: str, fields: str, when: Literal = TRUE) -> int:
         """Gives the constraint's index."""
-        enforcement = f"enforcement_literal:{list(when)} " if when else ""
+        enforcement = "" if when == TRUE else f"enforcement_literal:{references([when])} "
         self._write(f"constraints{{{enforcement}{kind}{{{fields}}}}}")
-        self.constraint_count += 1
-        return self.constraint_count - 1
+        self._constraint_count += 1
+        return self._constraint_count - 1
 
     def clause(self, *literals: Literal) -> None:
         if TRUE not in literals:
-            self.add("bool_or", f"literals:{list(literals)}")
+            self.add(
+                "bool_or", f"literals:{references(each for each in literals if each != FALSE)}"
+            )
 
-    def require(self, total: Sum, values: Domain, *when: Literal) -> None:
-        """The sum takes one of the values, if all of `when` hold."""
+    def require(self, total: Sum, values: Domain, when: Literal = TRUE) -> None:
         low, high = self.extent(total)
         runs = list(values.intervals(low, high))
-        if FALSE in when or runs == [(low, high)]:
-            return
         if not runs:
-            self.clause(*(~literal for literal in when))
-            return
-        shifted = [(first - total.constant, last - total.constant) for first, last in runs]
-        fields = f"{_terms_text(total.terms)} domain:{_ends(shifted)}"
-        self.add("linear", fields, [literal for literal in when if literal != TRUE])
+            self.clause(negated(when))
+        elif when != FALSE and runs != [(low, high)]:
+            shifted = [(first - total.constant, last - total.constant) for first, last in runs]
+            self.add("linear", f"{_terms_text(total)} domain:{_ends(shifted)}", when)
 
+    @shared
     def takes(self, total: Sum, values: Domain) -> Literal:
         """A literal that holds exactly when the sum takes one of the values."""
-        key = (total, values)
-        if key not in self.known:
-            low, high = self.extent(total)
-            runs = list(values.intervals(low, high))
-            if not runs or runs == [(low, high)]:
-                literal = TRUE if runs else FALSE
-            elif len(total.terms) == 1 and self.domains[x := total.terms[0][0]][:2] == (0, 1):
-                off, on = map(values.contains, (total.constant, total.constant + total.terms[0][1]))
-                literal = (TRUE if on else FALSE) if on == off else x if on else ~x
-            else:
-                literal = self.boolean()
-                self.require(total, values, literal)
-                self.require(total, outside(values), ~literal)
-            self.known[key] = literal
-        return int(self.known[key])
+        low, high = self.extent(total)
+        runs = list(values.intervals(low, high))
+        if not runs or runs == [(low, high)]:
+            return TRUE if runs else FALSE
+        view = total.terms[0][0]
+        if len(total.terms) == 1 and (self.low[view & ~1], self.low[view | 1]) == (0, -1):
+            if values.contains(low) == values.contains(high):
+                return TRUE if values.contains(low) else FALSE
+            return literal_of(view ^ values.contains(low))
+        literal = self.boolean()
+        self.require(total, values, literal)
+        self.require(total, outside(values), negated(literal))
+        return literal
 
-    def any_of(self, literals: Iterable[Literal]) -> Literal:
-        options = sorted(set(literals) - {FALSE})
-        if TRUE in options:
-            return TRUE
-        if len(options) <= 1:
-            return options[0] if options else FALSE
-        key = ("or", *options)
-        if key not in self.known:
-            self.known[key] = result = self.boolean()
-            self.clause(~result, *options)
-            self.add("bool_and", f"literals:{[~option for option in options]}", [~result])
-        return int(self.known[key])
+    def require_at_most(self, total: Sum, when: Literal = TRUE) -> None:
+        self.require(total, at_most(0), when)
 
-    def named(self, total: Sum) -> Sum:
-        """The same sum with at most one term."""
-        return total if len(total.terms) <= 1 else self.sum_of(self.variable_for(total))
+    def require_zero(self, total: Sum, when: Literal = TRUE) -> None:
+        self.require(total, exactly(0), when)
 
-    def variable_for(self, total: Sum) -> int:
-        if len(total.terms) == 1 and (total.terms[0][1], total.constant) == (1, 0):
-            return total.terms[0][0]
-        key = ("sum", total)
-        if key not in self.known:
-            self.known[key] = variable = self.variable(Domain(*self.extent(total)))
-            self.require(total.minus(self.sum_of(variable)), exactly(0))
-        return int(self.known[key])
+    def require_nonzero(self, total: Sum, when: Literal = TRUE) -> None:
+        self.require(total, outside(exactly(0)), when)
 
-    def text(self, cost: Sum, least: int, most: int | None, hint: Sequence[int]) -> str:
+    def at_most(self, total: Sum) -> Literal:
+        return self.takes(Sum(total.terms), at_most(-total.constant))
+
+    def is_zero(self, total: Sum) -> Literal:
+        return self.takes(Sum(total.terms), exactly(-total.constant))
+
+    def text(self, cost: Sum, least: int, most: float, hint: Sequence[int]) -> str:
         """The whole model. Its objective is the cost less its constant."""
         low, high = self.extent(cost)
-        low, high = max(low, least), high if most is None else min(high, most)
+        low, high = max(low, least), int(min(high, most))
         lines = []
         if low > high:
             lines.append("constraints{bool_or{}}")
         elif cost.terms:
             ends = [low - cost.constant, high - cost.constant]
-            lines.append(f"objective{{{_terms_text(cost.terms)} domain:{ends}}}")
+            lines.append(f"objective{{{_terms_text(cost)} domain:{ends}}}")
         if hint:
             variables = list(range(1, len(hint) + 1))
             lines.append(f"solution_hint{{vars:{variables} values:{list(map(int, hint))}}}")
-        return "\n".join(self.lines + lines)
+        return "\n".join(self._lines + lines)
 
     def _write(self, line: str) -> None:
-        self.lines.append(line)
+        self._lines.append(line)
         self.size += len(line)
         if self.size >= self._next_look:
             self._next_look = self.size + CLOCK_INTERVAL
-            if self.size > MAX_CHARACTERS or self._budget.out_of_time:
+            self.budget.check_time()
+            if self.size > MAX_CHARACTERS:
                 raise Declined
 
 
-def _terms_text(terms: Sequence[tuple[int, int]]) -> str:
-    return f"vars:{[x for x, _ in terms]} coeffs:{[weight for _, weight in terms]}"
+def references(literals: Iterable[Literal]) -> list[int]:
+    """The proto names a Boolean by its index, and its negation by `~index`."""
+    return [~(view >> 1) if view & 1 else view >> 1 for view, _ in literals]
+
+
+def listed(field: str, *sums: Sum) -> str:
+    return " ".join(f"{field}{{{_terms_text(each)} offset:{each.constant}}}" for each in sums)
+
+
+def _terms_text(total: Sum) -> str:
+    weights = [-weight if view & 1 else weight for view, weight in total.terms]
+    return f"vars:{[view >> 1 for view, _ in total.terms]} coeffs:{weights}"
 
 
 def _ends(runs: Iterable[Interval]) -> list[int]:

@@ -6,23 +6,69 @@ from typing import Any
 
 from supersol.csp.constraints import NoOverlap
 from supersol.csp.globals.cumulative import Cumulative
+from supersol.csp.globals.decomposition import Decompositions
 from supersol.csp.restrictions import Break
 from supersol.csp.result import Repairs
-from supersol.solver.cpsat.master import MasterProgram
+from supersol.solver.budget import Budget
+from supersol.solver.cpsat.program import MAX_PRESOLVED, Declined, Program
 from supersol.solver.cpsat.running import CpSatRun, Ending
+from supersol.solver.cpsat.translation import CpSatTranslation
+from supersol.solver.encoding import ZERO, Literal, Sum, combine, negated
 from supersol.solver.general.optimising import BranchAndBound
 from supersol.solver.general.session import Session
+from supersol.solver.moves import Moves
+from supersol.solver.query import Query
 
 NODES_PER_EFFORT = 20_000
 """A unit of CP-SAT's deterministic time counts as so many nodes."""
 CHARACTERS_PER_EFFORT = 5_000_000
 """Reading a model of this length takes about a unit too, which CP-SAT does not count."""
 SMALL_COPIES, LARGE_COPIES = 5_000, 400_000
-"""With no more variables and terms than this in all, every break has its copy from the start.
+"""If all the copies together have at most so many variables and terms, they are made at the start.
 
-The larger limit is for where nearly every solution fails without them: if no others may move, and
-in a tight schedule.
+The larger limit is for models in which nearly every solution fails without copies: schedules, and
+models in which no others may move.
 """
+
+
+class MasterProgram:
+    """A relaxation of the query: a break that has no copy yet costs nothing."""
+
+    def __init__(self, query: Query, moves: Moves, budget: Budget) -> None:
+        self._query, self._moves, problem = query, moves, query.problem
+        self.program = program = Program(budget)
+        self.copied: dict[Break, Sum] = {}
+        """With the size of each break's repair."""
+        self._waived: list[Literal] = []
+        for domain in problem.domains:
+            program.variable_in(domain)
+        decompositions = Decompositions(problem.domains, (), budget.check_time)
+        self._solution = CpSatTranslation(program, decompositions)
+        for constraint in query.constraints():
+            self._solution.require(constraint)
+        self._objective = ZERO
+        if query.cost == "objective" and (objective := problem.objective):
+            sign = -1 if objective.maximise else 1
+            self._objective = self._solution.value(objective.expression).times(sign)
+
+    def cost(self) -> Sum:
+        """To be minimised. Call it after adding copies, as it holds them to the query's limit."""
+        unrepairable = combine((1, self.program.indicator(each)) for each in self._waived)
+        self.program.require_at_most(unrepairable.plus(-self._query.max_unrepairable))
+        if self._query.cost == "repair-size":
+            return combine((1, size) for size in self.copied.values())
+        return unrepairable if self._query.cost == "unrepairable" else self._objective
+
+    def copy(self, broken: Break) -> None:
+        program, moves = self.program, self._moves
+        exemptions = [literal for x in broken for literal in moves.cannot_break(program, x)]
+        if self._query.max_unrepairable:
+            self._waived.append(program.boolean())
+            exemptions.append(self._waived[-1])
+        self.copied[broken] = moves.copy(
+            self._solution, broken, negated(program.any_of(exemptions))
+        )
+        program.require_at_most(self.copied[broken].plus(-moves.near.b))
 
 
 class Rounds:
@@ -37,7 +83,7 @@ class Rounds:
     ) -> None:
         self._session, self._standing, self._audit = session, standing, audit
         self._query, self._budget = session.query, session.budget
-        self._master = MasterProgram(session.query, session.near, session.budget)
+        self._master = MasterProgram(session.query, session.moves, session.budget)
         self._wanted: list[Break] = []
         """The breaks that cost the latest solution more than CP-SAT knew."""
         for broken in self._all_if_small():
@@ -45,7 +91,8 @@ class Rounds:
         self._run: CpSatRun | None = None
         self._started = self._offset = 0
         self._in_order = True
-        """Whether every solution is judged, as an answer that repeats needs, or only the latest."""
+        """Whether every solution is judged, so that runs repeat, or only the latest one."""
+        self._ceiling = math.inf
         self.effort = 0.0
         self.cut_short = False
         """What the last round took, and whether that was all it was allowed."""
@@ -77,6 +124,9 @@ class Rounds:
             "num_workers": workers,
             "random_seed": (self._query.seed + self._started) % 2**31,
             "absolute_gap_limit": 0,
+            # In 9.15 this step of presolve adds coefficients in 32 bits, and so loses solutions
+            # (google/or-tools#5293).
+            "presolve_inclusion_work_limit": 0,
             "linearization_level": 2 if self._linear else 1,
         }
         if budget.node_limit is not None:
@@ -85,10 +135,11 @@ class Rounds:
         standing = self._standing
         hint = standing.values or self._query.hint
         # Several workers search around the best answer, so they must be let to find it again.
-        ceiling = None if standing.values is None else standing.best - (workers == 1)
+        self._ceiling = standing.best - (workers == 1)
         # Other costs leave out the breaks without a copy, so the bound need not hold of them.
-        floor = standing.bound if self._query.cost == "objective" else 0
-        text = master.program.text(cost, floor, ceiling, hint or ())
+        floor = int(standing.bound) if self._query.cost == "objective" else 0
+        text = master.program.text(cost, floor, self._ceiling, hint or ())
+        parameters["cp_model_presolve"] = master.program.largest <= MAX_PRESOLVED
         self._run = CpSatRun(text, len(self._query.problem.domains), parameters)
         self._started += 1
 
@@ -103,9 +154,11 @@ class Rounds:
             if isinstance(event, Ending):
                 self._end(event)
             elif isinstance(event, int):
-                self._standing.prove(event + self._offset)
+                self._proved(event)
             elif self._in_order or event is solutions[-1]:
                 self._judge(event)
+            if self._budget.proofs.refuted:
+                raise Declined
 
     def close(self) -> None:
         if self._run is not None:
@@ -113,6 +166,9 @@ class Rounds:
             self._run = None
 
     def _judge(self, values: list[int]) -> None:
+        if not all(constraint.holds(values) for constraint in self._query.constraints()):
+            self._budget.proofs.refute()
+            return
         if (repairs := self._audit(values)) is None:
             return
         auxiliary, sized = self._query.restrictions.auxiliary, self._query.cost == "repair-size"
@@ -130,10 +186,12 @@ class Rounds:
         self.effort = ending.effort + self._master.program.size / CHARACTERS_PER_EFFORT
         self.cut_short = not ending.infeasible and ending.optimum is None
         budget.nodes += budget.allowance(max(1, math.ceil(self.effort * NODES_PER_EFFORT)))
-        if ending.infeasible:
-            self._standing.close(list(self._master.copied))
-        elif ending.optimum is not None:
-            self._standing.prove(ending.optimum + self._offset)
+        if not self.cut_short:
+            self._proved(math.inf if ending.optimum is None else ending.optimum)
+
+    def _proved(self, bound: float) -> None:
+        """CP-SAT knows nothing of the answers above the round's ceiling."""
+        self._standing.borrow(min(bound + self._offset, self._ceiling + 1), self._master.copied)
 
     def _all_if_small(self) -> list[Break]:
         near, size = self._session.near, 0

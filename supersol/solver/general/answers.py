@@ -6,9 +6,8 @@ from contextlib import suppress
 from supersol.csp.problem import Problem
 from supersol.csp.restrictions import Restrictions
 from supersol.csp.result import Repairs, Result
-from supersol.solver.budget import Budget
+from supersol.solver.budget import Budget, OutOfTime
 from supersol.solver.core.state import REFUTED
-from supersol.solver.general.encoding.formula import OutOfTime
 from supersol.solver.general.optimising import BranchAndBound
 from supersol.solver.general.session import Session
 from supersol.solver.general.state import AUDIT, IMPROVE, LIST

@@ -3,10 +3,9 @@
 from supersol.compiled.kernels import kernel
 from supersol.solver.core.clauses import add_clause
 from supersol.solver.core.state import NONE, PAUSED, REFUTED, SOLVED, Engine
-from supersol.solver.core.trail import push_literal
+from supersol.solver.core.trail import backtrack, push_literal
 from supersol.solver.general.checking import check, is_break, repair_size, span
-from supersol.solver.general.listing import advance, single_out
-from supersol.solver.general.proposing import propose
+from supersol.solver.general.deciding import propose
 from supersol.solver.general.state import (
     ADVANCING,
     AUDIT,
@@ -22,7 +21,7 @@ from supersol.solver.general.state import (
 NOGOOD_GLUE = 2
 """A failed break's nogood may be forgotten, but is worth as much as a very good learnt one."""
 PATIENCE = 200
-"""Work, for each of the master's variables, spent on more breaks of a solution that has failed."""
+"""Once a solution has failed, more of its breaks get this much work for each master variable."""
 
 
 @kernel
@@ -56,7 +55,7 @@ def _offer(master: Engine, view: int, bound: int) -> None:
 
 @kernel
 def _draft_core(search: Search, index: int) -> None:
-    """Some value that the checker's proof rests on must differ."""
+    """Draft a nogood: a value that the checker's proof rests on differs, or the break cannot be."""
     checker, master = search.checker, search.master
     floor = NONE
     for place in range(len(checker.core)):
@@ -136,6 +135,48 @@ def _judge(search: Search, work_limit: int) -> int:
 
 
 @kernel
+def _assume(search: Search, view: int, bound: int) -> None:
+    push_literal(search.assumptions, view, bound)
+    search.flipped.push(False)
+
+
+@kernel
+def _single_out(search: Search) -> None:
+    """Add assumptions until the solution in hand is the only one that meets them all."""
+    master, values = search.master, search.checker.values
+    while len(search.assumptions) < len(master.levels):
+        decision = master.trail[master.levels[len(search.assumptions)].trail]
+        if decision.view_id >> 1 >= search.determined:
+            backtrack(master, len(search.assumptions))
+        else:
+            _assume(search, decision.view_id, decision.bound)
+    for view in range(2, 2 * len(values) + 2):
+        value = values[(view >> 1) - 1]
+        bound = -value if view & 1 else value
+        if master.low[view] < bound:
+            _assume(search, view, bound)
+
+
+@kernel
+def _advance(search: Search) -> bool:
+    """Flip the last assumption that has not been flipped. False if there is none.
+
+    So listing walks a tree of assumptions, and needs no nogood for each solution.
+    """
+    while len(search.flipped) and search.flipped[len(search.flipped) - 1]:
+        search.flipped.size -= 1
+    depth = search.assumptions.size = len(search.flipped)
+    if depth == 0:
+        return False
+    backtrack(search.master, depth - 1)
+    last = search.assumptions[depth - 1]
+    last.view_id, last.bound = last.view_id ^ 1, 1 - last.bound
+    search.flipped[depth - 1] = True
+    search.master.nodes += 1
+    return True
+
+
+@kernel
 def explore(search: Search, nodes: int, work: int) -> int:
     """Search for about so long. SOLVED is a solution that passed, and REFUTED the end."""
     master, checker = search.master, search.checker
@@ -152,14 +193,14 @@ def explore(search: Search, nodes: int, work: int) -> int:
                 for value in checker.values:
                     search.listed.push(value)
                 search.listed_count += 1
-                single_out(search)
+                _single_out(search)
                 search.phase = ADVANCING
         elif len(search.stuck):
             return STUCK
         elif search.phase == ADVANCING:
             if master.nodes >= node_limit and len(search.assumptions):
                 break
-            if master.refuted or not advance(search):
+            if master.refuted or not _advance(search):
                 return REFUTED
             search.phase = PROPOSING
         else:

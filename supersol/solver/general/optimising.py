@@ -1,14 +1,14 @@
 """Branch and bound on a query's cost, which aims well below the best so far while that pays."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
+from math import inf
 
 from supersol.csp.restrictions import Break
 from supersol.csp.result import Repairs, Result
-from supersol.solver.budget import Budget
+from supersol.solver.budget import Budget, OutOfTime
 from supersol.solver.core.state import REFUTED, SOLVED
-from supersol.solver.general.encoding.formula import OutOfTime
 from supersol.solver.general.session import Session
 
 PROBE_WORK = 10_000_000
@@ -18,29 +18,37 @@ GRACE_SECONDS = 0.25
 
 
 class BranchAndBound:
-    """Costs here are minimised: an objective to maximise is negated.
-
-    It keeps the query's best answer and bound, to which another search may add its own.
-    """
+    """The query's best answer and bound, to which CP-SAT may add. Costs here are minimised."""
 
     def __init__(self, session: Session) -> None:
-        self._session = session
-        objective = session.query.problem.objective
-        maximising = session.query.cost == "objective" and objective and objective.maximise
-        self._sign = -1 if maximising else 1
+        self._session, self._query = session, session.query
         self._offset = session.master.cost.constant
         self.values: list[int] | None = None
         self._repairs: Callable[[], Repairs] = dict
         self._smallest = False
         """Whether those repairs are known to be smallest ones."""
-        self._failed_elsewhere: Sequence[Break] = ()
-        self.best = 0
-        self.bound = session.state.bound + self._offset
+        self.best: float = inf
+        self._own_bound: float = session.state.bound + self._offset
+        self._borrowed_bound = -inf
+        """No answer that is better than the best costs less: by our own proof, and by CP-SAT's."""
+        self._failed_elsewhere: Iterable[Break] = ()
         self._step = 0
-        """The search assumes a cost of at most the best less this."""
+        """The search looks only for answers that beat the best by at least this."""
         self._probe_until = 0
-        self.finished = False
-        self._reported: tuple[int | None, int] | None = None
+        self._reported: tuple[int | None, int | None] | None = None
+
+    @property
+    def bound(self) -> float:
+        borrowed = -inf if self._session.budget.proofs.refuted else self._borrowed_bound
+        return min(self.best, max(self._own_bound, borrowed))
+
+    @property
+    def finished(self) -> bool:
+        return self.bound == self.best
+
+    @property
+    def rests_on_cpsat(self) -> bool:
+        return self.bound > self._own_bound
 
     def complete(self) -> Result:
         while not self.over:
@@ -55,95 +63,90 @@ class BranchAndBound:
         """Search for one slice."""
         with suppress(OutOfTime):
             self._slice()
-        self._settle()
+        self._report()
 
     def offer(self, values: list[int], repairs: Repairs) -> None:
-        """Another search's answer, with its smallest repairs."""
-        found = Result(
-            "feasible", values, repairs, auxiliary=self._session.query.restrictions.auxiliary
-        )
-        cost = self._cost_of(values, found.unrepairable, sum(found.repair_sizes))
-        if self.values is None or cost < self.best:
+        """CP-SAT's answer, with its smallest repairs."""
+        found = Result("feasible", values, repairs, auxiliary=self._query.restrictions.auxiliary)
+        counts = found.unrepairable, sum(found.repair_sizes)
+        if (cost := self._query.cost_of(values, *counts)) < self.best:
             self._repairs, self._smallest = lambda: repairs, True
             with suppress(OutOfTime):
-                self._improve(values, cost)
+                self._improve(values, cost, counts)
                 for x, value in enumerate(values):
                     self._session.master.formula.aim(x + 1, value, 0)
-            self._settle()
+            self._report()
 
-    def prove(self, bound: int) -> None:
-        """Another search's proof that no answer better than the best costs less than this."""
-        self.bound = max(self.bound, bound)
-        self._settle()
-
-    def close(self, breaks: Sequence[Break]) -> None:
-        """Another search's proof, from these breaks, that no answer is better than the best."""
-        self.finished, self._failed_elsewhere = True, breaks
-        self._settle()
+    def borrow(self, bound: float, breaks: Iterable[Break]) -> None:
+        """CP-SAT's proof, from these breaks, that no answer costs less than the bound."""
+        self._borrowed_bound, self._failed_elsewhere = max(self._borrowed_bound, bound), breaks
+        if self.best < bound:
+            self._session.budget.proofs.refute()
+        self._report()
 
     def _slice(self) -> None:
         session = self._session
         outcome = session.run()
         if not session.state.master.refuted:
-            self.bound = max(self.bound, session.state.bound + self._offset)
+            self._own_bound = max(self._own_bound, session.state.bound + self._offset)
         if outcome == SOLVED:
             self._accept()
         elif outcome == REFUTED and (self._step <= 1 or session.state.master.refuted):
-            self.finished = True
+            self._own_bound = inf
         elif outcome == REFUTED:
-            self.bound = max(self.bound, self.best - self._step + 1)
+            self._own_bound = max(self._own_bound, self.best - self._step + 1)
             self._probe(self._step // 2)
         elif self._step > 1 and session.work >= self._probe_until:
             self._probe(self._step // 4)
 
-    def _settle(self) -> None:
-        if self.values is not None and (self.finished or self.bound >= self.best):
-            self.finished, self.bound = True, self.best
-        self._report()
-
     def _accept(self) -> None:
         session, state = self._session, self._session.state
         values = state.checker.values.tolist()
-        cost = self._cost_of(values, state.unrepairable, state.total_size)
-        if self.values is None or cost < self.best:
+        counts = state.unrepairable, state.total_size
+        if (cost := self._query.cost_of(values, *counts)) < self.best:
             self._repairs = partial(session.repairs, state.verdicts.tolist())
             self._smallest = state.smallest
-            self._improve(values, cost)
+            self._improve(values, cost, counts)
         elif session.master.sizes and session.master.waived:
             # The master can hide a repair's size by calling its break unrepairable.
             formula = session.master.formula
             sides = [formula.outside(x + 1, value, value) for x, value in enumerate(values)]
             formula.clause(*(literal for pair in sides for literal in pair))
 
-    def _improve(self, values: list[int], cost: int) -> None:
+    def _improve(self, values: list[int], cost: int, counts: tuple[int, int]) -> None:
+        """`counts` are the unrepairable breaks and the total size of the repairs."""
         session = self._session
-        gain = 0 if self.values is None else self.best - cost
+        gain = 0 if self.values is None else int(self.best) - cost
         self.values, self.best = values, cost
-        if cost > self.bound:
+        proofs = session.budget.proofs
+        if cost < self._borrowed_bound or any(
+            is_beaten(self._query, values, *counts) for is_beaten in proofs.claims
+        ):
+            proofs.refute()
+        if cost > self._own_bound:
             session.master.formula.clause((session.state.cost_view ^ 1, self._offset - cost + 1))
             self._probe(2 * gain, stay_near=True)
 
-    def _cost_of(self, values: list[int], unrepairable: int, total_size: int) -> int:
-        query = self._session.query
-        if query.cost == "objective" and query.problem.objective is not None:
-            return self._sign * query.problem.objective.value(values)
-        return {"unrepairable": unrepairable, "repair-size": total_size}.get(query.cost, 0)
-
     def _probe(self, step: int, stay_near: bool = False) -> None:
-        self._step = max(1, min(step, (self.best - self.bound + 1) // 2))
+        self._step = max(1, min(step, int(self.best - self.bound + 1) // 2))
         self._probe_until = self._session.work + PROBE_WORK
-        self._session.aim_below(self.best - self._step - self._offset, stay_near)
+        self._session.aim_below(int(self.best) - self._step - self._offset, stay_near)
+
+    def _shown(self, cost: float) -> int | None:
+        return (
+            None if cost == inf or self._query.cost == "nothing" else self._query.sign * int(cost)
+        )
 
     def _report(self) -> None:
-        cost = self._session.query.cost
-        value = None if self.values is None else self._sign * self.best
-        if cost != "nothing" and (standing := (value, self._sign * self.bound)) != self._reported:
+        standing = self._shown(self.best), self._shown(self.bound)
+        if standing != self._reported and standing[1] is not None:
             self._reported = standing
-            self._session.budget.report(cost, *standing)
+            self._session.budget.report(self._query.cost, *standing)
 
     def result(self) -> Result:
-        session, budget = self._session, self._session.budget
-        bound = None if session.query.cost == "nothing" else self._sign * self.bound
+        session, budget, bound = self._session, self._session.budget, self._shown(self.bound)
+        if self.rests_on_cpsat:
+            budget.proofs.claims.append(partial(self._query.is_beaten, self.bound))
         if self.values is None:
             if self.finished:
                 failed = dict.fromkeys([*session.failed_breaks(), *self._failed_elsewhere])

@@ -2,14 +2,14 @@
 
 from supersol.compiled.kernels import kernel
 from supersol.compiled.structs import Vec
-from supersol.solver.core.activity import bump, enqueue
 from supersol.solver.core.branching import start_engine
 from supersol.solver.core.clauses import add_clause
 from supersol.solver.core.differences import add_difference
 from supersol.solver.core.edge_finding import add_resource, add_task
 from supersol.solver.core.linear import add_linear, add_term
-from supersol.solver.core.state import NONE, Engine
+from supersol.solver.core.state import Engine
 from supersol.solver.core.trail import add_variable, backtrack, push_literal
+from supersol.solver.general.deciding import prefer
 from supersol.solver.general.state import (
     CLAUSE,
     DIFFERENCE,
@@ -18,28 +18,6 @@ from supersol.solver.general.state import (
     RESOURCE,
     VARIABLE,
 )
-
-FAINT = 1e-12
-"""A priority, as a share of what one conflict adds to an activity."""
-
-
-@kernel
-def prefer(engine: Engine, variable: int, target: int, priority: int) -> None:
-    record = engine.variables[variable]
-    record.target = target
-    record.decidable = True
-    enqueue(engine, variable)
-    step, engine.bump = engine.bump, engine.bump * FAINT * priority
-    bump(engine, variable)
-    engine.bump = step
-
-
-@kernel
-def clear_heap(engine: Engine) -> None:
-    while len(engine.heap):
-        record = engine.variables[engine.heap.pop()]
-        record.position = NONE
-        record.decidable = False
 
 
 @kernel
@@ -93,10 +71,11 @@ def _carry_out(engine: Engine, command: int, words: Vec[int], at: int) -> int:
 
 
 @kernel
-def post(engine: Engine, commands: Vec[int]) -> None:
+def post(engine: Engine, commands: Vec[int], at: int, stop: int) -> int:
+    """Carry out the commands that begin from `at` up to `stop`. Gives where the next begins."""
     if len(engine.variables) == 0:
         start_engine(engine)
     backtrack(engine, 0)
-    at = 0
-    while at < len(commands):
+    while at < min(stop, len(commands)):
         at += 1 + _carry_out(engine, commands[at], commands, at + 1)
+    return at

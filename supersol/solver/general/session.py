@@ -9,15 +9,14 @@ from supersol.compiled.structs import free
 from supersol.csp.restrictions import Break
 from supersol.csp.result import Repairs
 from supersol.gc_pause import collector_paused
-from supersol.solver.budget import Budget
+from supersol.solver.budget import Budget, OutOfTime
 from supersol.solver.core.state import PAUSED, SOLVED, Engine
 from supersol.solver.core.trail import backtrack, push_literal
 from supersol.solver.general.checking import start_checker
-from supersol.solver.general.encoding.checker import encode_checker
-from supersol.solver.general.encoding.formula import Formula, OutOfTime
+from supersol.solver.general.encoding.checker import RelatedMoves, encode_checker
+from supersol.solver.general.encoding.formula import Formula
 from supersol.solver.general.encoding.master import MasterFormula
 from supersol.solver.general.encoding.model import encoded
-from supersol.solver.general.encoding.moves import Moves
 from supersol.solver.general.encoding.shortcuts import Tail
 from supersol.solver.general.exploring import explore, start_judging
 from supersol.solver.general.posting import post
@@ -27,25 +26,28 @@ from supersol.solver.neighbourhoods import Neighbourhoods
 from supersol.solver.query import Query
 
 SLICE_WORK = 5_000_000
-"""Some tens of milliseconds."""
+SLICE_NUMBERS = 1_000_000
+"""Searching, or posting a formula, for some tens of milliseconds."""
 
 COPY_AFTER = 8
 """A break's neighbourhood goes into the master once the break has failed this often."""
 FREE_COPIES = 300_000
 WORK_PER_NUMBER = 100
 MAX_COPIES = 20_000_000
-"""Copies may take so many numbers at once, then more as the search does work, up to a limit."""
+"""Copies may fill `FREE_COPIES` numbers, and more as the search does work, up to this limit."""
 
 WIDE = 256
 """A variable with more values than this is decided by halves, and in every other spell last."""
 FIRST_SPELL = 200
-"""In nodes, beyond one for each variable. A spell that finds no answer is followed by a longer."""
+"""A spell is a run of nodes under one order of decisions. The first has so many, and one more
+for each variable. A spell that finds no answer is followed by a longer one.
+"""
 LEADING = 10**15
 """A priority that outweighs a thousand conflicts."""
 
 CREEPING = 10_000
 MAX_STEPS = 1_000_000
-"""From so many steps in one propagation it is searched for a cycle, and from so many cut short."""
+"""One propagation is searched for a cycle after `CREEPING` steps, and cut short after these."""
 TAIL_NUMBERS = 12_000
 
 RESTART_UNIT = 0
@@ -54,10 +56,12 @@ NOGOOD_LIMIT = 0
 
 
 @entry
-def _post(search: Search, engine: Engine) -> None:
-    post(engine, search.commands)
-    if len(search.checker.repairs) == 0 and len(search.checker.engine.variables):
-        start_checker(search.checker)
+def _post(search: Search, engine: Engine, at: int, stop: int) -> int:
+    at = post(engine, search.commands, at, stop)
+    if at == len(search.commands) and len(search.checker.repairs) == 0:
+        if len(search.checker.engine.variables):
+            start_checker(search.checker)
+    return at
 
 
 @entry
@@ -119,9 +123,9 @@ class Session:
         query, state = self.query, self.state
         problem, restrictions = query.problem, query.restrictions
         self._breaks = list(restrictions.breaks())
-        self._moves = Moves(problem.domains, restrictions)
         model = encoded(problem, self.budget)
         self.near = near = Neighbourhoods(problem, restrictions, model.scopes)
+        self.moves = RelatedMoves(problem, restrictions, near)
         for engine in state.master, state.checker.engine:
             engine.restart_unit, engine.nogood_limit = RESTART_UNIT, NOGOOD_LIMIT
         for vector in state.checker.values, state.checker.changed:
@@ -129,10 +133,10 @@ class Session:
         state.wide = state.checker.wide = WIDE
         state.announce = callable(restrictions.alternative) and bool(self._breaks)
         if self._breaks:
-            self._checker = encode_checker(state.checker, model, self._moves, near, self._breaks)
+            self._checker = encode_checker(state.checker, model, self.moves, self._breaks)
             self._send(self._checker, state.checker.engine)
         if state.purpose != AUDIT:
-            self.master = MasterFormula(query, model, self._moves, near, self._breaks)
+            self.master = MasterFormula(query, model, self.moves, self._breaks)
             self._describe_master()
 
     def _describe_master(self) -> None:
@@ -166,10 +170,12 @@ class Session:
             master.formula.aim(x + 1, target, priority + 2 + len(order) - place)
 
     def _send(self, formula: Formula, engine: Engine) -> None:
-        if formula.commands:
+        if count := len(formula.commands):
             self.state.commands.load(formula.commands)
             del formula.commands[:]
-            _post(self.state, engine)
+            at = 0
+            while (at := _post(self.state, engine, at, at + SLICE_NUMBERS)) < count:
+                formula.budget.check_time()
 
     @property
     def work(self) -> int:
@@ -232,7 +238,7 @@ class Session:
         self._send(formula, engine)
 
     def _teach(self) -> None:
-        self._moves.teach(self.state.checker.values.tolist())
+        self.moves.teach(self.state.checker.values.tolist())
         self._send(self._checker, self.state.checker.engine)
 
     def _copy_stuck(self) -> None:

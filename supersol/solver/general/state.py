@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from supersol.compiled.structs import Struct, Vec, int32
 from supersol.solver.core.state import Engine, Literal
 
+UNLIMITED = 1 << 62
+
 # The commands that build an engine; `posting.py` gives their operands.
 VARIABLE, EQUALITY, CLAUSE, DIFFERENCE, LINEAR, RESOURCE, AIM = range(7)
 
@@ -126,7 +128,7 @@ class Search(Struct):
     determined: int
     cost_view: int
     bound: int
-    """What is proved of that view."""
+    """The proved lower bound on that view."""
 
     wide: int
     """A variable whose bounds are further apart than this is wide."""
@@ -155,7 +157,7 @@ class Search(Struct):
     failures: Vec[int]
     copy_after: int
     stuck: Vec[int]
-    """Breaks that have failed that many times."""
+    """Breaks that have just failed `copy_after` times, and so are due a copy."""
 
     verdicts: Vec[int]
     """For each break judged: its index, its number of moves (0 if unrepairable), and the moves."""

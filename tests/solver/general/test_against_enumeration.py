@@ -4,12 +4,13 @@ import random
 
 import pytest
 
+from supersol.csp.options import restrictions_for
 from supersol.solver import general
 from supersol.solver.budget import Budget
 from supersol.solver.query import Query
 from tests.support.enumeration import Enumeration
 from tests.support.queries import check_query
-from tests.support.random_csps import random_problem
+from tests.support.random_csps import random_problem, sized_case
 from tests.support.regimes import REGIMES, enter
 
 
@@ -43,3 +44,10 @@ def test_random_models(regime, monkeypatch):
     first = enter(regime, monkeypatch)
     for seed in range(first, first + 30):
         check_problem(*random_problem(seed), random.Random(seed))
+
+
+def test_numbers_of_every_size():
+    for bits in range(4, 61):
+        model, keywords = sized_case(200 + bits, bits)
+        problem = model.problem()
+        check_problem(problem, restrictions_for(problem, **keywords), random.Random(bits))

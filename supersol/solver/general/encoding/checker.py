@@ -1,33 +1,68 @@
 """The checker's formula: one repair, of whichever break and solution the assumptions name."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
+from supersol.csp.domain import Domain, Interval
 from supersol.csp.expressions import Constant
 from supersol.csp.restrictions import Break
-from supersol.solver.general.encoding.formula import FALSE, Formula, negated
-from supersol.solver.general.encoding.model import EncodedModel
-from supersol.solver.general.encoding.moves import Moves
-from supersol.solver.general.encoding.sums import sum_of
-from supersol.solver.general.encoding.translation import Translation
+from supersol.solver.encoding import FALSE, Literal, negated
+from supersol.solver.general.encoding.formula import Formula
+from supersol.solver.general.encoding.model import EncodedModel, EngineTranslation
 from supersol.solver.general.state import LINEAR, Checker
-from supersol.solver.neighbourhoods import Neighbourhoods
+from supersol.solver.moves import Moves
+
+
+class RelatedMoves(Moves):
+    """A Python relation is written out only for the values that solutions turn out to hold."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._breakings: dict[int, list[tuple[Formula, int, int, Literal]]] = defaultdict(list)
+        self._taught: dict[int, set[int]] = defaultdict(set)
+        self._refused: dict[tuple[Domain, int], Sequence[Interval]] = {}
+
+    def take_alternative(self, encoding: Any, x: int, old: int, new: int, when: Literal) -> None:
+        super().take_alternative(encoding, x, old, new, when)
+        if callable(self.rules.alternative):
+            self._breakings[x].append((encoding, old, new, when))
+            for value in sorted(self._taught[x]):
+                self._refuse(x, value, encoding, old, new, when)
+
+    def teach(self, values: Sequence[int]) -> None:
+        for x in self.rules.break_set:
+            if values[x] not in self._taught[x]:
+                self._taught[x].add(values[x])
+                for breaking in self._breakings[x]:
+                    self._refuse(x, values[x], *breaking)
+
+    def _refuse(
+        self, x: int, value: int, formula: Formula, old: int, new: int, when: Literal
+    ) -> None:
+        domain, relation = self.problem.domains[x], self.rules.alternative
+        assert callable(relation)
+        if (domain, value) not in self._refused:
+            formula.check_room(0)
+            runs = Domain.union((v, v) for v in domain.values() if not relation(value, v))
+            self._refused[domain, value] = list(runs.intervals())
+        elsewhere = formula.outside(old, value, value)
+        for first, last in self._refused[domain, value]:
+            formula.clause(negated(when), *elsewhere, *formula.outside(new, first, last))
 
 
 def encode_checker(
-    checker: Checker,
-    model: EncodedModel,
-    moves: Moves,
-    near: Neighbourhoods,
-    breaks: Sequence[Break],
+    checker: Checker, model: EncodedModel, moves: Moves, breaks: Sequence[Break]
 ) -> Formula:
     """Fill in what the checker knows of the model, and give the formula for its engine."""
-    formula, domains, rules = model.formula.fork(), model.problem.domains, moves.restrictions
+    formula, domains = model.formula.fork(), model.problem.domains
+    rules, near = moves.rules, moves.near
     formula.limited = False
     parts_of = list(model.parts_of)
     if rules.repair_bound is not None:
         objective, value = rules.repair_bound
         bound, before = objective.as_good_as(Constant(value)), len(formula.searched)
-        Translation(formula, model.tables).require(bound)
+        EngineTranslation(formula, model.tables).require(bound)
         for x in bound.scope[:1]:
             parts_of[x] = parts_of[x] + formula.searched[before:]
     checker.b = near.b
@@ -36,7 +71,7 @@ def encode_checker(
     if rules.repair_values == "future":
         lows = [domain.low for domain in domains]
         checker.floor = formula.variable(min(lows), max(domain.high for domain in domains))
-    floor = sum_of(formula, checker.floor) if checker.floor else None
+    floor = formula.sum_of(checker.floor) if checker.floor else None
     breakable = set(rules.break_set)
     olds, brokens, others = [], [], []
     for x, domain in enumerate(domains):
@@ -55,7 +90,7 @@ def encode_checker(
         if broken != FALSE:
             moves.take_alternative(formula, x, old, new, broken)
         if other != FALSE:
-            moves.help_out(formula, x, old, new, other, floor)
+            moves.move_as_other(formula, x, old, new, other, floor)
             formula.clause(negated(other), negated(broken))
             if rules.repair_order is not None:
                 formula.clause(negated(other), (2 * checker.first + 1, -near.rank[x]))

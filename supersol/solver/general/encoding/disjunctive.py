@@ -3,17 +3,13 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from supersol.solver.general.encoding.comparisons import (
-    cases,
-    is_zero,
-    named,
-    require_at_most,
-    require_either,
-    require_nonzero,
-    variable_for,
+from supersol.solver.encoding import (
+    Literal,
+    Sum,
+    combine,
+    negated,
 )
-from supersol.solver.general.encoding.formula import Formula, Literal, negated
-from supersol.solver.general.encoding.sums import Sum, combine, indicator, sum_of, value_count
+from supersol.solver.general.encoding.formula import Formula
 from supersol.solver.general.state import RESOURCE
 
 VALUES_PER_TERM = 128
@@ -26,8 +22,8 @@ PAIR_SIZE = 14
 
 
 def all_different(formula: Formula, terms: Sequence[Sum], excepted: frozenset[int]) -> None:
-    terms = [named(formula, term) for term in terms]
-    values = sum(value_count(formula, term) for term in terms)
+    terms = [formula.named(term) for term in terms]
+    values = sum(formula.value_count(term) for term in terms)
     if values <= len(terms) * max(VALUES_PER_TERM, VALUES_PER_PAIR * len(terms)):
         formula.check_room(values * PAIR_SIZE)
         _by_values(formula, terms, excepted)
@@ -39,7 +35,7 @@ def all_different(formula: Formula, terms: Sequence[Sum], excepted: frozenset[in
 def _by_values(formula: Formula, terms: Sequence[Sum], excepted: frozenset[int]) -> None:
     takers: dict[int, list[Literal]] = {}
     for term in terms:
-        for value, literal in cases(formula, term).items():
+        for value, literal in formula.cases(term).items():
             takers.setdefault(value, []).append(literal)
     for value, literals in takers.items():
         if value not in excepted:
@@ -56,36 +52,26 @@ def _at_most_one(formula: Formula, literals: Sequence[Literal]) -> None:
         for first, second in combinations(literals, 2):
             formula.clause(negated(first), negated(second))
     else:
-        require_at_most(formula, combine([(1, indicator(formula, one)) for one in literals], -1))
+        formula.require_at_most(combine([(1, formula.indicator(one)) for one in literals], -1))
 
 
 def _by_pairs(formula: Formula, terms: Sequence[Sum], excepted: frozenset[int]) -> None:
     for place, term in enumerate(terms):
-        exempt = formula.any_of(is_zero(formula, term.plus(-value)) for value in sorted(excepted))
+        exempt = formula.any_of(formula.is_zero(term.plus(-value)) for value in sorted(excepted))
         for other in terms[place + 1 :]:
-            require_nonzero(formula, term.minus(other), negated(exempt))
+            formula.require_nonzero(term.minus(other), negated(exempt))
     if not excepted:
-        variables = {_as_variable(formula, term) for term in terms if term.terms}
+        variables = {formula.as_variable(term) for term in terms if term.terms}
         _add_resource(formula, dict.fromkeys(sorted(variables), 1))
-
-
-def _as_variable(formula: Formula, term: Sum) -> int:
-    view, constant = (single := variable_for(formula, term)).terms[0][0], single.constant
-    if view & 1 == constant == 0:
-        return view >> 1
-    variable = formula.variable(formula.low[view] + constant, constant - formula.low[view ^ 1])
-    for side in 1, -1:
-        require_at_most(formula, single.minus(sum_of(formula, variable)).times(side))
-    return variable
 
 
 def no_overlap(formula: Formula, starts: Sequence[int], lengths: Sequence[int]) -> None:
     formula.check_room(len(starts) ** 2 // 2 * PAIR_SIZE)
-    tasks = zip([sum_of(formula, start) for start in starts], lengths, strict=True)
+    tasks = zip([formula.sum_of(start) for start in starts], lengths, strict=True)
     for (first, first_length), (second, second_length) in combinations(tasks, 2):
         if first_length or second_length:
             lead = first.minus(second)
-            require_either(formula, lead.plus(first_length), lead.times(-1).plus(second_length))
+            formula.require_either(lead.plus(first_length), lead.times(-1).plus(second_length))
     _add_resource(formula, {x: length for x, length in zip(starts, lengths, strict=True) if length})
 
 

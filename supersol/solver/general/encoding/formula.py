@@ -1,49 +1,36 @@
-"""Variables, literals and clauses, written as a flat list of commands for an engine."""
+"""The encoding for our own engine: a flat list of commands, which `posting.py` carries out."""
 
 from array import array
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from copy import copy
-from typing import Any
+from math import gcd, isqrt
 
 from supersol.csp.domain import Domain
 from supersol.errors import InputError
 from supersol.solver.budget import Budget
-from supersol.solver.general.state import AIM, CLAUSE, EQUALITY, VARIABLE
+from supersol.solver.encoding import FALSE, TRUE, Encoding, Literal, Sum, combine, negated, shared
+from supersol.solver.general.state import AIM, CLAUSE, DIFFERENCE, EQUALITY, LINEAR, VARIABLE
 
-Literal = tuple[int, int]
-"""`view >= bound`, as in the engine."""
-
-TRUE, FALSE = (0, 1), (1, 0)
-
+SMALL_DOMAIN = 64
+"""Up to this many values, equality between two variables is written value by value."""
+LONG_SUM = 1000
+"""Every change to a sum has it added up again, so a longer one is cut into partial sums."""
 MAX_SIZE = 40_000_000
 """Numbers in a model's commands. An engine takes about 40 bytes for each."""
 CLOCK_INTERVAL = 20_000
 
 
-class OutOfTime(Exception):
-    """The time limit or Ctrl-C came while a formula was being written."""
-
-
-def negated(literal: Literal) -> Literal:
-    return literal[0] ^ 1, 1 - literal[1]
-
-
-class Formula:
+class Formula(Encoding):
     def __init__(self, budget: Budget) -> None:
-        self.budget = budget
+        super().__init__(budget)
         self.commands = array("q")
-        self.size = 0
         self.limited = True
-        self.low = [1, -1]
-        """Each view's bound. Variable 0 is the constant 1."""
         self.searched: list[int] = []
-        """The variables to branch on, but for those that say `x = v`."""
+        """The variables to branch on. The Booleans that say `x = v` are too, and are not listed."""
         self.divisions: list[int] = []
         """The only variables that propagation may leave open once the model's own are fixed."""
-        self.inequalities: list[Any] = []
+        self.inequalities: list[Sum] = []
         """The sums that must be at most 0 whatever else holds."""
-        self.known: dict[Hashable, Any] = {}
-        """What has been written already, so that equal parts are shared."""
         self.values: dict[int, dict[int, Literal]] = {}
         """For each variable, its literals `x = v` so far."""
         self._with_holes: dict[int, Domain] = {}
@@ -76,12 +63,7 @@ class Formula:
             raise InputError(
                 f"the model is too large: its encoding passes the limit of {MAX_SIZE:,} numbers"
             )
-        if self.budget.out_of_time:
-            raise OutOfTime
-
-    @property
-    def variable_count(self) -> int:
-        return len(self.low) >> 1
+        self.budget.check_time()
 
     def variable(self, low: int, high: int, searched: bool = True) -> int:
         variable = self.variable_count
@@ -101,23 +83,12 @@ class Formula:
             self.clause(*self.outside(variable, first, last))
         return variable
 
-    def boolean(self, searched: bool = True) -> Literal:
-        return 2 * self.variable(0, 1, searched), 1
-
     def aim(self, variable: int, target: int, priority: int) -> None:
-        """Until conflicts say otherwise, higher priorities are decided first."""
         self.write(AIM, variable, target, priority)
 
     def domain(self, variable: int) -> Domain:
         low, high = self.low[2 * variable], -self.low[2 * variable + 1]
         return self._with_holes.get(variable) or Domain(low, high)
-
-    def settled(self, literal: Literal) -> Literal:
-        """TRUE or FALSE if the declared bounds decide the literal, and otherwise itself."""
-        view, bound = literal
-        if self.low[view] >= bound:
-            return TRUE
-        return FALSE if self.low[view ^ 1] + bound > 0 else literal
 
     def clause(self, *literals: Literal) -> None:
         low = self.low
@@ -155,32 +126,181 @@ class Formula:
             literals[value] = literal
         return literals[value]
 
-    def any_of(self, literals: Iterable[Literal]) -> Literal:
-        """A literal that holds exactly when one of these does."""
-        options = sorted({self.settled(literal) for literal in literals} - {FALSE})
-        if len(options) <= 1 or options[0] == TRUE:
-            return options[0] if options else FALSE
-        key = ("or", *options)
-        if key not in self.known:
-            self.known[key] = result = self.boolean()
-            self.clause(negated(result), *options)
-            for option in options:
-                self.clause(negated(option), result)
-        return self.known[key]
+    def require_at_most(self, total: Sum, when: Literal = TRUE) -> None:
+        total = reduced(total)
+        if (literal := self._as_bound(total)) is not None:
+            self.clause(negated(when), literal)
+            return
+        guard = self.guard(when)
+        if guard > 1 and any(view | 1 == guard | 1 for view, _ in total.terms):
+            self.require_at_most(_given(total, guard), when)
+            return
+        if guard == FALSE[0]:
+            return
+        if guard == TRUE[0]:
+            self.inequalities.append(total)
+        if len(total.terms) > LONG_SUM and self.fits(total.times(2)):
+            total = self._shortened(total)
+        self._write_inequality(total, guard)
 
-    def all_of(self, literals: Iterable[Literal]) -> Literal:
-        return negated(self.any_of(map(negated, literals)))
+    def _shortened(self, total: Sum) -> Sum:
+        """A shorter sum, of new variables that each bound a run of the terms from above."""
+        length, partials = max(2, isqrt(len(total.terms))), []
+        for at in range(0, len(total.terms), length):
+            run = Sum(total.terms[at : at + length])
+            partials.append((1, self.sum_of(self.variable(*self.extent(run), False))))
+            self._write_inequality(run.minus(partials[-1][1]), TRUE[0])
+        return combine(partials, total.constant)
 
-    def guard(self, literal: Literal) -> int:
-        """The view of a Boolean that holds exactly when the literal does."""
-        view, _ = literal = self.settled(literal)
-        if view < 2 or (self.low[view & ~1], self.low[view | 1]) == (0, -1):
-            return view
-        if view & 1:
-            return self.guard(negated(literal)) ^ 1
-        key = ("guard", literal)
-        if key not in self.known:
-            self.known[key] = boolean = self.boolean()
-            self.clause(negated(boolean), literal)
-            self.clause(negated(literal), boolean)
-        return int(self.known[key][0])
+    def _write_inequality(self, total: Sum, guard: int) -> None:
+        views, coefficients = zip(*total.terms, strict=True)
+        if coefficients == (1, 1):
+            self.write(DIFFERENCE, guard, views[0], views[1] ^ 1, total.constant)
+        elif self.fits(total):
+            self.write(LINEAR, len(views), guard, -total.constant, *views, *coefficients)
+        else:
+            raise InputError("a step in a calculation could pass 2**63: use smaller numbers")
+
+    def at_most(self, total: Sum) -> Literal:
+        total = reduced(total)
+        if (literal := self._as_bound(total)) is not None:
+            return literal
+        if ("le", total) not in self.known:
+            literal = self.boolean()
+            for side, when in (total, literal), (total.times(-1).plus(1), negated(literal)):
+                self.known["le", side] = when
+                self.require_at_most(side, when)
+        return self.known["le", total]
+
+    def require_zero(self, total: Sum, when: Literal = TRUE) -> None:
+        if len(total.terms) <= 1 or total.constant % _divisor(total):
+            self.clause(negated(when), self.is_zero(total))
+            return
+        self.require_at_most(total, when)
+        self.require_at_most(total.times(-1), when)
+        if self.by_value(total) and any(view >> 1 in self.values for view, _ in total.terms):
+            unless = negated(when)
+            for left, right in self._matches(total):
+                self.clause(unless, negated(left), right)
+                self.clause(unless, left, negated(right))
+
+    def require_nonzero(self, total: Sum, when: Literal = TRUE) -> None:
+        unless = negated(when)
+        if len(total.terms) <= 1 or total.constant % _divisor(total):
+            self.clause(unless, negated(self.is_zero(total)))
+        elif self.by_value(total):
+            for left, right in self._matches(total):
+                self.clause(unless, negated(left), negated(right))
+        elif when == TRUE:
+            self.require_either(total.plus(1), total.times(-1).plus(1))
+        else:
+            sides = total.plus(1), total.times(-1).plus(1)
+            self.clause(unless, *(self.at_most(side) for side in sides))
+
+    def require_some_zero(self, totals: list[Sum]) -> None:
+        """The sums differ only in their constants, and are `by_value`."""
+        partners: dict[tuple[int, Literal], list[Literal]] = {}
+        for total in totals:
+            for pair in self._matches(total):
+                for side in 0, 1:
+                    partners.setdefault((side, pair[side]), []).append(pair[1 - side])
+        for (_, literal), supports in partners.items():
+            self.clause(negated(literal), *supports)
+
+    @shared
+    def require_either(self, first: Sum, second: Sum) -> None:
+        """One of two sums is at most 0. They cannot both be."""
+        choice = self.boolean()
+        self.require_at_most(first, choice)
+        self.require_at_most(second, negated(choice))
+
+    def is_zero(self, total: Sum) -> Literal:
+        low, high = self.extent(total)
+        if not low <= 0 <= high or total.constant % _divisor(total):
+            return FALSE
+        if low == high:
+            return TRUE
+        if len(total.terms) == 1:
+            view, coefficient = total.terms[0]
+            value = total.constant // coefficient
+            return self.equals(view >> 1, value if view & 1 else -value)
+        if not self.by_value(total):
+            return self.all_of([self.at_most(total), self.at_most(total.times(-1))])
+        total = min(total, total.times(-1))
+        if ("eq", total) not in self.known:
+            self.known["eq", total] = literal = self.boolean()
+            self.require_nonzero(total, negated(literal))
+            self.require_zero(total, literal)
+        return self.known["eq", total]
+
+    def cases(self, total: Sum) -> dict[int, Literal]:
+        """Each value of the sum, with the literal that says it is taken."""
+        total = self.named(total)
+        if not total.terms:
+            return {total.constant: TRUE}
+        view, coefficient = total.terms[0]
+        factor, variable = -coefficient if view & 1 else coefficient, view >> 1
+        if (key := ("cases", variable)) not in self.known:
+            values = self.domain(variable).values()
+            self.known[key] = [(value, self.equals(variable, value)) for value in values]
+        return {factor * value + total.constant: literal for value, literal in self.known[key]}
+
+    def _as_bound(self, total: Sum) -> Literal | None:
+        low, high = self.extent(total)
+        if high <= 0 or low > 0:
+            return TRUE if high <= 0 else FALSE
+        return (total.terms[0][0] ^ 1, total.constant) if len(total.terms) == 1 else None
+
+    def magnitude(self, total: Sum) -> int:
+        """No step in propagating the sum is larger."""
+        low = self.low
+        sizes = [k * max(-low[view], -low[view ^ 1]) for view, k in total.terms]
+        return max(sum(sizes) + abs(total.constant), 2 * max(sizes, default=0))
+
+    def fits(self, total: Sum) -> bool:
+        return self.magnitude(total) < 2**63 - 1
+
+    def by_value(self, total: Sum) -> bool:
+        """Whether it has two variables, which are small or have their value literals anyway."""
+        if len(total.terms) != 2:
+            return False
+        sizes = {view >> 1: self.domain(view >> 1).size for view, _ in total.terms}
+        spelled = [size for x, size in sizes.items() if len(self.values.get(x, ())) == size]
+        alike = total.terms[0][1] == total.terms[1][1] and min(sizes.values()) == max(
+            sizes.values()
+        )
+        return max(sizes.values()) <= SMALL_DOMAIN or (alike and len(spelled) == 2)
+
+    def _matches(self, total: Sum) -> list[tuple[Literal, Literal]]:
+        """Pairs of values that bring a sum of two variables to zero. FALSE is no partner."""
+        (first, second), constant = total
+        left = self.cases(Sum((first,), constant))
+        right = self.cases(Sum(((second[0] ^ 1, second[1]),)))
+        return [(left.get(value, FALSE), right.get(value, FALSE)) for value in left | right]
+
+    def value_count(self, total: Sum) -> int:
+        """At most how many values it takes."""
+        if len(total.terms) == 1:
+            return self.domain(total.terms[0][0] >> 1).size
+        low, high = self.extent(total)
+        return high - low + 1
+
+
+def _divisor(total: Sum) -> int:
+    return gcd(*[coefficient for _, coefficient in total.terms]) or 1
+
+
+def reduced(total: Sum) -> Sum:
+    """The smallest sum that is at most 0 for the same values."""
+    divisor = _divisor(total)
+    if divisor == 1:
+        return total
+    terms = tuple((view, coefficient // divisor) for view, coefficient in total.terms)
+    return Sum(terms, -(-total.constant // divisor))
+
+
+def _given(total: Sum, guard: int) -> Sum:
+    """The sum where one of its own terms, the guard, holds."""
+    value = {guard: 1 - (guard & 1), guard ^ 1: (guard & 1) - 1}
+    rest = tuple(term for term in total.terms if term[0] not in value)
+    return Sum(rest, total.constant + sum(value.get(view, 0) * k for view, k in total.terms))

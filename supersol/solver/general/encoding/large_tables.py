@@ -13,7 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from supersol.csp.constraints import Row
-from supersol.solver.general.encoding.formula import TRUE, Formula, Literal
+from supersol.solver.encoding import (
+    TRUE,
+    Literal,
+)
+from supersol.solver.general.encoding.formula import Formula
 from supersol.solver.general.state import CLAUSE, VARIABLE
 
 Numbers = NDArray[np.int64]

@@ -5,9 +5,12 @@ OR-Tools' GLOP solves. Any weights give a true inequality, so floating point cho
 numbers do the adding.
 """
 
-from supersol.solver.general.encoding.comparisons import fits, magnitude, reduced, require_at_most
-from supersol.solver.general.encoding.formula import Formula
-from supersol.solver.general.encoding.sums import Sum, combine
+from supersol.solver.borrowing import load_or_tools
+from supersol.solver.encoding import (
+    Sum,
+    combine,
+)
+from supersol.solver.general.encoding.formula import Formula, reduced
 
 MAX_TERMS = 300_000
 EFFORT = 0.5
@@ -23,10 +26,10 @@ def bound_below(formula: Formula, rows: list[Sum], view: int) -> dict[int, int]:
     priced = [(price, row) for price, row in zip(prices, rows, strict=False) if price > 0]
     if len(priced) < 2:
         return {}
-    scale = min(2.0**30, 2.0**59 / sum(price * magnitude(formula, row) for price, row in priced))
+    scale = min(2.0**30, 2.0**59 / sum(price * formula.magnitude(row) for price, row in priced))
     total = reduced(combine((round(price * scale), row) for price, row in priced))
-    if fits(formula, total):
-        require_at_most(formula, total)
+    if formula.fits(total):
+        formula.require_at_most(total)
     return dict(zip(variables, map(round, values), strict=True))
 
 
@@ -34,8 +37,8 @@ def _solved(
     formula: Formula, rows: list[Sum], variables: list[int], view: int
 ) -> tuple[list[float], list[float]]:
     """The rows' prices and the variables' values; nothing if there is no optimum in time."""
-    from ortools.linear_solver import pywraplp
-
+    if (pywraplp := load_or_tools("linear_solver.pywraplp")) is None:
+        return [], []
     solver, low, budget = pywraplp.Solver.CreateSolver("GLOP"), formula.low, formula.budget
     columns = {x: solver.NumVar(float(low[2 * x]), float(-low[2 * x + 1]), "") for x in variables}
     for row in rows:

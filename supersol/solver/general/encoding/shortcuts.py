@@ -4,9 +4,15 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, takewhile
 from typing import NamedTuple
 
-from supersol.solver.general.encoding.comparisons import fits, reduced, require_at_most
-from supersol.solver.general.encoding.formula import TRUE, Formula, Literal, negated
-from supersol.solver.general.encoding.sums import Sum, combine
+from supersol.solver.encoding import (
+    TRUE,
+    Literal,
+    Sum,
+    combine,
+    literal_of,
+    negated,
+)
+from supersol.solver.general.encoding.formula import Formula, reduced
 
 MAX_SUMS = 1500
 """How many are tried."""
@@ -36,7 +42,7 @@ class Tail:
             self._bounds.setdefault(view, []).append(bound)
             if terms:
                 total = Sum(tuple(sorted(term[:2] for term in terms)), constant)
-                self._steps.append((view, Cut(total, frozenset([(guard, 1 - (guard & 1))]))))
+                self._steps.append((view, Cut(total, frozenset([literal_of(guard)]))))
         self._low.update((view, bounds[0]) for view, bounds in self._bounds.items())
         self._moving = {view for view, bounds in self._bounds.items() if len(bounds) > 1}
 
@@ -59,7 +65,7 @@ class Tail:
         for at, (view, _) in enumerate(steps):
             if view not in started:
                 started.add(view)
-                sums = takewhile(lambda cut: fits(formula, cut.total), _running_sums(steps[at:]))
+                sums = takewhile(lambda cut: formula.fits(cut.total), _running_sums(steps[at:]))
                 yield from islice(sums, 2 * len(self._moving))
 
     def add_progress(self, formula: Formula) -> None:
@@ -108,6 +114,6 @@ def _require(formula: Formula, cut: Cut) -> bool:
     conditions = sorted({formula.settled(literal) for literal in cut.conditions} - {TRUE})
     when = formula.boolean(searched=False) if conditions else TRUE
     formula.clause(when, *map(negated, conditions))
-    require_at_most(formula, cut.total, when)
+    formula.require_at_most(cut.total, when)
     formula.known[cut] = when
     return True

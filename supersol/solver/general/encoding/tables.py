@@ -6,16 +6,19 @@ possible cell, and a cell while some possible box holds it.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from supersol.csp.constraints import Constraint, Row, Table
-from supersol.csp.domain import Domain, Interval
+from supersol.csp.constraints import Row, Table
+from supersol.csp.domain import Interval
 from supersol.csp.globals.decomposition import Decompositions
+from supersol.solver.encoding import (
+    Literal,
+    negated,
+)
 from supersol.solver.general.encoding import large_tables
-from supersol.solver.general.encoding.comparisons import SMALL_DOMAIN
-from supersol.solver.general.encoding.formula import Formula, Literal, negated
+from supersol.solver.general.encoding.formula import SMALL_DOMAIN, Formula
 from supersol.solver.general.encoding.tabulation import Tabulation
 from supersol.solver.general.state import CLAUSE
 
@@ -42,9 +45,9 @@ LONGEST = 48
 
 
 class TableEncoder:
-    def __init__(self, domains: Sequence[Domain], constraints: Iterable[Constraint]) -> None:
-        self.decompositions = Decompositions(domains, constraints)
-        self._domains = domains = self.decompositions.domains
+    def __init__(self, decompositions: Decompositions) -> None:
+        self.decompositions = decompositions
+        self._domains = domains = decompositions.domains
         self._mentioned: dict[int, set[int | None]] = defaultdict(set)
         self._cells: dict[int, Cells] = {}
         self._boxes: dict[tuple[int, bool, tuple[Cells, ...]], Shape] = {}

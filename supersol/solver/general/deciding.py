@@ -1,13 +1,56 @@
-"""The master's decisions."""
+"""Which variable to decide, and how. Trying a wide domain's values one by one would never end."""
 
 from supersol.compiled.kernels import kernel
-from supersol.solver.core.activity import drop_most_active, enqueue
-from supersol.solver.core.branching import most_active
+from supersol.solver.core.activity import bump, drop_most_active, enqueue
+from supersol.solver.core.branching import branch_on, most_active
 from supersol.solver.core.solving import solve
-from supersol.solver.core.state import NONE, PAUSED, REFUTED, SOLVED
-from supersol.solver.general.checking import UNLIMITED
-from supersol.solver.general.domain_splitting import branch, width
-from supersol.solver.general.state import Search
+from supersol.solver.core.state import NONE, PAUSED, REFUTED, SOLVED, Engine
+from supersol.solver.core.trail import decide
+from supersol.solver.general.state import UNLIMITED, Search
+
+TROUBLED = 0.01
+"""An activity, as a share of one conflict's, above which a wide domain is halved."""
+FAINT = 1e-12
+"""A priority, as a share of what one conflict adds to an activity."""
+
+
+@kernel
+def prefer(engine: Engine, variable: int, target: int, priority: int) -> None:
+    record = engine.variables[variable]
+    record.target = target
+    record.decidable = True
+    enqueue(engine, variable)
+    step, engine.bump = engine.bump, engine.bump * FAINT * priority
+    bump(engine, variable)
+    engine.bump = step
+
+
+@kernel
+def clear_heap(engine: Engine) -> None:
+    while len(engine.heap):
+        record = engine.variables[engine.heap.pop()]
+        record.position = NONE
+        record.decidable = False
+
+
+@kernel
+def width(engine: Engine, variable: int) -> int:
+    return -engine.low[2 * variable + 1] - engine.low[2 * variable]
+
+
+@kernel
+def branch(engine: Engine, variable: int, wide: int) -> None:
+    """Go to the target; but only halfway if the variable is wide and was lately in a conflict."""
+    record = engine.variables[variable]
+    if width(engine, variable) <= wide or record.activity < TROUBLED * engine.bump:
+        branch_on(engine, variable)
+        return
+    middle = engine.low[2 * variable] + width(engine, variable) // 2
+    engine.nodes += 1
+    if record.target <= middle:
+        decide(engine, 2 * variable + 1, -middle)
+    else:
+        decide(engine, 2 * variable, middle + 1)
 
 
 @kernel
@@ -45,7 +88,7 @@ def _centre(search: Search, variable: int) -> None:
 
 @kernel
 def propose(search: Search, node_limit: int, work_limit: int) -> int:
-    """The engine's `solve`, which is given no nodes and so stops before each decision."""
+    """Find the master's next solution. Given no nodes, `solve` stops before each decision."""
     master = search.master
     while solve(master, search.assumptions, search.core, 0, work_limit) != REFUTED:
         if master.work >= work_limit:
