@@ -2,11 +2,13 @@
 
 The readable reference, and a second opinion on tiny cases. S is the solution, R[x] the repair of
 x, D the domains and `past` the assigned variables in order. Section 4's restrictions go where it
-says. One misprint is corrected: `backtrack` checks R[y] for each past y, not R[x].
+says, and so does section 5's branch and bound on the breaks that have no repair. One misprint is
+corrected: `backtrack` checks R[y] for each past y, not R[x].
 """
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from supersol.csp.constraints import Constraint, Holds
 from supersol.csp.expressions import Constant, Operation
@@ -37,9 +39,13 @@ class RepairMAC:
         self.failures = [1] * self.size
         self.completed_by: dict[int, list[Constraint]] = {}
         self.solved = False
+        self.max_unrepairable = query.max_unrepairable
+        self.minimising = query.cost == "unrepairable"
+        self.hint = query.hint if self.minimising else None
+        self.best: Result | None = None
 
     def solve(self, domains: Domains, on_solution: Sequence[Constraint]) -> bool:
-        """Algorithm 1. Repairs ignore the constraints in `on_solution`."""
+        """Algorithm 1: whether `best` is final. Repairs ignore the constraints in `on_solution`."""
         everything = range(self.size)
         constraints = [*self.problem.constraints, *on_solution]
         self.network = ConstraintGraph(self.size, constraints, self.check_budget)
@@ -50,29 +56,52 @@ class RepairMAC:
         self.D = [[v for v in self.initial[x] if self.can_hold(x, v)] for x in everything]
         self.S: dict[int, int] = {}
         self.past: list[int] = []
+        self.unrepairable: set[int] = set()
         self.R = {x: [values[0] for values in self.initial] for x in self.break_set}
         return all(self.D) and self.network.propagate(self.D, everything) and self.backtrack()
 
     def backtrack(self) -> bool:
         if len(self.past) == self.size:
-            return True
+            return self.keep_solution()
         x = self.choose()
         self.past.append(x)
         self.completed_by[x] = self.original.completed(x, set(self.past))
-        for v in self.D[x]:
-            self.count_node()
-            saved = list(self.D), {y: list(repair) for y, repair in self.R.items()}
+        for v in self.values_to_try(x):
+            if (
+                not self.hint or v != self.hint[x]
+            ):  # The way to the hint was counted when it was found.
+                self.count_node()
+            saved = list(self.D), {y: list(R) for y, R in self.R.items()}, set(self.unrepairable)
             self.S[x], self.D[x] = v, [v]
-            if self.network.propagate(self.D, [x]) and all(
-                self.repairable(y, 0, self.rules.b) for y in self.past if self.brittle(y, self.S[y])
-            ):
+            if self.network.propagate(self.D, [x]) and self.enough_repairable():
                 if self.backtrack():
                     return True
-            self.D, self.R = saved
+            self.D, self.R, self.unrepairable = saved
             del self.S[x]
         self.failures[x] += 1
         self.past.pop()
         return False
+
+    def enough_repairable(self) -> bool:
+        """A break that has no repair over the past variables has none in any extension."""
+        for y in self.past:
+            if len(self.unrepairable) > self.max_unrepairable:
+                break
+            if self.brittle(y, self.S[y]) and y not in self.unrepairable:
+                if not self.repairable(y, 0, self.rules.b):
+                    self.unrepairable.add(y)
+        return len(self.unrepairable) <= self.max_unrepairable
+
+    def keep_solution(self) -> bool:
+        """Whether the search is over. If not, the next solution must repair one break more."""
+        self.best = Result(
+            "optimal", [self.S[x] for x in range(self.size)], self.smallest_repairs()
+        )
+        if not self.minimising:
+            return True
+        self.budget.report("unrepairable", len(self.unrepairable), 0)
+        self.max_unrepairable, self.hint = len(self.unrepairable) - 1, None
+        return not self.unrepairable
 
     def repairable(self, x: int, level: int, b: int) -> bool:
         """Extend the repair of x over the past variables, going on from the last one found.
@@ -105,7 +134,7 @@ class RepairMAC:
 
     def can_hold(self, x: int, v: int) -> bool:
         """Some of the forward checking that the paper suggests: a break needs an alternative."""
-        if not self.brittle(x, v):
+        if self.max_unrepairable or not self.brittle(x, v):
             return True
         self.check_budget()
         return any(self.is_alternative(v, other) for other in reversed(self.initial[x]))
@@ -132,6 +161,11 @@ class RepairMAC:
         future = (x for x in range(self.size) if x not in self.S)
         return min(future, key=lambda x: (len(self.D[x]) - 1) / self.failures[x])
 
+    def values_to_try(self, x: int) -> list[int]:
+        """The least first. Branch and bound starts from the solution that it is to improve."""
+        hint = self.hint
+        return sorted(self.D[x], key=lambda v: v != hint[x]) if hint else self.D[x]
+
     def count_node(self) -> None:
         if self.budget.exhausted:
             raise _OutOfBudget
@@ -148,10 +182,11 @@ class RepairMAC:
         repairs: Repairs = {}
         for x in (x for x in self.rules.break_set if self.brittle(x, self.S[x])):
             self.R[x] = [values[0] for values in self.initial]
-            b = 0
-            while not self.repairable(x, 0, b):
-                b += 1
-            repairs[(x,)] = {y: v for y, v in enumerate(self.R[x]) if v != self.S[y]}
+            sizes = () if x in self.unrepairable else range(self.rules.b + 1)
+            repairs[(x,)] = None
+            if any(self.repairable(x, 0, b) for b in sizes):
+                repairs[(x,)] = {y: v for y, v in enumerate(self.R[x]) if v != self.S[y]}
+        self.solved = False
         return repairs
 
 
@@ -169,12 +204,12 @@ def search(query: Query, budget: Budget) -> Result:
             if engine.solve(domains, [*query.problem.symmetry_breaking, *on_solution]):
                 if optimising:
                     budget.report("objective", target, bound)
-                values = [engine.S[x] for x in range(engine.size)]
-                return Result("optimal", values, engine.smallest_repairs(), bound)
+                break
             engine.check_budget()
     except _OutOfBudget:
-        return Result("unknown", bound=bound)
-    return Result("infeasible")
+        best = engine.best
+        return replace(best, status="feasible") if best else Result("unknown", bound=bound)
+    return replace(engine.best, bound=bound) if engine.best else Result("infeasible")
 
 
 def _rounds(query: Query) -> Iterator[tuple[int | None, Domains, list[Constraint]]]:
@@ -210,8 +245,8 @@ def _check_supported(query: Query) -> None:
     problem, rules = query.problem, query.restrictions
     if min(rules.a, len(rules.break_set)) > 1:
         cause = "handles only --a 1"
-    elif query.cost not in ("nothing", "objective") or query.max_unrepairable:
-        cause = "does not optimise the number or the mean size of repairs"
+    elif query.cost == "repair-size":
+        cause = "does not optimise the mean size of repairs"
     elif len(problem.names) > MAX_VARIABLES or sum(d.size for d in problem.domains) > MAX_VALUES:
         cause = f"takes at most {MAX_VARIABLES} variables with {MAX_VALUES:,} values in all"
     else:

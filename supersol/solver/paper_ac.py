@@ -30,6 +30,9 @@ class ConstraintGraph:
         """The constraints on `last` whose variables are all assigned."""
         return [piece for piece, scope in self._on[last] if assigned.issuperset(scope)]
 
+    def neighbours(self, x: int) -> set[int]:
+        return {y for _, scope in self._on[x] for y in scope} - {x}
+
     def propagate(self, domains: Domains, changed: Iterable[int]) -> bool:
         """Remove values without support. False if a domain is wiped out."""
         queue = dict.fromkeys(changed)

@@ -40,6 +40,34 @@ def test_it_honours_a_limit_on_the_objective(cost):
         assert tuple(result.values) in good if good else result.status == "infeasible", seed
 
 
+def test_branch_and_bound_leaves_the_fewest_breaks_without_a_repair():
+    fewest = []
+    for seed in range(120):
+        problem, rules = random_problem(seed, max_a=1, objective=False)
+        problem = replace(problem, symmetry_breaking=())
+        truth = Enumeration(problem, rules)
+        if truth.solutions:
+            hint = list(truth.solutions)[-1] if seed % 2 else None
+            query = Query(problem, rules, "unrepairable", max_unrepairable=99, hint=hint)
+            result = paper.search(query, Budget())
+            fewest.append(min(map(truth.unrepairable, truth.solutions)))
+            assert (result.status, result.unrepairable) == ("optimal", fewest[-1]), seed
+            truth.assert_smallest_repairs(result.values, result.repairs)
+    assert {0, 1, 2} <= set(fewest)
+
+
+@pytest.mark.parametrize("b", [0, 1])
+@pytest.mark.parametrize("seed", range(3))
+def test_its_most_robust_optimal_schedule_is_as_robust_as_the_compiled_searchs(seed, b):
+    shop = supersol.generate(3, 2, max_duration=5, seed=seed)
+    printed, compiled = (
+        supersol.solve(shop, b=b, objective="repairable", engine=engine, workers=1)
+        for engine in ("paper", "repair-mac")
+    )
+    assert (printed.status, printed.horizon) == ("optimal", compiled.horizon)
+    assert len(printed.unrepairable) == len(compiled.unrepairable)
+
+
 @pytest.mark.parametrize("declared", [False, True])
 def test_the_papers_example(declared):
     model = supersol.Model()
@@ -71,7 +99,6 @@ def test_what_it_cannot_do_names_the_engine_that_can():
     for query in (
         Query(problem, replace(rules, a=2, break_set=(0, 1)), "nothing"),
         Query(problem, replace(rules, a=1), "repair-size"),
-        Query(problem, replace(rules, a=1), "nothing", max_unrepairable=1),
     ):
         with pytest.raises(supersol.InputError, match="--engine repair-mac"):
             paper.search(query, Budget())

@@ -1,14 +1,17 @@
 """Every super solution, and the first optimal one, by asking about narrower and narrower ranges."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from supersol.csp.result import Result, Status
 from supersol.scheduling.bounds import lower_bound, upper_bound
 from supersol.scheduling.exact.repair_mac import RepairMac, TemporalQuery
 from supersol.scheduling.network import Network, Schedule
+from supersol.scheduling.paper_csp import paper_csp
 from supersol.scheduling.presolve import within
 from supersol.scheduling.temporal import TemporalProblem, Values, schedule_of, temporal_problem
 from supersol.solver.budget import Budget
+from supersol.solver.variable_orders import VariableOrder, in_mac_order
 
 
 def all_schedules(network: Network, horizon: int, budget: Budget) -> tuple[list[Schedule], bool]:
@@ -40,9 +43,10 @@ def all_schedules(network: Network, horizon: int, budget: Budget) -> tuple[list[
     return found, True
 
 
-def first_schedule(network: Network, budget: Budget) -> Result[Schedule]:
-    """The lexicographically least optimal schedule: the first that plain MAC finds, taking the
-    tasks in order and the earliest starts first."""
+def first_schedule(
+    network: Network, budget: Budget, order: VariableOrder = "input"
+) -> Result[Schedule]:
+    """The first optimal schedule that plain MAC finds, trying the earliest starts first."""
     network = replace(network.plain(), due=())
     problem = temporal_problem(network, lower_bound(network), upper_bound(network))
     run = RepairMac(TemporalQuery(problem, "objective"))
@@ -52,7 +56,11 @@ def first_schedule(network: Network, budget: Budget) -> Result[Schedule]:
         return best
     query = TemporalQuery(problem, "nothing", best.values[problem.horizon])
     values, low, high = best.values, list(problem.low), list(problem.high)
-    for task in range(len(network)):
+    tasks: Iterable[int] = range(len(network))
+    if order != "input":
+        csp, _ = paper_csp(network, values[problem.horizon], values[problem.horizon], False)
+        tasks = in_mac_order(csp, len(network), order, low.__getitem__)
+    for task in tasks:
         while run.finished and values[task] > low[task]:
             high[task] = values[task] - 1
             run = RepairMac(query._replace(low=low, high=high))

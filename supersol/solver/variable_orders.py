@@ -1,0 +1,43 @@
+"""The order in which plain MAC assigns the variables on its way to its first solution.
+
+MAC tries the least value first, so each variable ends with the least value that still leaves a
+solution. A faster search can find that value, and then none of MAC's dead ends need be visited.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Literal
+
+from supersol.csp.problem import Problem
+from supersol.errors import InputError
+from supersol.solver.paper import MAX_VALUES
+from supersol.solver.paper_ac import ConstraintGraph
+
+VariableOrder = Literal["input", "smallest-domain", "domain-over-degree"]
+
+
+def in_mac_order(
+    problem: Problem, count: int, order: VariableOrder, value_of: Callable[[int], int]
+) -> Iterator[int]:
+    """The first `count` variables. Each takes `value_of` it before the next one is chosen.
+
+    A variable's degree is how many of these share a constraint with it. Ties go by input order.
+    """
+    if order == "input":
+        yield from range(count)
+        return
+    if sum(domain.size for domain in problem.domains) > MAX_VALUES:
+        raise InputError(f"the order {order} takes at most {MAX_VALUES:,} values in all domains")
+    domains = [list(domain.values()) for domain in problem.domains]
+    graph = ConstraintGraph(len(domains), problem.constraints, lambda: None)
+    graph.propagate(domains, range(len(domains)))
+    future = list(range(count))
+    degree = [
+        max(1, sum(y < count for y in graph.neighbours(x))) if order == "domain-over-degree" else 1
+        for x in future
+    ]
+    while future:
+        x = min(future, key=lambda y: len(domains[y]) / degree[y])
+        future.remove(x)
+        yield x
+        domains[x] = [value_of(x)]
+        graph.propagate(domains, [x])
