@@ -2,7 +2,7 @@
 
 Usage: launch.py run|test|benchmark|ruff|mypy [ARGUMENT ...]
 
-It uses the standard library only, and starts on an old Python so that it can look for a newer one.
+It uses the standard library only, and starts on any Python so that it can look for a suitable one.
 """
 
 from __future__ import annotations
@@ -25,7 +25,8 @@ PYTHON = PROGRAMS / f"python{SUFFIX}"
 RECORD = ENVIRONMENT / "installed.json"
 """Absent while an install runs, so that one that was cut short is started over."""
 
-OLDEST_PYTHON = (3, 11)
+PYTHONS = [(3, minor) for minor in range(11, 15)]
+"""Those that requires-python admits."""
 TOOLS = {
     "run": ([], ["supersol"]),
     "test": (["test"], ["pytest", "-n", "auto", "-c", str(ROOT / "pyproject.toml")]),
@@ -134,13 +135,13 @@ def _has(module: str) -> bool:
 
 
 def _stock() -> str:
-    if sys.version_info >= OLDEST_PYTHON:
+    if sys.version_info[:2] in PYTHONS:
         return sys.executable
-    for minor in range(OLDEST_PYTHON[1], 30):
-        path = shutil.which(f"python3.{minor}")
+    for major, minor in PYTHONS:
+        path = shutil.which(f"python{major}.{minor}")
         if path:
             return path
-    raise SetupError("Python 3.11 or later is needed; put it on PATH, or name it in PYTHON")
+    raise SetupError("Python 3.11 to 3.14 is needed; put it on PATH, or name it in PYTHON")
 
 
 def _succeeds(command: list[str]) -> bool:
