@@ -1,5 +1,6 @@
 """Tests the claims that a config declares against the summary."""
 
+from collections.abc import Callable
 from itertools import pairwise
 from math import isnan
 from statistics import fmean
@@ -77,12 +78,21 @@ def _larger_effect(claim: LargerEffect, entries: list[Measurement]) -> Finding:
 
 
 def _near_paper(tolerance: float, entries: list[Measurement]) -> Finding:
-    gaps = [abs(entry.estimate.value - entry.paper) for entry in entries if not isnan(entry.paper)]
-    if not gaps:
+    cells = [(entry.estimate.value, entry.paper) for entry in entries if entry.paper]
+    if not cells:
         return None, "the paper has none of these cells"
+    gaps = [abs(value - float(paper.read_as)) for value, paper in cells]
+    printed = [abs(value - float(paper.printed)) for value, paper in cells]
+
+    def both_ways(statistic: Callable[[list[float]], float]) -> str:
+        text = f"{statistic(gaps):.3f}"
+        return (
+            text if printed == gaps else f"{text} as read and {statistic(printed):.3f} as printed"
+        )
+
     return fmean(gaps) <= tolerance, (
-        f"the mean absolute difference over {counted(len(gaps), 'cell')} is {fmean(gaps):.3f} "
-        f"(allowed: {tolerance:g}), and the largest is {max(gaps):.3f}"
+        f"the mean absolute difference over {counted(len(gaps), 'cell')} is {both_ways(fmean)} "
+        f"(allowed: {tolerance:g}), and the largest is {both_ways(max)}"
     )
 
 

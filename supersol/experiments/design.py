@@ -37,7 +37,8 @@ class Cell(NamedTuple):
     labels: Labels
     instances: list[Instance]
     setup: Setup
-    baseline: Setup | None
+    variants: dict[str, Setup]
+    """By name, the baseline among them."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Design:
         """Each distinct run once, however many cells use it."""
         tasks = {}
         for cell in self.cells:
-            for setup in filter(None, (cell.baseline, cell.setup)):
+            for setup in (*cell.variants.values(), cell.setup):
                 for instance in cell.instances:
                     if (key := setup.key(instance)) not in tasks:
                         tasks[key] = Task(key, instance.problem, setup.keywords)
@@ -67,16 +68,31 @@ def load(path: Path) -> Design:
     config = validate(Config, source.data, source)
     points = points_of(config, source)
     groups = groups_of(config, source)
-    runs = len(points) * sum(len(group.instances) for group in groups)
+    points_for = [
+        _points_for(entry, config, points, source) for entry in range(len(config.instances))
+    ]
+    runs = sum(len(points_for[group.entry]) * len(group.instances) for group in groups)
     if runs > MAX_RUNS:
         raise source.error((), f"this is {runs:,} runs; the limit is {MAX_RUNS:,} a config")
     group_axes = list(dict.fromkeys(axis for group in groups for axis in group.labels))
     grid_axes = list(dict.fromkeys(axis for point in points for axis in point.labels))
     axes = group_axes + grid_axes
-    cells = [_cell(group, point, axes, source) for group in groups for point in points]
+    cells = [_cell(g, point, axes, source) for g in groups for point in points_for[g.entry]]
+    if len({tuple(cell.labels.values()) for cell in cells}) < len(cells):
+        raise source.error(["instances"], "two entries with different 'where' give the same cell")
     check_references(config, source, axes, [cell.labels for cell in cells])
     check_quantities(config, source, [one.problem for group in groups for one in group.instances])
     return Design(config.name or _name_of(source), config, source.text, cells, axes)
+
+
+def _points_for(entry: int, config: Config, points: list[Point], source: Source) -> list[Point]:
+    """Those at which an entry of `instances` is run."""
+    for axis, labels in config.instances[entry].where.items():
+        points = [point for point in points if point.labels.get(axis) in labels]
+        if not points:
+            cause = f"no point of the grid has {axis} {' or '.join(labels)}"
+            raise source.error(["instances", entry, "where", axis], cause)
+    return points
 
 
 def _name_of(source: Source) -> str:
@@ -91,20 +107,25 @@ def _cell(group: Group, point: Point, axes: list[str], source: Source) -> Cell:
         labels=dict.fromkeys(axes, "") | group.labels | point.labels,
         instances=group.instances,
         setup=_setup(point.options, group, source, point.place),
-        baseline=_setup(point.baseline, group, source, ["baseline"]) if point.baseline else None,
+        variants={
+            name: _setup(
+                options, group, source, [name] if name == "baseline" else ["variants", name]
+            )
+            for name, options in point.variants.items()
+        },
     )
 
 
 def _setup(options: Options, group: Group, source: Source, place: Place) -> Setup:
-    keywords = options.keywords()
     alike = group.instances[0].generated and "group" not in group.labels
     sample = group.instances[:1] if alike else group.instances
-    for instance in sample:
-        try:
+    try:
+        keywords = options.keywords()
+        for instance in sample:
             check(instance.problem, keywords)
-        except InputError as error:
-            named = ", ".join(f"{axis} {label}" for axis, label in group.labels.items())
-            raise source.error(place, f"{error} (for {named})") from None
+    except InputError as error:
+        named = ", ".join(f"{axis} {label}" for axis, label in group.labels.items())
+        raise source.error(place, f"{error} (for {named})") from None
     shops_only = all(isinstance(instance.problem, JobShop) for instance in sample)
     if shops_only and keywords.get("delay") == Settings.delay:
         del keywords["delay"]  # Spelling out a default makes no new run.

@@ -18,7 +18,8 @@ Labels = dict[str, str]
 class Point(NamedTuple):
     labels: Labels
     options: Options
-    baseline: Options | None
+    variants: dict[str, Options]
+    """By name, the baseline among them."""
     place: Place
 
 
@@ -32,8 +33,11 @@ def points_of(config: Config, source: Source) -> list[Point]:
         for choice in product(*(axis.items() for axis in axes)):
             labels = dict(zip(block, (label for label, _ in choice), strict=True))
             options = _changed(config.options, _joined([part for _, part in choice], source, place))
-            baseline = config.baseline and _changed(options, _given(config.baseline))
-            point = Point(labels, options, baseline, place if block else ("options",))
+            variants = {
+                name: _changed(options, _given(changes))
+                for name, changes in config.compared.items()
+            }
+            point = Point(labels, options, variants, place if block else ("options",))
             if points.setdefault(frozenset(labels.items()), point).options != options:
                 raise source.error(place, "an earlier block gives these labels to other options")
     return list(points.values())

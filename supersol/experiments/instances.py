@@ -38,6 +38,8 @@ class Instance(NamedTuple):
 class Group(NamedTuple):
     labels: Labels
     instances: list[Instance]
+    entry: int
+    """The first entry of the config to give instances to it."""
 
 
 def groups_of(config: Config, source: Source) -> list[Group]:
@@ -47,16 +49,20 @@ def groups_of(config: Config, source: Source) -> list[Group]:
         cause = f"{operations:,} operations in all; the limit is {MAX_GENERATED_OPERATIONS:,}"
         raise source.error(["instances"], cause)
     axes = _ALWAYS_AXES.union(*(generator.model_fields_set for generator in generators))
-    groups: dict[tuple[tuple[str, str], ...], dict[tuple[str, str], Instance]] = {}
+    groups: dict[str, Group] = {}
+    seen: set[tuple[str, str, str]] = set()
     for index, entry in enumerate(config.instances):
         try:
             found = _generated(entry.generate, axes) if entry.generate else _read(entry, source)
             for labels, instance in found:
-                key = tuple((labels if entry.group is None else {"group": entry.group}).items())
-                groups.setdefault(key, {})[instance.name, instance.digest] = instance
+                labels = labels if entry.group is None else {"group": entry.group}
+                key = repr((labels, entry.where))
+                if (key, instance.name, instance.digest) not in seen:
+                    seen.add((key, instance.name, instance.digest))
+                    groups.setdefault(key, Group(labels, [], index)).instances.append(instance)
         except InputError as error:
             raise source.error(["instances", index], str(error)) from None
-    return [Group(dict(key), list(members.values())) for key, members in groups.items()]
+    return list(groups.values())
 
 
 def _operation_count(spec: Generate) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from supersol.experiments.schema import Config, Plot, TableView, View, is_number
+from supersol.experiments.schema import MEASURE, Config, Plot, TableView, View, is_number
 from supersol.experiments.selection import Measurement, described, grouped, other_axes, select
 from supersol.report.curves import Curve, Figure, Mark
 from supersol.report.pivot import Pivot, Value
@@ -13,7 +13,7 @@ from supersol.report.pivot import Pivot, Value
 def pivots_of(config: Config, summary: pd.DataFrame) -> dict[str, Pivot]:
     """By file name. A config that asks for no table gets one for each measure."""
     tables = config.tables or [
-        TableView(name=f"{name}-table"[:100], measure=name) for name in config.measures
+        TableView(name=f"{name}-table"[:100], measure=[name]) for name in config.measures
     ]
     selected = [(table, select(table, summary, config)) for table in tables]
     return {table.name: _pivot(table, entries, config) for table, entries in selected if entries}
@@ -41,7 +41,8 @@ def _pivot(table: TableView, entries: list[Measurement], config: Config) -> Pivo
         for entry in entries
     }
     return Pivot(
-        title=table.title or config.label_of(table.measure),
+        title=table.title or config.label_of(*config.measures_of(table)),
+        names_measures=len(config.measures_of(table)) > 1 and rows[-1:] == [MEASURE],
         row_axes=rows,
         column_axes=table.columns,
         rows=_in_order(entries, rows, table),
@@ -67,13 +68,13 @@ def _in_order(entries: list[Measurement], axes: Sequence[str], view: View) -> li
 def _figure(
     plot: Plot, entries: list[Measurement], summary: pd.DataFrame, config: Config
 ) -> Figure:
-    on_axes = plot.x[0] in entries[0].labels
+    on_axes, measures = plot.x[0] in entries[0].labels, config.measures_of(plot)
     along = plot.x if on_axes else other_axes(entries, [*plot.series, *plot.panels])[-1:]
     series = [*plot.series, *other_axes(entries, [*along, *plot.series, *plot.panels])]
     ticks: list[str] = []
     if not on_axes:
-        across = select(View(measure=plot.x[0], where=plot.where), summary, config)
-        places = [entry.estimate.value for entry in across]
+        across = select(View(measure=plot.x, where=plot.where), summary, config)
+        places = [entry.estimate.value for entry in across for _ in measures]
     elif len(along) == 1 and all(is_number(entry.labels[along[0]]) for entry in entries):
         places = [float(entry.labels[along[0]]) for entry in entries]
     else:
@@ -93,9 +94,9 @@ def _figure(
     }
     x_label = " × ".join(along).replace("_", " ") if on_axes else config.label_of(plot.x[0])
     return Figure(
-        title=plot.title or config.label_of(plot.measure),
+        title=plot.title or config.label_of(*measures),
         x_label=plot.x_label or x_label,
-        y_label=config.label_of(plot.measure),
+        y_label=config.label_of(*measures),
         panels=panels,
         ticks=ticks,
         log=plot.log,

@@ -10,14 +10,19 @@ from supersol.experiments.summary import Records
 
 
 def list_runs(design: Design, records: Records) -> pd.DataFrame:
-    """A baseline is listed once, with the labels that its cells share, unless it is a run too."""
+    """A variant is listed once, with the labels that its cells share, unless it is a run too."""
     names = {name for measure in design.config.measures.values() for name in measure.quantities}
-    compared = [name for name in QUANTITIES if f"baseline.{name}" in names]
+    compared = [
+        (whose, name)
+        for whose in design.config.compared
+        for name in QUANTITIES
+        if f"{whose}.{name}" in names
+    ]
     # An axis may have a quantity's name, as `horizon` has when it is an option.
     columns = {name: f"found_{name}" if name in design.axes else name for name in QUANTITIES}
     columns = {"status": "status", **columns, "error": "error"}
     rows: list[dict[str, Any]] = []
-    baselines: dict[tuple[str, str], dict[str, Any]] = {}
+    variants: dict[tuple[str, str], dict[str, Any]] = {}
 
     def row_of(key: str, labels: dict[str, str], instance: str, role: str) -> dict[str, Any]:
         found = {columns[name]: value for name, value in records[key].items() if name in columns}
@@ -26,17 +31,20 @@ def list_runs(design: Design, records: Records) -> pd.DataFrame:
     for cell in design.cells:
         for instance in cell.instances:
             rows.append(row_of(cell.setup.key(instance), cell.labels, instance.name, "run"))
-            if cell.baseline is None:
-                continue
-            key = cell.baseline.key(instance)
-            rows[-1] |= {f"baseline_{name}": records[key].get(name) for name in compared}
-            if shared := baselines.get((key, instance.name)):
-                shared |= {axis: "" for axis, label in cell.labels.items() if shared[axis] != label}
-            else:
-                baselines[key, instance.name] = row_of(key, cell.labels, instance.name, "baseline")
+            keys = {whose: setup.key(instance) for whose, setup in cell.variants.items()}
+            rows[-1] |= {
+                f"{whose}_{name}": records[keys[whose]].get(name) for whose, name in compared
+            }
+            for whose, key in keys.items():
+                if shared := variants.get((key, instance.name)):
+                    shared |= {
+                        axis: "" for axis in cell.labels if shared[axis] != cell.labels[axis]
+                    }
+                else:
+                    variants[key, instance.name] = row_of(key, cell.labels, instance.name, whose)
     listed = {cell.setup.key(one) for cell in design.cells for one in cell.instances}
-    rows += [row for (key, _), row in baselines.items() if key not in listed]
+    rows += [row for (key, _), row in variants.items() if key not in listed]
     runs = pd.DataFrame(rows, dtype=object)
     order = [*design.axes, "instance", "role", *columns.values()]
-    order += [f"baseline_{name}" for name in compared]
+    order += [f"{whose}_{name}" for whose, name in compared]
     return runs[[column for column in order if column in runs]]

@@ -1,6 +1,7 @@
 """The ways to make one run, and the numbers that are kept of it."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import supersol
@@ -8,10 +9,14 @@ from supersol.csp.model import Model
 from supersol.csp.plan import ModelPlan
 from supersol.errors import InputError
 from supersol.experiments import simulated
+from supersol.jobshop.encoder import Encoding, encode
 from supersol.jobshop.instance import JobShop, Label, Operation, Option
 from supersol.jobshop.options import settings_for
 from supersol.jobshop.plan import Plan, Repair
 from supersol.jobshop.units import Time, to_json, to_time
+from supersol.scheduling.paper_csp import missing_from_paper
+from supersol.solver.budget import Budget
+from supersol.solver.variable_orders import VariableOrder
 
 Problem = JobShop | Model
 Record = dict[str, Any]
@@ -48,12 +53,17 @@ TRACED = (
 """The quantities that are known for every moment of a search."""
 
 
-def check_method(method: str, shop: JobShop) -> None:
+def check_method(keywords: dict[str, Any], shop: JobShop) -> None:
+    method = keywords.get("method")
     has_past = any(op.started is not None for job in shop.jobs for op in job.operations)
     if method == "padding" and has_past:
         raise InputError("the method padding cannot lengthen operations that have started")
     if method == "first-optimal" and shop.has_due_dates:
         raise InputError("the method first-optimal seeks the least makespan, not due dates")
+    if "variable_order" in keywords and (
+        missing := missing_from_paper(_plain_encoding(shop).network)
+    ):
+        raise InputError(f"variable_order must be input for a shop with {' or '.join(missing)}")
 
 
 def run(problem: Problem, keywords: dict[str, Any]) -> Record:
@@ -111,21 +121,30 @@ def _padding(shop: JobShop, options: dict[str, Any]) -> Plan:
 
 def _first_optimal(shop: JobShop, options: dict[str, Any]) -> Plan:
     """The optimal schedule that plain MAC finds first, with the repairs that it happens to have."""
-    from supersol.api.audit import audit
-    from supersol.jobshop.encoder import encode
-    from supersol.scheduling.exact.listing import first_schedule
-    from supersol.solver.budget import Budget
-
-    budget = Budget(options.pop("time_limit"), options.pop("node_limit", None))
+    limits = options.pop("time_limit"), options.pop("node_limit", None)
+    first = _first_schedule(shop, options.pop("variable_order", "input"), *limits)
     del options["workers"]
-    plain = encode(shop, settings_for(shop, break_machines=[]))
-    first = plain.plan(first_schedule(plain.network, budget), {})
-    stats = {"nodes": budget.nodes, "seconds": budget.seconds}
     if first.starts is None:
-        return replace(first, stats=stats)
+        return first
     schedule = replace(first, settings=settings_for(shop, **options))
-    audited = audit(schedule, horizon=first.makespan, **options)
-    return replace(audited, status=first.status, lower_bound=first.lower_bound, stats=stats)
+    audited = supersol.audit(schedule, horizon=first.makespan, **options)
+    return replace(audited, status=first.status, lower_bound=first.lower_bound, stats=first.stats)
+
+
+@lru_cache(maxsize=1024)
+def _first_schedule(
+    shop: JobShop, order: VariableOrder, time_limit: float | None, node_limit: int | None
+) -> Plan:
+    """It does not depend on what can break, so the cells of an instance share it."""
+    from supersol.scheduling.exact.listing import first_schedule
+
+    budget, plain = Budget(time_limit, node_limit), _plain_encoding(shop)
+    result = first_schedule(plain.network, budget, order)
+    return plain.plan(result, {"nodes": budget.nodes, "seconds": budget.seconds})
+
+
+def _plain_encoding(shop: JobShop) -> Encoding:
+    return encode(shop, settings_for(shop, break_machines=[]))
 
 
 _METHODS: dict[str, Any] = {

@@ -12,20 +12,25 @@ from supersol.errors import InputError
 from supersol.experiments.methods import Problem, check_method
 from supersol.experiments.validation import Count, Label, Many, Positive, Section, as_list, label_of
 from supersol.jobshop.instance import JobShop
+from supersol.jobshop.units import to_time
+from supersol.solver.variable_orders import VariableOrder
 
 Method = Literal["solve", "plain", "padding", "first-optimal", "simulate"]
 
 DEFAULT_NODE_LIMIT = 1_000_000
 """For a run with no limit of its own, so that every experiment ends."""
 
-_OF_SIMULATION = {"schedule", "overrun_chance", "spread", "runs"}
+_ONLY_FOR = {
+    **dict.fromkeys(("schedule", "overrun_chance", "spread", "runs"), "simulate"),
+    "variable_order": "first-optimal",
+}
 _LIMITED = {"method", "time_limit", "node_limit"}
 _SEARCHED = _LIMITED | {"engine", "no_symmetry_breaking", "seed"}
 _USED_BY = {
     "plain": _SEARCHED,
     "padding": _SEARCHED | {"delay", "break_machines"},
     "first-optimal": _LIMITED
-    | {"a", "b", "delay", "break_kind", "keep_order"}
+    | {"a", "b", "delay", "break_kind", "keep_order", "variable_order"}
     | {"break_machines", "repair_jobs", "repair_machines"},
 }
 """Dropping the options that a method ignores lets the cells that differ in them share one run."""
@@ -58,6 +63,7 @@ class Options(Section):
     a: Positive = 1
     b: Count = 2
     delay: Time = None
+    extra_delay: Annotated[float, Field(ge=0)] = 0
     break_kind: Literal["late", "overrun"] = "late"
     keep_order: bool = False
     break_machines: Members = None
@@ -82,6 +88,7 @@ class Options(Section):
     time_limit: Annotated[float, Field(gt=0)] | None = None
     node_limit: Positive | None = None
     seed: Count = 0
+    variable_order: VariableOrder = "input"
     schedule: Literal["plan", "padded", "plain"] = "plan"
     overrun_chance: Annotated[float, Field(ge=0, le=1)] | None = None
     spread: Annotated[float, Field(ge=0, le=MAX_SPREAD)] | None = None
@@ -89,8 +96,12 @@ class Options(Section):
 
     def keywords(self) -> dict[str, Any]:
         """The options that matter and differ from their defaults: the same for the same run."""
-        unused = None if self.method == "simulate" else _OF_SIMULATION
+        unused = {name for name, method in _ONLY_FOR.items() if method != self.method}
         given = self.model_dump(exclude_defaults=True, exclude=unused)
+        if extra := given.pop("extra_delay", 0):
+            if not isinstance(self.delay, int | float):
+                raise InputError("extra_delay needs a delay that is a plain number")
+            given["delay"] = float(to_time(self.delay) + to_time(extra))
         if self.time_limit is None and self.node_limit is None:
             given["node_limit"] = DEFAULT_NODE_LIMIT
         used = {*_USED_BY.get(self.method, given)}
@@ -108,7 +119,7 @@ def check(problem: Problem, keywords: dict[str, Any]) -> None:
     if keywords.get("method") not in (None, "plain") and not isinstance(problem, JobShop):
         raise InputError(f"the method {keywords['method']} is for job shops, and this is a model")
     if isinstance(problem, JobShop):
-        check_method(keywords.get("method", "solve"), problem)
+        check_method(keywords, problem)
     asked = {name: keywords.get(name) for name in ("delay", *SHOP_ONLY, *MODEL_ONLY)}
     asked |= {name: keywords.get(name, Options.model_fields[name].default) for name in ("a", "b")}
     case_of(problem, keywords.get("objective", "default"), False, asked)

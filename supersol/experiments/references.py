@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from supersol.errors import InputWarning
 from supersol.experiments.grid import Labels
 from supersol.experiments.methods import OF_DUE_DATES, OF_MODELS, OF_SHOPS, TRACED, Problem
-from supersol.experiments.schema import Claim, Config, View
+from supersol.experiments.schema import MEASURE, Claim, Config, View
 from supersol.experiments.source import Place, Source, unknown
 from supersol.jobshop.instance import JobShop
 
@@ -23,8 +23,10 @@ def check_references(config: Config, source: Source, axes: list[str], cells: lis
     if config.paper:
         _check_known("axis", config.paper.axes, labels, source, ["paper", "axes"])
         for depth, axis in enumerate(config.paper.axes):
-            published = (row[depth] for row in config.paper.values)
+            published = (cell[depth] for cell in config.paper.cells)
             _warn_of_absent(axis, published, labels, source, ["paper", "values"])
+        compared = config.paper.measures or []
+        _check_known("measure", compared, config.measures, source, ["paper", "measures"])
     for section in ("tables", "plots", "claims"):
         for index, view in enumerate(getattr(config, section)):
             _check_view(view, config, labels, source, (section, index))
@@ -56,11 +58,18 @@ def _check_axis_names(config: Config, source: Source, axes: list[str]) -> None:
 
 
 def _check_measures(config: Config, source: Source) -> None:
+    for name in config.variants:
+        if not name.isidentifier() or name in ("baseline", "first", "run"):
+            cause = "name a variant with letters, digits and '_', and not baseline, first or run"
+            raise source.error(["variants", name], cause)
     for name, measure in config.measures.items():
         for quantity in measure.quantities:
             whose, _, what = quantity.rpartition(".")
             if whose == "baseline" and config.baseline is None:
                 raise source.error(["measures", name], f"{quantity} needs a baseline")
+            if whose not in ("", "first", *config.compared):
+                known = [f"{each}.{what}" for each in ("baseline", "first", *config.variants)]
+                raise source.error(["measures", name], unknown("quantity", quantity, known))
             if (whose == "first" or (config.effort and not whose)) and what not in TRACED:
                 cause = f"{what} is known only at the end of a run; choose from {', '.join(TRACED)}"
                 raise source.error(["measures", name], cause)
@@ -71,8 +80,9 @@ def _check_measures(config: Config, source: Source) -> None:
 def _check_view(
     view: View, config: Config, labels: dict[str, set[str]], source: Source, place: Place
 ) -> None:
-    if view.measure is not None:
-        _check_known("measure", [view.measure], config.measures, source, [*place, "measure"])
+    _check_known("measure", view.measure or [], config.measures, source, [*place, "measure"])
+    if len(config.measures_of(view)) > 1 and MEASURE in labels:
+        raise source.error([*place, "measure"], f"an axis is named '{MEASURE}', so give only one")
     for key, named in view.axes_named.items():
         measures = config.measures if key == "x" and len(named) == 1 else {}
         _check_known("axis", named, [*labels, *measures], source, [*place, key])

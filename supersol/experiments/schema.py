@@ -1,13 +1,14 @@
 """The sections of a config. docs/configs.md says what each key means."""
 
+from functools import cached_property
 from math import isclose
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from supersol.experiments.methods import QUANTITIES
 from supersol.experiments.options import Options
-from supersol.experiments.source import unknown
+from supersol.experiments.source import DECIMAL, unknown
 from supersol.experiments.validation import (
     Count,
     FileName,
@@ -20,13 +21,14 @@ from supersol.experiments.validation import (
 )
 from supersol.formats import READING_KEYWORDS
 
-_QUANTITIES = [f"{whose}{name}" for whose in ("", "baseline.", "first.") for name in QUANTITIES]
+MEASURE = "measure"
+"""The axis that tells the measures apart, in a view of several."""
 
 
 def _quantity(name: str) -> str:
-    if name not in _QUANTITIES:
-        near = _QUANTITIES if "." in name else QUANTITIES
-        raise ValueError(unknown("quantity", name, near))
+    whose, dot, what = name.rpartition(".")
+    if what not in QUANTITIES:
+        raise ValueError(unknown("quantity", name, [whose + dot + each for each in QUANTITIES]))
     return name
 
 
@@ -74,6 +76,7 @@ class Instances(Section):
     holiday: Many[Label] | None = None
     dates: str | None = None
     group: Label | None = None
+    where: dict[str, Many[Label]] = {}
 
     @property
     def reading(self) -> dict[str, Any]:
@@ -110,22 +113,52 @@ class Measure(Section):
         return [self.of] if self.per is None else [self.of, self.per]
 
 
+class Published(NamedTuple):
+    """A cell of a paper, as text. It is read otherwise where it is taken for a misprint."""
+
+    printed: str
+    read_as: str
+
+
 class Paper(Section):
     axes: Many[str]
     values: list[list[Label]]
+    read_as: list[list[Label]] = []
+    measures: Many[str] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for row in self.values:
+        for row in (*self.values, *self.read_as):
             if len(row) != len(self.axes) + 1 or not is_number(row[-1]):
                 raise ValueError(f"[{', '.join(row)}] must be a label for each axis, then a number")
+        for labels in _by_labels(self.read_as).keys() - _by_labels(self.values):
+            raise ValueError(f"read_as has the cell [{', '.join(labels)}], and values does not")
         return self
+
+    @cached_property
+    def cells(self) -> dict[tuple[str, ...], Published]:
+        read_as = _by_labels(self.read_as)
+        printed = _by_labels(self.values).items()
+        return {labels: Published(text, read_as.get(labels, text)) for labels, text in printed}
+
+    def at(self, labels: dict[str, str]) -> Published | None:
+        return self.cells.get(tuple(labels[axis] for axis in self.axes))
+
+
+def _by_labels(rows: list[list[str]]) -> dict[tuple[str, ...], str]:
+    """The rows' numbers are kept as they were typed, so a label 2.0 has yet to become 2."""
+    return {
+        tuple(label_of(float(cell)) if DECIMAL.fullmatch(cell) else cell for cell in row[:-1]): row[
+            -1
+        ]
+        for row in rows
+    }
 
 
 class View(Section):
-    """One measure, in some of the cells."""
+    """One measure or several, in some of the cells."""
 
-    measure: str | None = None
+    measure: Many[str] | None = None
     where: dict[str, Many[Label]] = {}
 
     @property
@@ -220,6 +253,7 @@ class Config(Section):
     options: Options = Options()
     grid: Many[dict[str, Any]] = [{}]
     baseline: Options | None = None
+    variants: dict[str, Options] = {}
     effort: Many[Annotated[float, Field(ge=1)]] = []
     measures: Annotated[dict[FileName, Measure], BeforeValidator(_by_name), Field(min_length=1)]
     unproved: Literal["exclude", "include"] = "exclude"
@@ -233,6 +267,19 @@ class Config(Section):
         return next(iter(self.measures))
 
     @property
+    def compared(self) -> dict[str, Options]:
+        """The further runs of each instance in each cell, by the prefix of their quantities."""
+        return ({"baseline": self.baseline} if self.baseline else {}) | self.variants
+
+    def published(self, measure: str, labels: dict[str, str]) -> Published | None:
+        if self.paper and measure in (self.paper.measures or [self.first_measure]):
+            return self.paper.at(labels)
+        return None
+
+    def measures_of(self, view: View) -> list[str]:
+        return view.measure or [self.first_measure]
+
+    @property
     def effort_labels(self) -> dict[str, float]:
         return {label_of(effort): effort for effort in self.effort}
 
@@ -241,9 +288,8 @@ class Config(Section):
         prefix = "" if measure == self.first_measure else f"{measure}_"
         return [prefix + column for column in ("averaged", "mean", "ci_low", "ci_high")]
 
-    def label_of(self, measure: str | None) -> str:
-        name = measure or self.first_measure
-        return self.measures[name].label or name
+    def label_of(self, *measures: str) -> str:
+        return ", ".join(self.measures[name].label or name for name in measures)
 
 
 def is_number(label: str) -> bool:

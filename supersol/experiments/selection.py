@@ -1,14 +1,13 @@
 """The cells of a summary that a table, plot or claim is about."""
 
 from collections.abc import Iterable, Sequence
-from math import nan
 from typing import NamedTuple
 
 import pandas as pd
 
 from supersol.experiments.estimates import Estimate
 from supersol.experiments.grid import Labels
-from supersol.experiments.schema import Config, View
+from supersol.experiments.schema import MEASURE, Config, Published, View
 
 
 class Measurement(NamedTuple):
@@ -16,7 +15,7 @@ class Measurement(NamedTuple):
 
     labels: Labels
     estimate: Estimate
-    paper: float
+    paper: Published | None
     instances: int
     proved: int
 
@@ -25,19 +24,21 @@ class Measurement(NamedTuple):
 
 
 def select(view: View, summary: pd.DataFrame, config: Config) -> list[Measurement]:
-    measure = view.measure or config.first_measure
+    measures = config.measures_of(view)
     axes = list(summary.columns[: summary.columns.get_loc("instances")])
     for axis, labels in view.where.items():
         summary = summary[summary[axis].isin(labels)]
     return [
         Measurement(
-            labels={axis: row[axis] for axis in axes},
+            labels={axis: row[axis] for axis in axes}
+            | ({MEASURE: config.label_of(measure)} if measures[1:] else {}),
             estimate=Estimate(*(row[column] for column in config.columns_of(measure))),
-            paper=row.get("paper", nan) if measure == config.first_measure else nan,
+            paper=config.published(measure, row),
             instances=row["instances"],
             proved=row["proved"],
         )
         for row in summary.to_dict("records")
+        for measure in measures
     ]
 
 

@@ -23,6 +23,7 @@ _SCALAR_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("int", "float", "bool",
 _MERGE_TAG = "tag:yaml.org,2002:merge"
 _EXPONENT = re.compile(r"\d+(\.\d*)?[eE][-+]?\d{1,2}")
 """To YAML 1.1, 1e6 is text."""
+DECIMAL = re.compile(r"-?\d+\.\d+")
 _OTHER_BASE = re.compile(r"[-+]?(0\d+|\d+(:[\d.]+)+)")
 """To YAML 1.1, 010 is eight and 1:30 is ninety. Here they stay text, as in a machine's label."""
 
@@ -77,6 +78,8 @@ class Source:
         return self._scalar(node, place)
 
     def _scalar(self, node: Any, place: Place) -> Any:
+        if place[:1] == ("paper",) and DECIMAL.fullmatch(node.value):
+            return node.value  # A published 1.10 is quoted as 1.10, and a 1.9 as 1.9.
         if not node.style and _EXPONENT.fullmatch(node.value):
             number = float(node.value)
             return int(number) if number.is_integer() else number

@@ -22,7 +22,6 @@ Trial = dict[str, Record]
 
 def summarise(design: Design, records: Records) -> pd.DataFrame:
     config = design.config
-    paper = {tuple(row[:-1]): float(row[-1]) for row in config.paper.values} if config.paper else {}
     rows = []
     for cell in design.cells:
         trials = _trials(cell, records)
@@ -30,14 +29,16 @@ def summarise(design: Design, records: Records) -> pd.DataFrame:
             row: dict[str, Any] = cell.labels | ({"effort": label} if label else {})
             row |= _counted_and_measured(trials, config, effort)
             if config.paper:
-                row["paper"] = paper.get(tuple(row[axis] for axis in config.paper.axes), nan)
+                printed, row["paper"] = map(float, config.paper.at(row) or (nan, nan))
+                if config.paper.read_as:
+                    row["paper_printed"] = printed
             row["seconds"] = fsum(trial[""].get("seconds", 0) for trial in trials) / len(trials)
             rows.append(row)
     return pd.DataFrame(rows)
 
 
 def _trials(cell: Cell, records: Records) -> list[Trial]:
-    setups = {"": cell.setup} | ({"baseline": cell.baseline} if cell.baseline else {})
+    setups = {"": cell.setup} | cell.variants
     return [
         {whose: records[setup.key(instance)] for whose, setup in setups.items()}
         for instance in cell.instances

@@ -14,11 +14,12 @@ from supersol.report.markup import frame_csv, latex, markdown, one_line
 
 Key = tuple[str, ...]
 
-_LEFT_OUT, _UNPROVED = "*", "†"
+_LEFT_OUT, _UNPROVED, _REREAD = "*", "†", "‡"
 _MEANINGS = {
     "±": "±: 95% interval.",
     _LEFT_OUT: f"{_LEFT_OUT}: some instances are left out, as unproved, failed or without a value.",
     _UNPROVED: f"{_UNPROVED}: includes the best plans of runs that were not proved.",
+    _REREAD: f"{_REREAD}: as the paper prints it; the value in brackets is how it is read here.",
 }
 
 
@@ -26,7 +27,8 @@ class Value(NamedTuple):
     mean: float
     ci_low: float
     ci_high: float
-    paper: float
+    paper: tuple[str, str] | None
+    """As printed, and as read."""
     left_out: bool
     unproved: bool
 
@@ -40,10 +42,12 @@ class Pivot:
     columns: list[Key]
     values: dict[tuple[Key, Key], Value]
     decimals: int
+    names_measures: bool = False
+    """The last of the rows' axes tells measures apart, which share the paper's values."""
 
     @property
     def has_paper(self) -> bool:
-        return any(not isnan(value.paper) for value in self.values.values())
+        return any(value.paper for value in self.values.values())
 
 
 def as_text(pivot: Pivot, width: int | None = None) -> str:
@@ -129,12 +133,15 @@ def as_latex(pivot: Pivot) -> str:
 
 def as_csv(pivot: Pivot) -> str:
     """Each number has a cell of its own, so a row of the table takes a line for each."""
+    numbers = {value: _numbers(value) for value in pivot.values.values()}
     parts = ["mean", "ci_low", "ci_high", *["paper"] * pivot.has_paper]
     parts += [
-        f for f in ("left_out", "unproved") if any(getattr(v, f) for v in pivot.values.values())
+        part
+        for part in ("paper_read_as", "left_out", "unproved")
+        if any(each.get(part) for each in numbers.values())
     ]
     lines = [
-        [*row, part, *(value and float(getattr(value, part)) for value in _across(pivot, row))]
+        [*row, part, *(value and numbers[value].get(part) for value in _across(pivot, row))]
         for row in pivot.rows
         for part in parts
     ]
@@ -142,7 +149,17 @@ def as_csv(pivot: Pivot) -> str:
     return frame_csv(pd.DataFrame(lines, columns=[*pivot.row_axes, "statistic", *headings]))
 
 
+def _numbers(value: Value) -> dict[str, float]:
+    numbers = {name: float(part) for name, part in value._asdict().items() if name != "paper"}
+    if value.paper:
+        printed, read_as = map(float, value.paper)
+        numbers |= {"paper": printed} | ({} if read_as == printed else {"paper_read_as": read_as})
+    return numbers
+
+
 def _stub(pivot: Pivot) -> list[str]:
+    if pivot.names_measures:
+        return [*map(_spaced, pivot.row_axes[:-1]), ""]
     return [*map(_spaced, pivot.row_axes), *[""] * pivot.has_paper] or [""]
 
 
@@ -152,13 +169,22 @@ def _heading(pivot: Pivot, key: Key) -> list[str]:
 
 
 def _body(pivot: Pivot) -> Iterator[list[str]]:
-    for row in pivot.rows:
-        values = _across(pivot, row)
-        stub = [*row, *["here"] * pivot.has_paper] or [""]
-        yield stub + [_text(value, pivot.decimals) if value else "" for value in values]
-        if any(value and not isnan(value.paper) for value in values):
-            printed = [_number(value.paper, pivot.decimals) if value else "" for value in values]
-            yield [*[""] * len(row), "paper", *printed]
+    """Our line or lines for each row, and under them the paper's."""
+    for labels, group in groupby(pivot.rows, lambda row: row[:-1] if pivot.names_measures else row):
+        lines = {row: _across(pivot, row) for row in group}
+        for at, (row, values) in enumerate(lines.items()):
+            whose = row[-1:] if pivot.names_measures else ["here"] * pivot.has_paper
+            stub = [*([""] * len(labels) if at else labels), *whose] or [""]
+            yield stub + [_text(value, pivot.decimals) if value else "" for value in values]
+        columns = [[*filter(None, column)] for column in zip(*lines.values(), strict=True)]
+        if any(value.paper for column in columns for value in column):
+            printed = [max(map(_published, column)) or "–" if column else "" for column in columns]
+            yield [*[""] * len(labels), "paper", *printed]
+
+
+def _published(value: Value) -> str:
+    printed, read_as = value.paper or ("", "")
+    return printed if printed == read_as else f"{printed}{_REREAD} ({read_as})"
 
 
 def _across(pivot: Pivot, row: Key) -> list[Value | None]:
@@ -176,7 +202,7 @@ def _number(number: float, decimals: int) -> str:
 
 
 def _legend(pivot: Pivot) -> list[str]:
-    shown = "".join(_text(value, 0) for value in pivot.values.values())
+    shown = "".join(_text(value, 0) + _published(value) for value in pivot.values.values())
     return [meaning for mark, meaning in _MEANINGS.items() if mark in shown]
 
 

@@ -10,8 +10,14 @@ from supersol.experiments.design import load
 from supersol.experiments.environment import solver_version, this_machine
 from supersol.experiments.folder import write_results
 from supersol.experiments.store import Run
+from supersol.jobshop.settings import Settings
+from supersol.scheduling.paper_csp import paper_csp
+from supersol.solver import paper
+from supersol.solver.budget import Budget
+from supersol.solver.query import Query
 from tests.support.command import ROOT
 from tests.support.experiments import write_config
+from tests.support.networks import network_of
 from tests.support.random_shops import shop_of
 
 SHOP = shop_of([(0, 3), (1, 2)], [(1, 1)])
@@ -31,6 +37,36 @@ def test_the_first_optimal_schedule_starts_everything_early():
     """Only the short job has room to be late, and only if it starts at 0."""
     record = methods.run(SHOP, {"method": "first-optimal", "b": 0})
     assert (record["status"], record["horizon"], record["repairable"]) == ("optimal", 5, 1)
+
+
+def mac(shop, makespan, by_degree):
+    """The first schedule of a real MAC search, dead ends and all."""
+    network = network_of(shop, Settings(break_machines=()))
+    problem, rules = paper_csp(network, makespan, makespan, symmetry_breaking=False)
+    lengths = [len(job.operations) for job in shop.jobs]
+    in_job = [2 - (at == 0) - (at == length - 1) for length in lengths for at in range(length)]
+
+    class Mac(paper.RepairMAC):
+        def choose(self):
+            future = [x for x in range(len(network)) if x not in self.S] or [len(network)]
+            degree = [each + len(shop.jobs) - 1 if by_degree else 1 for each in [*in_job, 0]]
+            return min(future, key=lambda x: len(self.D[x]) / degree[x])
+
+    engine = Mac(Query(problem, rules, "nothing"), Budget())
+    assert engine.solve([list(domain.values()) for domain in problem.domains], [])
+    return engine.best.values[:-1]
+
+
+@pytest.mark.parametrize("order", ["smallest-domain", "domain-over-degree"])
+def test_the_first_schedule_under_an_order_is_the_one_that_mac_finds(order):
+    differ = 0
+    for seed in range(1, 16):
+        shop = supersol.generate(4, 3, seed=seed)
+        first = methods._first_schedule(shop, order, None, None)
+        starts = [start for job in first.starts for start in job]
+        assert starts == mac(shop, first.makespan, order == "domain-over-degree"), seed
+        differ += first.starts != methods._first_schedule(shop, "input", None, None).starts
+    assert differ
 
 
 @pytest.mark.parametrize("seed", range(8))

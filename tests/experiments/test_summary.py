@@ -3,13 +3,14 @@ from math import isnan
 
 import pytest
 
+from supersol import InputError
 from supersol.experiments import estimates
 from supersol.experiments.claims import judge
 from supersol.experiments.design import load
 from supersol.experiments.layout import figures_of, pivots_of
 from supersol.experiments.listing import list_runs
 from supersol.experiments.summary import summarise
-from supersol.report.pivot import as_text
+from supersol.report.pivot import as_csv, as_latex, as_markdown, as_text
 from tests.support.experiments import write_config
 
 HEAD = "instances: {generate: {count: 4}}\n"
@@ -26,7 +27,9 @@ def summary_of(tmp_path, text, runs, baselines=()):
     for cell in design.cells:
         records |= zip(map(cell.setup.key, cell.instances), runs(cell.labels), strict=True)
         if baselines:
-            records |= zip(map(cell.baseline.key, cell.instances), baselines, strict=True)
+            records |= zip(
+                map(cell.variants["baseline"].key, cell.instances), baselines, strict=True
+            )
     return summarise(design, records), design.config
 
 
@@ -123,6 +126,50 @@ def sweep(labels):
 def test_claims_are_judged_from_the_cells(tmp_path, check, holds):
     summary, config = summary_of(tmp_path, f"{SWEEP}claims: {{text: t, {check}}}", sweep)
     assert judge(config.claims[0], summary, config).holds is holds
+
+
+REREAD = SWEEP.replace("26]]", "2.60]], read_as: [[1, 3, 26]]") + "claims: {text: t, near_paper: 2}"
+
+
+def test_a_cell_that_is_read_otherwise_is_shown_as_printed_in_every_format(tmp_path):
+    summary, config = summary_of(tmp_path, REREAD, sweep)
+    assert summary.loc[3, ["paper", "paper_printed"]].tolist() == [26, 2.6]
+    table = pivots_of(config, summary)["h-table"]
+    assert "2.60‡ (26)" in as_text(table) and "2.60‡ (26)" in as_markdown(table)
+    assert r"2.60\ddag{} (26)" in as_latex(table) and "as the paper prints it" in as_latex(table)
+    assert "1,3,paper,2.6\n1,3,paper_read_as,26\n" in as_csv(table)
+    verdict = judge(config.claims[0], summary, config)
+    assert verdict.holds and "2.000 as read and 13.700 as printed" in verdict.evidence
+
+
+def test_a_variant_follows_the_grid_and_its_measure_shares_the_papers_line(tmp_path):
+    text = """grid: {delay: [1, 3]}
+variants: {strict: {extra_delay: 1}}
+measures: {h: horizon, more: strict.horizon}
+paper: {axes: delay, values: [[1, 1.5]], measures: [h, more]}
+tables: {name: t, measure: [h, more], columns: delay, decimals: 0}"""
+    design = load(write_config(tmp_path, HEAD + text))
+    records = {k: record(horizon=task.keywords.get("delay", 2)) for k, task in design.tasks.items()}
+    table = as_text(pivots_of(design.config, summarise(design, records))["t"])
+    assert [line.split() for line in table.splitlines()[-4:-1]] == [
+        ["h", "1±0", "3±0"],
+        ["more", "2±0", "4±0"],
+        ["paper", "1.5", "–"],
+    ]
+    assert list_runs(design, records)["role"].value_counts().to_dict() == {"run": 8, "strict": 8}
+
+
+def test_an_entry_of_instances_runs_only_where_it_says(tmp_path):
+    text = """instances:
+- {generate: {count: 2}, where: {b: 0}}
+- {generate: {count: 1}, where: {b: 1}}
+grid: {b: [0, 1]}
+measures: nodes"""
+    cells = load(write_config(tmp_path, text)).cells
+    assert [(cell.labels["b"], len(cell.instances)) for cell in cells] == [("0", 2), ("1", 1)]
+    for wrong, cause in ("{b: 2}", "no point of the grid has b 2"), ("{}", "the same cell"):
+        with pytest.raises(InputError, match=cause):
+            load(write_config(tmp_path, text.replace("{b: 1}", wrong)))
 
 
 def test_columns_keep_their_order_when_the_first_row_lacks_some(tmp_path):

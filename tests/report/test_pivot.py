@@ -15,8 +15,10 @@ PIVOT = Pivot(
     rows=[(NAME,)],
     columns=[("all", "2"), ("all", "4")],
     values={
-        ((NAME,), ("all", "2")): Value(1.5, 1.25, 1.75, 1.4, left_out=False, unproved=True),
-        ((NAME,), ("all", "4")): Value(-2.0, nan, nan, nan, left_out=False, unproved=False),
+        ((NAME,), ("all", "2")): Value(
+            1.5, 1.25, 1.75, ("1.40", "1.40"), left_out=False, unproved=True
+        ),
+        ((NAME,), ("all", "4")): Value(-2.0, nan, nan, None, left_out=False, unproved=False),
     },
     decimals=2,
 )
@@ -32,7 +34,7 @@ def test_text_puts_the_papers_value_under_ours():
 
 def test_a_table_too_wide_for_the_terminal_is_cut_between_its_top_headings():
     columns = [("1", "2"), ("all", "2"), ("all", "4"), ("all", "6")]
-    values = {((), key): Value(at, at, at, nan, False, False) for at, key in enumerate(columns)}
+    values = {((), key): Value(at, at, at, None, False, False) for at, key in enumerate(columns)}
     wide = replace(PIVOT, row_axes=[], rows=[()], columns=columns, values=values)
     assert as_text(wide, 80) == as_text(wide)
     assert as_text(wide, 45).splitlines()[2:-1] == [
