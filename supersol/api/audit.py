@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from supersol.api.confirming import confirmed
+from supersol.api.confirming import confirmed, warn_of_a_large_shop
+from supersol.api.effort import seconds_of
 from supersol.api.engines import REPAIR_KERNELS
 from supersol.api.schedules import (
     OPTIONS,
@@ -17,6 +18,7 @@ from supersol.api.schedules import (
 )
 from supersol.compiled.building import prepare
 from supersol.formats import READING_KEYWORDS
+from supersol.gc_pause import collector_paused
 from supersol.jobshop.audit import findings
 from supersol.jobshop.plan import Plan
 from supersol.scheduling.repair.survey import survey
@@ -40,6 +42,7 @@ def audit(schedule: Source, *, time_limit: float | None = None, **options: Any) 
     for name in options.keys() - OPTIONS:
         raise TypeError(f"audit() got an unexpected keyword argument {name!r}")
     given = valid_schedule(schedule, **reading)
+    warn_of_a_large_shop(seconds_of(time_limit), given.instance, reads_plan=True)
     settings, horizon_from = settings_over(given, options)
     encoding, times = in_ticks(given, settings, given.promises or ())
     network = encoding.network
@@ -57,6 +60,7 @@ def audit(schedule: Source, *, time_limit: float | None = None, **options: Any) 
             kept = repairs_keeping(network, times, in_time)
             undecided = [broken for broken in result.undecided if broken not in kept]
             result = replace(result, repairs=result.repairs | kept, undecided=undecided)
-        plan = confirmed(encoding.plan(result, {}), budget)
+        with collector_paused():
+            plan = confirmed(encoding.plan(result, {}), budget)
     stats = {"horizon_from": horizon_from} | findings(plan, encoding.positions, within, past)
     return finished(plan, stats, budget)

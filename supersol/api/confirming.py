@@ -6,6 +6,7 @@ from dataclasses import replace
 from math import inf
 
 from supersol.errors import TimeLimitWarning
+from supersol.jobshop.instance import JobShop
 from supersol.jobshop.plan import Plan
 from supersol.solver.budget import Budget
 from supersol.verify.jobshop import verify_shop_plan
@@ -18,15 +19,17 @@ EASY_MOVES, MAX_SLOWDOWN = 4, 16
 """Past EASY_MOVES moves that search slows as their cube, which is allowed for up to a limit."""
 VARIABLES_PER_MOVE = 25
 """A small problem stays quick whatever b is."""
+JOB_COST = 3
+"""Reading, linking and writing a job takes as long as checking so many operations."""
 NOTICEABLE_SECONDS = 1
 GRACE_SECONDS = 0.5
 """However late it is, the verifier has this long for the breaks that are quick to confirm."""
 
 
-def keep_back(budget: Budget, seconds: float, most: float = 0.5) -> None:
-    """End the search so much sooner, but take no more than a share of the time that it has left."""
+def keep_back(budget: Budget, seconds: float) -> None:
+    """End the search so much sooner, but take no more than half the time that it has left."""
     if budget.time_limit is not None:
-        budget.time_limit -= min(seconds, most * max(0.0, budget.time_limit - budget.seconds))
+        budget.time_limit -= min(seconds, max(0.0, budget.time_limit - budget.seconds) / 2)
 
 
 def keep_back_for_size(
@@ -46,12 +49,12 @@ def keep_back_for_size(
         moves = min(b, variables // VARIABLES_PER_MOVE)
         slowdown = min(MAX_SLOWDOWN, max(1, moves / EASY_MOVES) ** 3)
         seconds = max(seconds, min(0.3 * limit, count * REFUTE_SECONDS * slowdown))
-    keep_back(budget, seconds, most=1)
+    budget.time_limit = limit - seconds
 
 
-def warn_if_too_short(limit: float, size: int, passes: float = 1) -> None:
-    """`size` counts the variables and the breaks, and `passes` how often a plan is gone through."""
-    checking = passes * size * CHECK_SECONDS
+def warn_if_too_short(limit: float, size: int) -> None:
+    """`size` counts the variables and the breaks."""
+    checking = size * CHECK_SECONDS
     if checking > limit + NOTICEABLE_SECONDS:
         warnings.warn(
             "the time limit cannot be kept: building and verifying "
@@ -59,6 +62,13 @@ def warn_if_too_short(limit: float, size: int, passes: float = 1) -> None:
             TimeLimitWarning,
             stacklevel=6,
         )
+
+
+def warn_of_a_large_shop(limit: float | None, shop: JobShop, reads_plan: bool = False) -> None:
+    """Before the seconds that setting up takes. A plan that is read is verified too."""
+    if limit is not None:
+        plans = 1 + reads_plan
+        warn_if_too_short(limit, 2 * plans * shop.operation_count + JOB_COST * len(shop.jobs))
 
 
 def stop_when_late(budget: Budget) -> Callable[[], bool]:

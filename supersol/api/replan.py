@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from supersol.api.confirming import confirmed
+from supersol.api.confirming import confirmed, warn_of_a_large_shop
 from supersol.api.effort import Effort
 from supersol.api.engines import REPLAN_KERNELS, solving_kernels
 from supersol.api.schedules import (
@@ -63,6 +63,7 @@ def replan(
     """
     effort = Effort(engine, time_limit, node_limit, workers, seed, on_progress).checked()
     old = valid_schedule(plan, **reading)
+    warn_of_a_large_shop(effort.time_limit, old.instance, reads_plan=True)
     shop, notes = shop_now(old, now, progress, down, add, reading)
     solving = solving_kernels(effort.engine, encode(shop, old.settings).network) if optimise else ()
     prepare(*REPLAN_KERNELS, *solving)

@@ -14,6 +14,7 @@ from supersol.formats import READING_KEYWORDS
 from supersol.formats.plans import plan_from_dict
 from supersol.formats.schedules import read_schedule
 from supersol.formats.tables.sheet import Frame
+from supersol.gc_pause import collector_paused
 from supersol.jobshop.encoder import Encoding, check_break_count, encode
 from supersol.jobshop.options import settings_for
 from supersol.jobshop.plan import Plan
@@ -34,6 +35,7 @@ SETS = ("break_machines", "repair_jobs", "repair_machines")
 OPTIONS = ("a", "b", "delay", "break_kind", "keep_order", "horizon", *SETS)
 
 
+@collector_paused()
 def valid_schedule(source: Source, **reading: Any) -> Plan:
     """With its true makespan, and a horizon only if that is not below it."""
     for keyword in reading.keys() - READING_KEYWORDS:
@@ -61,7 +63,7 @@ def valid_schedule(source: Source, **reading: Any) -> Plan:
     if plan.horizon is None or plan.horizon >= end:
         return plan
     message = f"{name}: the schedule ends at {end}, after its recorded horizon of {plan.horizon}"
-    warnings.warn(f"{message}, which is ignored", InputWarning, stacklevel=3)
+    warnings.warn(f"{message}, which is ignored", InputWarning, stacklevel=4)
     return replace(plan, horizon=None)
 
 
@@ -90,6 +92,7 @@ def times_of(plan: Plan) -> set[Time]:
     return starts | {start for _, moves in plan.repairs for start in moves.values()}
 
 
+@collector_paused()
 def in_ticks(
     plan: Plan, settings: Settings, other_times: Iterable[Time] = ()
 ) -> tuple[Encoding, Schedule]:
@@ -99,6 +102,7 @@ def in_ticks(
     return encoding, schedule
 
 
+@collector_paused()
 def valid_repairs(plan: Plan, encoding: Encoding) -> Repairs:
     """The plan's repairs that really hold: files get edited."""
     document = replace(plan, repairs=[]).to_dict()

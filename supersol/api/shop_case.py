@@ -104,7 +104,8 @@ class ShopCase:
             bound = result.values.horizon
         else:
             bound = max(bound, lower_bound(self._bounded))
-        plan = encoding.plan(replace(result, bound=bound), stats)
+        result = result if bound == result.bound else replace(result, bound=bound)
+        plan = encoding.plan(result, stats)
         if encoding.shop.has_due_dates:
             least = max(tardiness_bound(self._bounded), proved if self.network.due else 0)
             plan = replace(plan, tardiness_bound=encoding.tardiness(least))

@@ -32,6 +32,6 @@ def command(
     from supersol.api.audit import audit
     from supersol.report.audit_text import audit_text
 
-    outcome = outcome_of(lambda: audit(schedule, **given(flags)))
+    outcome = outcome_of(lambda: audit(schedule, **given(flags)), flags["time_limit"])
     outputs.deliver(outcome.answer, lambda: audit_text(outcome.answer, screen()))
     return outcome.exit_code

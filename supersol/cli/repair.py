@@ -51,6 +51,6 @@ def command(
     from supersol.api.repair import repair
     from supersol.report.repair_text import repair_text
 
-    outcome = outcome_of(lambda: repair(plan, list(late), **given(flags)))
+    outcome = outcome_of(lambda: repair(plan, list(late), **given(flags)), flags["time_limit"])
     deliver_new_plan(outputs, outcome.answer, lambda: repair_text(outcome.answer, screen()))
     return outcome.exit_code

@@ -45,6 +45,6 @@ def command(plan: str, as_json: bool, output: str | None, gantt: str | None, **f
         with live_progress("horizon") as listener:
             return replan(plan, on_progress=listener, **given(flags))
 
-    outcome = outcome_of(search)
+    outcome = outcome_of(search, flags["time_limit"])
     deliver_new_plan(outputs, outcome.answer, lambda: replan_text(outcome.answer, screen()))
     return outcome.exit_code

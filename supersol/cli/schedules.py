@@ -10,6 +10,7 @@ import click
 
 from supersol.cli.common import echo, note
 from supersol.cli.outputs import Outputs, check_targets
+from supersol.cli.progress import watching_limit
 from supersol.cli.searching import SearchOutcome
 from supersol.errors import InputError, Interrupted
 from supersol.jobshop.plan import Plan
@@ -24,9 +25,10 @@ time_limit_option = click.option(
 )
 
 
-def outcome_of(work: Callable[[], Plan]) -> SearchOutcome:
+def outcome_of(work: Callable[[], Plan], time_limit: float | None = None) -> SearchOutcome:
     try:
-        return SearchOutcome(work(), False)
+        with watching_limit(time_limit):
+            return SearchOutcome(work(), False)
     except Interrupted as stop:
         note("interrupted: this is the best answer so far")
         return SearchOutcome(stop.answer, True)

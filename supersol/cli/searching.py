@@ -50,10 +50,13 @@ class SearchOutcome(NamedTuple):
 def run_search(
     search: Callable[..., Any], file: str, problem: "JobShop | Model", options: dict[str, Any]
 ) -> SearchOutcome:
+    from supersol.api.confirming import warn_of_a_large_shop
+
     objective = "horizon" if isinstance(problem, JobShop) else "objective"
     try:
         with watching_limit(options.get("time_limit")), live_progress(objective) as listener:
-            _warn_of_a_huge_shop(problem, options)
+            if isinstance(problem, JobShop) and options.get("time_limit", -1) >= 0:
+                warn_of_a_large_shop(options["time_limit"], problem)
             return SearchOutcome(search(problem, on_progress=listener, **options), False)
     except Interrupted as stop:
         found = stop.answer.status != "unknown"
@@ -61,15 +64,6 @@ def run_search(
         return SearchOutcome(stop.answer, True)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-
-
-def _warn_of_a_huge_shop(problem: "JobShop | Model", options: dict[str, Any]) -> None:
-    """The search would say the same, but only after the seconds that it takes to set up."""
-    from supersol.api.confirming import warn_if_too_short
-
-    if isinstance(problem, JobShop) and options.get("time_limit", -1) >= 0:
-        breaks = 0 if "break_machines" in options else problem.operation_count
-        warn_if_too_short(options["time_limit"], problem.operation_count + breaks)
 
 
 def screen() -> Screen:

@@ -30,6 +30,7 @@ SCALARS: dict[Any, Any] = {
     bool: ctypes.c_bool,
 }
 
+_COMPOUND = (ctypes.Structure, tuple)
 _TYPECODES = dict(zip(SCALARS.values(), "qidB", strict=True))
 
 _copy = ctypes.PYFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)(
@@ -67,7 +68,7 @@ else:
         """
 
         def __setattr__(self, name, value):
-            whole = isinstance(value, ctypes.Structure | tuple)
+            whole = isinstance(value, _COMPOUND)
             if whole and _map_of(type(getattr(self, name))).vectors:
                 raise TypeError(f"{name} holds vectors, so it cannot be assigned")
             super().__setattr__(name, value)

@@ -13,7 +13,7 @@ def with_calendar(shop: JobShop, options: ReadOptions, source: str) -> JobShop:
     """Lengths stay as long. Where both calendars have a start, dates stay where they are."""
     old, new = shop.calendar, options.calendar(shop.calendar, source)
     if is_relabelling(old, new):
-        return replace(shop, calendar=new)
+        return shop if new == old else replace(shop, calendar=new)
     change = _Change(old, new)
     shop = replace(
         shop,

@@ -46,7 +46,8 @@ class Encoding:
         return from_ticks(cost, self.scale * self.weight_scale)
 
     def starts_of(self, schedule: Schedule) -> Starts:
-        return [[self.time(schedule.starts[task]) for task in job] for job in self.jobs]
+        starts = list(schedule.starts if self.scale == 1 else map(self.time, schedule.starts))
+        return [starts[job.start : job.stop] for job in self.jobs]
 
     def machines_of(self, schedule: Schedule) -> Machines | None:
         if not self.shop.has_options:
@@ -77,7 +78,10 @@ class Encoding:
             if moves is None:
                 unrepairable.append(self._operations(broken))
             else:
-                starts = {positions[task]: from_ticks(new, scale) for task, new in moves.items()}
+                starts = {
+                    positions[task]: new if scale == 1 else self.time(new)
+                    for task, new in moves.items()
+                }
                 repairs.append(Repair(self._operations(broken), starts))
         return plan(
             starts=self.starts_of(schedule),
@@ -90,7 +94,7 @@ class Encoding:
         )
 
     def _operations(self, broken: Break) -> tuple[Position, ...]:
-        return tuple([self.positions[task] for task in broken])
+        return tuple(map(self.positions.__getitem__, broken))
 
 
 def encode(shop: JobShop, settings: Settings, other_times: Iterable[Time] = ()) -> Encoding:
@@ -112,7 +116,7 @@ def encode(shop: JobShop, settings: Settings, other_times: Iterable[Time] = ()) 
     network = Network(
         options=_options(shop, settings, ways, machines, scale),
         successors=_successors(shop, jobs),
-        release=[to_ticks(release, scale) for release in releases],
+        release=[int(release * scale) for release in releases],
         down=_down_times(shop, operations, machines, scale),
         a=settings.a,
         b=min(settings.b, len(operations)),

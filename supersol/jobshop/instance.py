@@ -161,7 +161,7 @@ class JobShop:
                 listed.setdefault(member, []).extend((start, end) for start, end in machine.down)
         return {label: _joined(intervals) for label, intervals in listed.items()}
 
-    @property
+    @cached_property
     def has_options(self) -> bool:
         """Whether a plan must say which machine each operation takes."""
         groups = self._groups

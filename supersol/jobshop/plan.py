@@ -104,9 +104,10 @@ class Plan:
             **({} if self.machines is None else {"machines": [list(on) for on in self.machines]}),
             "repairs": [
                 {
-                    "break": [list(position) for position in broken],
+                    "break": list(map(list, broken)),
                     "moves": [
-                        [job, index, to_json(start)] for (job, index), start in moves.items()
+                        [job, index, start if type(start) is int else to_json(start)]
+                        for (job, index), start in moves.items()
                     ],
                 }
                 for broken, moves in self.repairs

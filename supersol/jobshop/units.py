@@ -44,7 +44,7 @@ def decimals(time: Time) -> int:
 
 def scale_of(times: Iterable[Time]) -> int:
     """The least power of ten, in ticks per unit, that makes every time whole."""
-    return 10 ** max((decimals(time) for time in times if not isinstance(time, int)), default=0)
+    return 10 ** max([0, *[decimals(time) for time in times if type(time) is not int]])
 
 
 def to_ticks(time: Time, scale: int) -> int:

@@ -175,7 +175,7 @@ class Network:
 
     def makespan(self, schedule: Schedule) -> int:
         placed = zip(schedule.starts, self.chosen(schedule.choices), strict=True)
-        return max((start + option.length for start, option in placed), default=0)
+        return max([start + option.length for start, option in placed], default=0)
 
     def has_breakable(self, schedule: Schedule, count: int | None) -> bool:
         """Whether just so many of the schedule's tasks can break. None stands for any number."""

@@ -89,6 +89,8 @@ class NetworkSolver(Solver[Schedule]):
     def _search(self, query: NetworkQuery) -> Result:
         """The search sees only the rules that can bind within the query's horizon."""
         network = within(query.network, query.horizon_limit)
+        if network is query.network:
+            return self.search(query, self.budget)
         if len(network.due) == len(query.network.due):
             return self.search(replace(query, network=network), self.budget)
         cost = "nothing" if query.cost == "tardiness" else query.cost

@@ -51,7 +51,8 @@ class Repairs:
         return spans
 
     def _others(self, broken: Break, moves: Moves) -> Spans:
-        old, spans = self.schedule.start, Spans()
+        old = self.schedule.start
+        spans: Spans = {}
         for op, start in moves.items():
             if start < old[op]:
                 raise InvalidPlan(f"{self._name(op)} moves earlier, from {old[op]} to {start}")
@@ -92,6 +93,8 @@ class Repairs:
                     raise schedule.overlap(op, spans[op], other, schedule.span(other))
                 place += 1
             placed.append((machine, start, end, op))
+        if len(placed) == 1:
+            return
         placed.sort()
         for place in range(1, len(placed)):
             first, second = placed[place - 1], placed[place]

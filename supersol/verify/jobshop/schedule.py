@@ -117,7 +117,7 @@ def _read_starts(shop: Shop, rows: Any) -> list[Time]:
 
 
 def _read_machines(shop: Shop, rows: Any) -> list[int]:
-    if rows is None and all(len(options) == 1 for options in shop.options):
+    if rows is None and set(map(len, shop.options)) <= {1}:
         return [machine for options in shop.options for machine in options]
     machines = []
     for op, label in enumerate(_flattened(shop, rows, "machines")):
