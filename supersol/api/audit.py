@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from supersol.api.confirming import confirmed
+from supersol.api.confirming import confirmed, warn_of_a_large_shop
+from supersol.api.effort import seconds_of
 from supersol.api.engines import REPAIR_KERNELS
 from supersol.api.keywords import refuse_for_shops
 from supersol.api.schedules import (
@@ -18,6 +19,7 @@ from supersol.api.schedules import (
 from supersol.compiled.building import prepare
 from supersol.formats import READING_KEYWORDS
 from supersol.formats.models import holds_model
+from supersol.gc_pause import collector_paused
 from supersol.jobshop.audit import findings
 from supersol.scheduling.repair.survey import survey
 from supersol.scheduling.repair.verdicts import decide, repairs_keeping, within_b
@@ -50,6 +52,7 @@ def audit(
     for name in options.keys() - OPTIONS:
         raise TypeError(f"audit() got an unexpected keyword argument {name!r}")
     given = valid_schedule(schedule, **reading)
+    warn_of_a_large_shop(seconds_of(time_limit), given.instance, reads_plan=True)
     settings, horizon_from = settings_over(given, options)
     encoding, times = in_ticks(given, settings, given.promises or ())
     network = encoding.network
@@ -67,6 +70,7 @@ def audit(
             kept = repairs_keeping(network, times, in_time)
             undecided = [broken for broken in result.undecided if broken not in kept]
             result = replace(result, repairs=result.repairs | kept, undecided=undecided)
-        plan = confirmed(encoding.plan(result, {}), budget)
+        with collector_paused():
+            plan = confirmed(encoding.plan(result, {}), budget)
     stats = {"horizon_from": horizon_from} | findings(plan, encoding.positions, within, past)
     return finished(plan, stats, budget)

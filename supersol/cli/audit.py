@@ -39,7 +39,7 @@ def command(
     from supersol.report.audit_text import audit_text
     from supersol.report.model_text import model_audit_text
 
-    outcome = outcome_of(lambda: audit(schedule, **given(flags)))
+    outcome = outcome_of(lambda: audit(schedule, **given(flags)), flags["time_limit"])
     text: Any = model_audit_text if for_model else audit_text
     outputs.deliver(outcome.answer, lambda: text(outcome.answer, screen()))
     return outcome.exit_code

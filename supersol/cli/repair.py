@@ -64,7 +64,7 @@ def command(
     from supersol.report.model_text import model_repair_text
     from supersol.report.repair_text import repair_text
 
-    outcome = outcome_of(lambda: repair(plan, list(late), **given(flags)))
+    outcome = outcome_of(lambda: repair(plan, list(late), **given(flags)), flags["time_limit"])
     text: Any = model_repair_text if for_model else repair_text
     deliver_new_plan(outputs, outcome.answer, lambda: text(outcome.answer, screen()))
     return outcome.exit_code

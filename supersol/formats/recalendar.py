@@ -19,7 +19,7 @@ def with_calendar(shop: JobShop, options: ReadOptions, source: str) -> JobShop:
     if shop.capacity_rules:
         new = replace(new, on_clock=True)
     if is_relabelling(old, new):
-        return replace(shop, calendar=new)
+        return shop if new == old else replace(shop, calendar=new)
     change = _Change(old, new)
     shop = change.shop(shop)
     if change.rounded:

@@ -325,7 +325,7 @@ class JobShop:
             for before, after, time in machine.changeovers
         }
 
-    @property
+    @cached_property
     def has_options(self) -> bool:
         """Whether a plan must say which machine each operation takes."""
         groups = self._groups
