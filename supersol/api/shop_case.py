@@ -128,7 +128,13 @@ class ShopCase:
         encoding = self.encoding
         machines = [each for found in solutions if (each := encoding.machines_of(found))]
         starts = [encoding.starts_of(found) for found in solutions]
-        plan = replace(plan, solutions=starts, solution_machines=machines or None)
+        held = [each for found in solutions if (each := encoding.resources_of(found))]
+        plan = replace(
+            plan,
+            solutions=starts,
+            solution_machines=machines or None,
+            solution_resources=held or None,
+        )
         at_limit = plan.starts is not None and self.limit is not None
         return replace(plan, horizon=self.settings.horizon) if at_limit else plan
 

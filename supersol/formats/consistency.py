@@ -5,10 +5,12 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
+from operator import itemgetter
 
 from supersol.errors import InputError
 from supersol.formats.limits import check_limit
 from supersol.formats.values import listed, shown, warn
+from supersol.jobshop.hours import NEVER
 from supersol.jobshop.instance import MAX_OPERATIONS, JobShop, Label, Needs, Resource
 from supersol.jobshop.needs import matching
 from supersol.jobshop.units import Time
@@ -170,32 +172,39 @@ def _check_after(shop: JobShop, source: str) -> None:
 
 def _check_past(shop: JobShop, source: str) -> None:
     """What has started is a schedule in itself, and all that comes before it has started too."""
-    spans: dict[Label, list[tuple[Time, Time, int, int]]] = {}
-    for number, (job, earlier) in enumerate(zip(shop.jobs, shop.predecessors, strict=True)):
-        for index, op in enumerate(job.operations):
-            if op.started is None:
-                continue
-            lasts = [(other, len(shop.jobs[other].operations) - 1) for other in earlier]
-            fault = _fault_of_start(shop, number, index, [(number, index - 1)] if index else lasts)
-            if fault:
-                name = _name(shop, number, index)
-                raise InputError(f"{source}: {name} started at {op.started}, {fault}")
-            span = (op.started, op.started + op.duration, number, index)
-            spans.setdefault(op.machine, []).append(span)
-    down = shop.down_times
-    for machine, on_it in spans.items():
-        _, end, *last = max(on_it)
-        for stop, restart in down.get(machine, ()):
+    spans: dict[tuple[str, Label], list[tuple[Time, Time, int, int]]] = {}
+    begun = [
+        (number, index, op)
+        for number, job in enumerate(shop.jobs)
+        for index, op in enumerate(job.operations)
+        if op.started is not None
+    ]
+    earlier = shop.predecessors
+    for number, index, op in begun:
+        lasts = [(other, len(shop.jobs[other].operations) - 1) for other in earlier[number]]
+        if fault := _fault_of_start(shop, number, index, [(number, index - 1)] if index else lasts):
+            raise InputError(
+                f"{source}: {_name(shop, number, index)} started at {op.started}, {fault}"
+            )
+        span = (op.started or 0, shop.end_of_started(op), number, index)
+        for name in shop.held_by_started(op):
+            spans.setdefault(("resource", name), []).append(span)
+        spans.setdefault(("machine", op.machine), []).append(span)
+    down = {"machine": shop.down_times, "resource": shop.resource_down_times}
+    unlimited = {("machine", each.name) for each in shop.equipment if each.count == "unlimited"}
+    for (kind, label), on_it in spans.items():
+        _, end, *last = max(on_it, key=itemgetter(1))
+        for stop, restart in down[kind].get(label, ()):
             if max(stop, shop.now) < end < restart:
                 raise InputError(
                     f"{source}: {_name(shop, *last)} is running and would end at {end}, while "
-                    f"machine {shown(machine)} is down from {stop} to {restart}; lengthen it"
+                    f"{kind} {shown(label)} is down from {stop} to {restart}; lengthen it"
                 )
-        for first, second in pairwise(sorted(on_it)):
+        for first, second in pairwise(() if (kind, label) in unlimited else sorted(on_it)):
             if first[1] > second[0]:
                 raise InputError(
                     f"{source}: {_name(shop, *second[2:])} started at {second[0]}, but "
-                    f"{_name(shop, *first[2:])} holds machine {shown(machine)} until {first[1]}"
+                    f"{_name(shop, *first[2:])} holds {kind} {shown(label)} until {first[1]}"
                 )
 
 
@@ -208,11 +217,13 @@ def _fault_of_start(shop: JobShop, job: int, index: int, before: list[tuple[int,
         return "so it must name the one machine that it took"
     if any(len(names) > 1 for names in shop.needs_of(op, shop.options_of(op)[0])):
         return "so it must name the one resource that it took for each of its needs"
+    if shop.end_of_started(op) == NEVER:
+        return "but its shifts end before its work does"
     for other, step in before:
         earlier = shop.jobs[other].operations[step]
         if earlier.started is None:
             return f"but {_name(shop, other, step)} comes before it and has not started"
-        if (end := earlier.started + earlier.duration) > op.started:
+        if (end := shop.end_of_started(earlier)) > op.started:
             return f"but {_name(shop, other, step)} comes before it and ends at {end}"
     return ""
 

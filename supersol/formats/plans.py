@@ -1,6 +1,7 @@
 """Plans as files. Reading checks a plan's shape; whether it is right is for the verifier."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,7 +23,7 @@ from supersol.formats.settings import one_of, optional_time, settings_from_dict
 from supersol.formats.values import listed, shown, time_of
 from supersol.gc_pause import collector_paused
 from supersol.jobshop.instance import JobShop, Label, Operation
-from supersol.jobshop.plan import Machines, Plan, Repair, Starts
+from supersol.jobshop.plan import Machines, Plan, Repair, Resources, Starts
 from supersol.jobshop.settings import Position
 from supersol.jobshop.units import Time, to_time
 from supersol.storage import write_text
@@ -30,7 +31,7 @@ from supersol.storage import write_text
 if TYPE_CHECKING:
     from supersol.csp.plan import ModelPlan
 
-VERSION = 2
+VERSION = 3
 
 
 @collector_paused()
@@ -101,7 +102,7 @@ def plan_from_dict(document: Any, source: str) -> Plan:
     if promises and len(promises) != len(shop.jobs):
         raise InputError(f"{source}: promises has {len(promises)} times for {len(shop.jobs)} jobs")
     _optional_cost(document.get("tardiness"), f"{source}: tardiness")
-    return Plan(
+    plan = Plan(
         status=one_of(document.get("status", "feasible"), Status, f"{source}: status"),
         instance=shop,
         settings=settings_from_dict(document.get("settings", {}), shop, f"{source}: settings"),
@@ -120,6 +121,16 @@ def plan_from_dict(document: Any, source: str) -> Plan:
         ),
         undecided=[_break(item, shop, place) for item, place in items("undecided")],
     )
+    if not (starts and shop.has_needs):
+        return plan
+    all_resources = [
+        _resources(item, plan.solution(number), at) for number, (item, at) in enumerate(solutions)
+    ]
+    resources = _resources(document, plan, source)
+    plan = replace(plan, resources=resources, solution_resources=all_resources or None)
+    if document.get("ends") is None or not shop.has_options:
+        return plan
+    return plan.ending_at(_starts(document["ends"], shop, f"{source}: ends"))
 
 
 def _optional_cost(value: Any, what: str) -> Time | None:
@@ -162,6 +173,25 @@ def _machines(solution: dict[str, Any], shop: JobShop, place: str) -> Machines:
     return [
         [chosen(label, op, f"{here}[{index}]") for index, (label, op) in row] for here, row in rows
     ]
+
+
+def _resources(solution: dict[str, Any], plan: Plan, place: str) -> Resources:
+    """`plan` has the solution's machines."""
+    shop, resources = plan.instance, Resources()
+    labels = {str(label): label for label in shop.resource_labels}
+    rows = _rows(member(solution, "resources", place), shop, f"{place}: resources", "lists")
+    for job, (here, row) in enumerate(rows):
+        resources.append([])
+        for index, (names, op) in row:
+            held = [labels.get(str(name), "") for name in list_of(names, f"{here}[{index}]")]
+            machine = op.machine if plan.machines is None else plan.machines[job][index]
+            if not shop.options_taking(op, machine, held):
+                raise InputError(
+                    f"{here}[{index}] must have a name for each of the operation's needs, "
+                    f"in order, not {listed(names) or 'none'}"
+                )
+            resources[-1].append(held)
+    return resources
 
 
 def _repair(repair: Any, shop: JobShop, place: str) -> Repair:

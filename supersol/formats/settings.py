@@ -43,7 +43,7 @@ def settings_from_dict(document: Any, shop: JobShop, place: str) -> Settings:
         objective=one_of(given["objective"], ShopGoal, f"{place}: objective"),
         horizon=optional_time(given["horizon"], f"{place}: horizon"),
         break_kind=one_of(given["break_kind"], BreakKind, f"{place}: break_kind"),
-        keep_order=given["keep_order"],
+        keep_order=given["keep_order"] or bool(shop.capacity_rules),
     )
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from itertools import accumulate, chain, pairwise
 from typing import Any
 
@@ -10,11 +9,12 @@ from supersol.csp import options
 from supersol.csp.restrictions import Break, Restrictions
 from supersol.csp.result import Result
 from supersol.errors import InputError
+from supersol.jobshop.capacity import capacity_times, with_capacity
 from supersol.jobshop.instance import JobShop, Label, Operation
-from supersol.jobshop.plan import Machines, Plan, Repair, Starts
+from supersol.jobshop.plan import Machines, Plan, Repair, Resources, Starts
 from supersol.jobshop.settings import Position, Settings, Share
 from supersol.jobshop.units import MAX_TICKS, Time, from_ticks, scale_of, to_ticks
-from supersol.scheduling.bounds import MAX_TARDINESS, serial_horizon
+from supersol.scheduling.bounds import MAX_TARDINESS
 from supersol.scheduling.network import Due, Network, Option, Schedule
 
 _Way = tuple[Label, Time, Time]
@@ -23,7 +23,7 @@ _Way = tuple[Label, Time, Time]
 
 @dataclass(frozen=True)
 class Encoding:
-    """Tasks are numbered job by job, and machines in the order of `JobShop.machines`."""
+    """Tasks are numbered job by job. The resources are `machines`, and then `resources`."""
 
     shop: JobShop
     settings: Settings
@@ -34,6 +34,7 @@ class Encoding:
     scale: int
     """Ticks per unit of the user's time."""
     weight_scale: int
+    resources: list[Label]
 
     def ticks(self, time: Time) -> int:
         return to_ticks(time, self.scale)
@@ -55,23 +56,53 @@ class Encoding:
         chosen = self.network.chosen(schedule.choices)
         return [[self.machines[chosen[task].machine] for task in job] for job in self.jobs]
 
+    def resources_of(self, schedule: Schedule) -> Resources | None:
+        if not self.shop.has_needs:
+            return None
+        names, held = [*self.machines, *self.resources], schedule.held
+        return [[[names[each] for each in held[task]] for task in job] for job in self.jobs]
+
+    def placed(self, schedule: Schedule) -> Plan:
+        """The schedule as a plan with no horizon and no repairs."""
+        plan = Plan(
+            "feasible",
+            self.shop,
+            self.settings,
+            self.starts_of(schedule),
+            machines=self.machines_of(schedule),
+            resources=self.resources_of(schedule),
+        )
+        if plan.machines and plan.resources:
+            chosen = self.network.chosen(schedule.choices)
+            durations = [[self.time(chosen[task].length) for task in job] for job in self.jobs]
+            plan = replace(plan, durations=durations)
+        if self.shop.capacity_rules:
+            return replace(plan, makespan=max(plan.finishes or ()))
+        return replace(plan, makespan=self.time(self.network.makespan(schedule)))
+
     def schedule_of(self, plan: Plan, horizon: Time) -> Schedule:
         """With no promises. The plan's times must have been among the `other_times`."""
         starts = [self.ticks(start) for job in plan.starts or () for start in job]
         choices = [0] * len(starts)
         for task, label in enumerate(chain.from_iterable(plan.machines or ())):
-            labels = [self.machines[option.machine] for option in self.network.options[task]]
-            choices[task] = labels.index(label)
-        return Schedule(starts, choices, self.ticks(horizon))
+            if self.shop.has_needs:
+                job, index = position = self.positions[task]
+                ways = self.shop.options_of(self.shop.jobs[job].operations[index])
+                choices[task] = ways.index(plan.option(position))
+            else:
+                labels = [self.machines[option.machine] for option in self.network.options[task]]
+                choices[task] = labels.index(label)
+        number = {label: at for at, label in enumerate(self.resources, len(self.machines))}
+        held = [
+            tuple([number[name] for name in each]) for job in plan.resources or () for each in job
+        ]
+        return Schedule(starts, choices, self.ticks(horizon), held=held or ())
 
     def plan(self, result: Result[Schedule], stats: dict[str, Any]) -> Plan:
         """The plan's horizon is the schedule's, and its lower bound the result's bound."""
         bound = None if result.bound is None else self.time(result.bound)
-        plan = partial(
-            Plan, result.status, self.shop, self.settings, lower_bound=bound, stats=stats
-        )
         if (schedule := result.values) is None:
-            return plan()
+            return Plan(result.status, self.shop, self.settings, lower_bound=bound, stats=stats)
         positions, scale = self.positions, self.scale
         repairs, unrepairable = [], []
         for broken, moves in result.repairs.items():
@@ -83,11 +114,12 @@ class Encoding:
                     for task, new in moves.items()
                 }
                 repairs.append(Repair(self._operations(broken), starts))
-        return plan(
-            starts=self.starts_of(schedule),
-            machines=self.machines_of(schedule),
+        return replace(
+            self.placed(schedule),
+            status=result.status,
+            lower_bound=bound,
+            stats=stats,
             horizon=self.time(schedule.horizon),
-            makespan=self.time(self.network.makespan(schedule)),
             repairs=repairs,
             unrepairable=unrepairable,
             undecided=[self._operations(broken) for broken in result.undecided],
@@ -99,19 +131,18 @@ class Encoding:
 
 def encode(shop: JobShop, settings: Settings, other_times: Iterable[Time] = ()) -> Encoding:
     """The ticks are fine enough for the shop, the settings and `other_times`."""
-    for rule in shop.capacity_rules or ["release"] * any(op.release for op in shop.operations):
-        raise InputError(f'the shop uses "{rule}", which the searches do not take yet')
+    if shop.capacity_rules:
+        settings = replace(settings, keep_order=True)
     sizes = [len(job.operations) for job in shop.jobs]
     jobs = [range(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
     positions = [(job, index) for job, size in enumerate(sizes) for index in range(size)]
-    operations = [op for job in shop.jobs for op in job.operations]
-    machines = shop.machines
+    operations, machines, resources = shop.operations, shop.machines, shop.resource_labels
     ways = _ways(shop, settings, operations, machines)
     extra = [settings.horizon or 0, *other_times]
     scale = scale_of(chain(extra, _times(shop, settings, ways)))
     weight_scale = scale_of(job.weight for job in shop.jobs)
     releases = [
-        max(job.release, shop.now) if op.started is None else op.started
+        max(job.release, op.release, shop.now) if op.started is None else op.started
         for job in shop.jobs
         for op in job.operations
     ]
@@ -131,8 +162,12 @@ def encode(shop: JobShop, settings: Settings, other_times: Iterable[Time] = ()) 
         ],
         started=frozenset(task for task, op in enumerate(operations) if op.started is not None),
     )
+    if shop.capacity_rules:
+        network = with_capacity(network, shop, scale)
     _check_size(network, to_ticks(max(extra), scale), scale)
-    return Encoding(shop, settings, network, jobs, positions, machines, scale, weight_scale)
+    return Encoding(
+        shop, settings, network, jobs, positions, machines, scale, weight_scale, resources
+    )
 
 
 def check_break_count(network: Network) -> None:
@@ -147,7 +182,11 @@ def _ways(
     delay_of, flexible = settings.delay_of, shop.has_options
     ways = []
     for op in operations:
-        running = settings.break_kind == "overrun" and (op.started or 0) + op.duration > shop.now
+        running = (
+            settings.break_kind == "overrun"
+            and op.started is not None
+            and shop.end_of_started(op) > shop.now
+        )
         breaks = op.started is None or running
         ways.append(
             [
@@ -167,8 +206,11 @@ def _times(shop: JobShop, settings: Settings, ways: list[list[_Way]]) -> Iterato
     yield from {time for each in ways for way in each for time in way[1:]}
     for job in shop.jobs:
         yield from (job.release, job.due or 0, *[op.started for op in job.operations if op.started])
-    for machine in shop.equipment:
-        yield from chain.from_iterable(machine.down)
+        yield from [op.release for op in job.operations if op.release]
+    for each in (*shop.equipment, *shop.resources):
+        yield from chain.from_iterable(each.down)
+    if shop.capacity_rules:
+        yield from capacity_times(shop)
 
 
 def _options(
@@ -209,23 +251,37 @@ def _down_times(
     shop: JobShop, operations: list[Operation], machines: list[Label], scale: int
 ) -> list[tuple[tuple[int, int], ...]]:
     """What has begun is a fact, so a machine's down times count only from the end of that."""
-    down = shop.down_times
-    busy: dict[Label, Time] = {}
-    for op in operations if down else ():
-        if op.started is not None:
-            busy[op.machine] = max(busy.get(op.machine, 0), op.started + op.duration)
-    return [
-        tuple(
-            (to_ticks(max(start, busy.get(label, start)), scale), to_ticks(end, scale))
-            for start, end in down.get(label, ())
-            if end > max(shop.now, busy.get(label, 0))
-        )
-        for label in machines
-    ]
+    begun = [op for op in operations if op.started is not None]
+    on_machines = [(op.machine, op) for op in begun]
+    on_resources = [(name, op) for op in begun for name in shop.held_by_started(op)]
+    rows = []
+    for labels, down, uses in (
+        (machines, shop.down_times, on_machines),
+        (shop.resource_labels, shop.resource_down_times, on_resources),
+    ):
+        busy: dict[Label, Time] = {}
+        for label, op in uses:
+            if label in down:
+                busy[label] = max(busy.get(label, 0), shop.end_of_started(op))
+        rows += [
+            tuple(
+                (to_ticks(max(start, busy.get(label, start)), scale), to_ticks(end, scale))
+                for start, end in down.get(label, ())
+                if end > max(shop.now, busy.get(label, 0))
+            )
+            for label in labels
+        ]
+    return rows
 
 
 def _check_size(network: Network, other: int, scale: int) -> None:
-    longest = max(serial_horizon(network), other, *(abs(due.time) for due in network.due))
+    stops = [each[-1][1] for each in (*network.down, *network.off) if each]
+    changeover = max((time for each in network.changeovers for time in each.values()), default=0)
+    work = sum(max([on.length + on.delay for on in each]) for each in network.options)
+    serial = (
+        max([0, *network.release, *stops]) + work + sum(network.wait) + changeover * len(network)
+    )
+    longest = max(serial, other, *(abs(due.time) for due in network.due))
     if longest >= MAX_TICKS:
         raise InputError(
             f"times add up to {from_ticks(longest, scale)}, past the limit of "

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import contains, itemgetter
 from typing import Any, Literal, NamedTuple, cast
 
 from supersol.jobshop.calendar import NO_CALENDAR, Calendar
@@ -85,6 +86,13 @@ class Operation:
             if given not in ((None, None), options[0][:]):
                 raise TypeError("an Operation takes a machine and a duration, or options, not both")
             vars(self).update(options=options, **options[0]._asdict())
+
+    def taking(self, option: Option, needs: Sequence[Any]) -> "Operation":
+        """With this option only. `needs` may be the names of the resources that it holds."""
+        machine, duration = option
+        return replace(
+            self, machine=machine, duration=duration, options=(), needs=_requirements(needs)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         document: dict[str, Any] = {} if self.name is None else {"name": self.name}
@@ -313,6 +321,15 @@ class JobShop:
         lists = [None if machine is None else machines.get(machine), *map(resources.get, held)]
         return Hours(tuple({id(off): off for off in lists if off}.values()), cycle)
 
+    def held_by_started(self, op: Operation) -> list[Label]:
+        """An operation that has started names one resource for each of its needs."""
+        return [names[0] for names in self.needs_of(op, self.options_of(op)[0])]
+
+    def end_of_started(self, op: Operation) -> Time:
+        """When an operation that has started ends, or ended."""
+        assert op.started is not None
+        return self.hours(op.machine, self.held_by_started(op)).end(op.started, op.duration)
+
     def changeover(self, machine: Label, before: str | None, after: str | None) -> Time:
         """For how long the machine is on and idle between operations of these families."""
         return self._changeovers.get((machine, before, after), 0)
@@ -392,18 +409,31 @@ class JobShop:
     def operation_count(self) -> int:
         return sum(len(job.operations) for job in self.jobs)
 
+    def options_taking(self, op: Operation, machine: Label, held: Sequence[Label]) -> list[Option]:
+        """The options that run on this machine and may hold just these, the shortest first."""
+        fitting = [
+            option
+            for option in self.options_of(op)
+            if option.machine == machine
+            and len(needs := self.needs_of(op, option)) == len(held)
+            and all(map(contains, needs, held))
+        ]
+        return sorted(fitting, key=itemgetter(1))
+
     def assigned(self, machines: Sequence[Sequence[Label]]) -> "JobShop":
-        """The same shop with each operation on the machine given for it, and no choice left."""
+        """The same shop with each operation on the machine given for it, and no options left."""
 
         def on(op: Operation, machine: Label) -> Operation:
-            return replace(
-                op, machine=machine, duration=dict(self.options_of(op))[machine], options=()
-            )
+            option = next(each for each in self.options_of(op) if each.machine == machine)
+            return op.taking(option, op.needs + option.needs)
 
-        jobs = tuple(
-            replace(job, operations=tuple(map(on, job.operations, chosen)))
-            for job, chosen in zip(self.jobs, machines, strict=True)
-        )
+        chosen = zip(self.jobs, machines, strict=True)
+        return self.with_choices([map(on, job.operations, row) for job, row in chosen])
+
+    def with_choices(self, operations: Sequence[Iterable[Operation]]) -> "JobShop":
+        """The same shop with these operations in its jobs, and each machine listed on its own."""
+        rows = zip(self.jobs, operations, strict=True)
+        jobs = tuple(replace(job, operations=tuple(row)) for job, row in rows)
         down = self.down_times
         equipment = tuple(
             replace(self.details.get(label) or Machine(label), down=tuple(down.get(label, ())))

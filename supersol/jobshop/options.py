@@ -50,7 +50,7 @@ def settings_for(
         break_kind=one_of(
             "late" if break_kind is None else break_kind, "--break-kind", BREAK_KINDS
         ),
-        keep_order=bool(keep_order),
+        keep_order=bool(keep_order or shop.capacity_rules),
     )
 
 

@@ -1,11 +1,11 @@
 """A schedule with a repair for every break, in the user's own units."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from supersol.csp.result import Status
-from supersol.jobshop.instance import JobShop, Label, Operation
+from supersol.jobshop.instance import JobShop, Label, Option
 from supersol.jobshop.settings import Position, Settings
 from supersol.jobshop.units import Time, to_json, to_time
 
@@ -13,6 +13,8 @@ Starts = list[list[Time]]
 """By job, then by index."""
 Machines = list[list[Label]]
 """Shaped like the starts."""
+Resources = list[list[list[Label]]]
+"""Shaped like the starts, with a name for each of an operation's needs."""
 
 
 class Repair(NamedTuple):
@@ -44,34 +46,118 @@ class Plan:
     tardiness_bound: Time | None = None
     undecided: list[tuple[Position, ...]] = field(default_factory=list)
     """The breaks for which a limit came before a repair, or a proof that there is none."""
+    resources: Resources | None = None
+    """The people and tools that each operation holds, where the shop has needs."""
+    solution_resources: list[Resources] | None = None
+    durations: list[list[Time]] | None = field(default=None, compare=False)
+    """Tells apart options that fit the same machine and resources. Without it the shortest counts."""
+
+    def held(self, position: Position) -> list[Label]:
+        return [] if self.resources is None else self.resources[position[0]][position[1]]
+
+    def option(self, position: Position) -> Option:
+        """The way in which the plan does an operation."""
+        job, index = position
+        op = self.instance.jobs[job].operations[index]
+        if self.machines is None or not op.options:
+            return Option(
+                op.machine if self.machines is None else self.machines[job][index], op.duration
+            )
+        fitting = self.instance.options_taking(op, self.machines[job][index], self.held(position))
+        duration = self.durations and self.durations[job][index]
+        return next((each for each in fitting if each.duration == duration), fitting[0])
+
+    def end_of(self, position: Position, start: Time, overrun: Time = 0) -> Time:
+        """When the operation ends if it starts then, with its pauses and without its wait."""
+        machine, duration = self.option(position)
+        return self.instance.hours(machine, self.held(position)).end(start, duration + overrun)
 
     @cached_property
     def assigned(self) -> JobShop:
-        """The shop as this plan runs it: each operation has its chosen machine and duration."""
-        return self.instance if self.machines is None else self.instance.assigned(self.machines)
+        """The shop as this plan runs it, with the chosen machines, durations and resources."""
+        if self.machines is None and self.resources is None:
+            return self.instance
+        return self.instance.with_choices(
+            [
+                [
+                    op.taking(self.option((job, index)), self.held((job, index)))
+                    for index, op in enumerate(entry.operations)
+                ]
+                for job, entry in enumerate(self.instance.jobs)
+            ]
+        )
+
+    @cached_property
+    def ends(self) -> Starts | None:
+        """When each operation ends if nothing breaks, with its pauses and without its wait."""
+        if self.starts is None:
+            return None
+        return [
+            [to_time(self.end_of((job, index), start)) for index, start in enumerate(row)]
+            for job, row in enumerate(self.starts)
+        ]
+
+    @cached_property
+    def finishes(self) -> list[Time] | None:
+        """When each job is done if nothing breaks, with the wait after its last operation."""
+        if self.starts is None:
+            return None
+        return [
+            self._done((job, len(row) - 1), row[-1]) if row else 0
+            for job, row in enumerate(self.starts)
+        ]
 
     @cached_property
     def promises(self) -> list[Time] | None:
-        """For each job, its latest end over the schedule and all the listed repairs."""
-        if self.starts is None:
+        """For each job, the latest that it is done over the schedule and all the listed repairs."""
+        if self.finishes is None:
             return None
-        shop, overrun = self.instance, self.settings.break_kind == "overrun"
-        lasts: dict[Position, tuple[Operation, Time]] = {}
-        ends: list[Time] = [0] * len(shop.jobs)
-        for job, entry in enumerate(shop.jobs):
-            for op in entry.operations[-1:]:
-                ways = dict(shop.options_of(op))
-                duration = op.duration if self.machines is None else ways[self.machines[job][-1]]
-                lasts[job, len(entry.operations) - 1] = op, duration
-                ends[job] = self.starts[job][-1] + duration
+        jobs, overrun = self.instance.jobs, self.settings.break_kind == "overrun"
+        lasts = {(job, len(entry.operations) - 1) for job, entry in enumerate(jobs)}
+        # A later start never ends sooner, so only the latest counts: with an overrun, and without.
+        latest: dict[tuple[Position, bool], Time] = {}
         for broken, moves in self.repairs:
             for position, start in moves.items():
                 if position in lasts:
-                    op, duration = lasts[position]
-                    if overrun and position in broken:
-                        duration += self.settings.delay_of(op, duration)
-                    ends[position[0]] = max(ends[position[0]], start + duration)
-        return [to_time(end) for end in ends]
+                    key = position, overrun and position in broken
+                    latest[key] = max(start, latest.get(key, start))
+        promises = self.finishes.copy()
+        for (position, overruns), start in latest.items():
+            promises[position[0]] = max(
+                promises[position[0]], self._done(position, start, overruns)
+            )
+        return promises
+
+    def _done(self, last: Position, start: Time, overruns: bool = False) -> Time:
+        op = self.instance.jobs[last[0]].operations[last[1]]
+        overrun = self.settings.delay_of(op, self.option(last).duration) if overruns else 0
+        return to_time(self.end_of(last, start, overrun) + op.wait)
+
+    def ending_at(self, ends: Starts) -> "Plan":
+        """The same plan, which takes the options that end at these times where several fit."""
+        assert self.starts is not None
+        durations = [
+            [
+                self.instance.hours(self.option((job, at)).machine, self.held((job, at))).worked(
+                    *span
+                )
+                for at, span in enumerate(zip(*rows, strict=True))
+            ]
+            for job, rows in enumerate(zip(self.starts, ends, strict=True))
+        ]
+        return replace(self, durations=durations)
+
+    def solution(self, number: int) -> "Plan":
+        """One of `solutions` as a bare schedule."""
+        assert self.solutions is not None
+        return Plan(
+            "feasible",
+            self.instance,
+            self.settings,
+            self.solutions[number],
+            machines=self.solution_machines[number] if self.solution_machines else None,
+            resources=self.solution_resources[number] if self.solution_resources else None,
+        )
 
     @property
     def late_jobs(self) -> list[int]:
@@ -91,17 +177,17 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         instance = self.instance.to_dict()
         old = instance["version"] == 1 and self.settings.fits_version_1 and not self.undecided
+        version = 1 if old else max(2, instance["version"])
         document = {
             "format": "supersol-plan",
-            "version": 1 if old else 2,
+            "version": version,
             "status": self.status,
             "horizon": _optional(self.horizon),
             "makespan": _optional(self.makespan),
             "lower_bound": _optional(self.lower_bound),
             **self._of_due_dates(),
             "promises": None if self.promises is None else list(map(to_json, self.promises)),
-            "starts": None if self.starts is None else _starts(self.starts),
-            **({} if self.machines is None else {"machines": [list(on) for on in self.machines]}),
+            **self._of_schedule(version),
             "repairs": [
                 {
                     "break": list(map(list, broken)),
@@ -120,10 +206,18 @@ class Plan:
             "stats": self.stats,
         }
         if self.solutions is not None:
-            listed: list[dict[str, Any]] = [{"starts": _starts(each)} for each in self.solutions]
-            for solution, machines in zip(listed, self.solution_machines or (), strict=False):
-                solution["machines"] = machines
-            document["solutions"] = listed
+            listed = map(self.solution, range(len(self.solutions)))
+            document["solutions"] = [each._of_schedule(version) for each in listed]
+        return document
+
+    def _of_schedule(self, version: int) -> dict[str, Any]:
+        document: dict[str, Any] = {"starts": None if self.starts is None else _starts(self.starts)}
+        if version >= 3:
+            document["ends"] = None if self.ends is None else _starts(self.ends)
+        if self.machines is not None:
+            document["machines"] = [list(row) for row in self.machines]
+        if self.resources is not None:
+            document["resources"] = [[list(held) for held in row] for row in self.resources]
         return document
 
     def _of_due_dates(self) -> dict[str, Any]:
