@@ -24,9 +24,8 @@ from supersol.jobshop.units import Time
 from supersol.scheduling.network import Schedule
 from supersol.solver.budget import Budget
 from supersol.verify.jobshop import check_schedule
-from supersol.verify.jobshop.repairs import Repairs as RepairChecker
+from supersol.verify.jobshop.plan import repairs_of, schedule_in
 from supersol.verify.jobshop.rules import Rules
-from supersol.verify.jobshop.schedule import Schedule as CheckedSchedule
 from supersol.verify.jobshop.shop import Shop
 
 Source = Plan | str | os.PathLike[str] | Frame
@@ -107,12 +106,8 @@ def valid_repairs(plan: Plan, encoding: Encoding) -> Repairs:
     """The plan's repairs that really hold: files get edited."""
     document = replace(plan, repairs=[]).to_dict()
     shop = Shop(document["instance"])
-    schedule = CheckedSchedule(shop, document["starts"], document.get("machines"))
-    rules = Rules(document["settings"], shop)
-    checker, jobs = (
-        RepairChecker(schedule, rules, plan.horizon or plan.makespan or 0),
-        encoding.jobs,
-    )
+    schedule, rules = schedule_in(document, shop), Rules(document["settings"], shop)
+    checker, jobs = repairs_of(schedule, rules, plan.horizon or plan.makespan or 0), encoding.jobs
     repairs: Repairs = {}
     for positions, moves in plan.repairs:
         broken = tuple(sorted(jobs[job][index] for job, index in positions))

@@ -50,7 +50,7 @@ class Plan:
     """The people and tools that each operation holds, where the shop has needs."""
     solution_resources: list[Resources] | None = None
     durations: list[list[Time]] | None = field(default=None, compare=False)
-    """Tells apart options that fit the same machine and resources. Without it the shortest counts."""
+    """Tells apart options that fit the same machine and resources; else the shortest counts."""
 
     def held(self, position: Position) -> list[Label]:
         return [] if self.resources is None else self.resources[position[0]][position[1]]

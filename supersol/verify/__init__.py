@@ -6,7 +6,7 @@ from supersol.errors import InputError
 from supersol.verify.jobshop import verify_shop_plan
 
 FORMAT = "supersol-plan"
-VERSION = 2
+VERSION = 3
 
 
 def verify_plan(document: Any) -> None:

@@ -10,6 +10,7 @@ from supersol.verify.jobshop.repair_search import RepairSearch
 from supersol.verify.jobshop.repairs import Break, Moves, Repairs
 from supersol.verify.jobshop.rules import Rules
 from supersol.verify.jobshop.schedule import Schedule
+from supersol.verify.jobshop.sequences import Sequences
 from supersol.verify.jobshop.shop import Shop
 from supersol.verify.jobshop.unrepairable import confirm_unrepairable
 from supersol.verify.jobshop.values import (
@@ -21,6 +22,7 @@ from supersol.verify.jobshop.values import (
     optional_time,
     time_of,
 )
+from supersol.verify.jobshop.waiting import Waiting
 
 EXACT = Context(prec=MAX_PREC)
 
@@ -47,13 +49,26 @@ def verify_shop_plan(document: dict[str, Any], stop: Callable[[], bool] | None =
 def check_schedule(document: dict[str, Any]) -> Time:
     """The makespan, if a plan's starts and machines fit its instance. Else raises InvalidPlan."""
     with localcontext(EXACT):
-        shop = Shop(document.get("instance"))
-        return Schedule(shop, document.get("starts"), document.get("machines")).makespan
+        return schedule_in(document, Shop(document.get("instance"))).makespan
+
+
+def schedule_in(entry: dict[str, Any], shop: Shop) -> Schedule:
+    """Of a plan, or of one of its solutions."""
+    kind = Sequences if shop.has_capacity_rules else Schedule
+    return kind(shop, *map(entry.get, ("starts", "machines", "resources", "ends")))
+
+
+def repairs_of(schedule: Schedule, rules: Rules, horizon: Time) -> Repairs:
+    return (Waiting if isinstance(schedule, Sequences) else Repairs)(schedule, rules, horizon)
+
+
+def search_of(repairs: Repairs) -> Waiting | RepairSearch:
+    return repairs if isinstance(repairs, Waiting) else RepairSearch(repairs)
 
 
 def _check_no_answer(document: dict[str, Any]) -> None:
-    of_schedule = ("starts", "machines", "makespan", "promises", "tardiness", "solutions")
-    for key in (*of_schedule, "repairs", "unrepairable", "undecided"):
+    of_schedule = ("starts", "ends", "machines", "resources", "makespan", "promises", "tardiness")
+    for key in (*of_schedule, "solutions", "repairs", "unrepairable", "undecided"):
         if document.get(key) not in (None, []):
             raise InvalidPlan(f"the status is {document['status']}, yet the plan has {key}")
     for key in ("horizon", "lower_bound", "tardiness_bound"):
@@ -63,10 +78,10 @@ def _check_no_answer(document: dict[str, Any]) -> None:
 def _check_answer(
     document: dict[str, Any], shop: Shop, rules: Rules, stop: Callable[[], bool] | None
 ) -> list[int]:
-    schedule = Schedule(shop, document.get("starts"), document.get("machines"))
+    schedule = schedule_in(document, shop)
     horizon = time_of(document.get("horizon"), "horizon")
     _check_times(document, schedule, rules, horizon)
-    repairs, listed = Repairs(schedule, rules, horizon), set[Break]()
+    repairs, listed = repairs_of(schedule, rules, horizon), set[Break]()
     latest_ends = _check_repairs(_optional_list(document, "repairs"), repairs, listed)
     unrepairable, undecided = (
         [_read_break(entry, repairs, listed) for entry in _optional_list(document, key)]
@@ -83,7 +98,9 @@ def _check_answer(
         )
     if undecided and document.get("version") == 1:
         raise InvalidPlan("a plan with undecided breaks must be of version 2")
-    unconfirmed = confirm_unrepairable(unrepairable, repairs, stop) if unrepairable else []
+    unconfirmed = []
+    if unrepairable:
+        unconfirmed = confirm_unrepairable(unrepairable, search_of(repairs), shop, stop)
     if unrepairable and document["status"] == "optimal" and rules.objective != "repairable":
         raise InvalidPlan(
             "the plan claims to be an optimal super solution, "
@@ -126,7 +143,7 @@ def _check_times(document: dict[str, Any], schedule: Schedule, rules: Rules, hor
 
 def _check_within(schedule: Schedule, horizon: Time) -> None:
     if schedule.makespan > horizon:
-        last = schedule.shop.name(schedule.end.index(schedule.makespan))
+        last = schedule.shop.name(schedule.last)
         raise InvalidPlan(f"{last} ends at {schedule.makespan}, after the horizon {horizon}")
 
 
@@ -168,18 +185,17 @@ def _read_moves(entries: Any, shop: Shop) -> Moves:
 
 
 def _check_solutions(solutions: list[Any], shop: Shop, rules: Rules, horizon: Time) -> None:
-    first_seen: dict[tuple[Time, ...], int] = {}
+    first_seen: dict[tuple[object, ...], int] = {}
     for number, solution in enumerate(solutions):
         try:
-            schedule = Schedule(
-                shop, object_of(solution, "the entry").get("starts"), solution.get("machines")
-            )
-            first = first_seen.setdefault((*schedule.start, *schedule.machine), number)
+            schedule = schedule_in(object_of(solution, "the entry"), shop)
+            key = (*schedule.start, *schedule.machine, *schedule.held.items())
+            first = first_seen.setdefault(key, number)
             if first != number:
                 raise InvalidPlan(f"the starts repeat those of solutions[{first}]")
             _check_within(schedule, horizon)
-            search = RepairSearch(Repairs(schedule, rules, horizon))
-            for broken in search.repairs.breaks():
+            search = search_of(repairs := repairs_of(schedule, rules, horizon))
+            for broken in repairs.breaks():
                 if search.find(broken) is None:
                     raise InvalidPlan(f"the break of {shop.names(broken)} has no repair")
         except InvalidPlan as error:

@@ -11,7 +11,7 @@ def check_promises(
     document: dict[str, Any], shop: Shop, latest_ends: list[Time], is_super: bool
 ) -> None:
     """Each figure is checked where the plan has it. Early plans have none."""
-    promises = [latest_ends[job[-1]] if job else 0 for job in shop.jobs]
+    promises = [latest_ends[job[-1]] + shop.wait.get(job[-1], 0) if job else 0 for job in shop.jobs]
     if (stated := document.get("promises")) is not None:
         if len(list_of(stated, "promises")) != len(promises):
             raise InvalidPlan(f"promises has {len(stated)} times for {len(promises)} jobs")

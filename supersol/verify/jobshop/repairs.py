@@ -6,8 +6,8 @@ from itertools import chain, combinations
 
 from supersol.errors import InvalidPlan
 from supersol.verify.jobshop.rules import Rules
-from supersol.verify.jobshop.schedule import Schedule, Span
-from supersol.verify.jobshop.values import Time
+from supersol.verify.jobshop.schedule import Schedule
+from supersol.verify.jobshop.values import Span, Time
 
 Break = tuple[int, ...]
 Moves = dict[int, Time]
@@ -31,9 +31,7 @@ class Repairs:
     def check(self, broken: Break, moves: Moves) -> Spans:
         """Raise InvalidPlan unless the moves repair the break."""
         schedule, rules = self.schedule, self.rules
-        spans = self._others(broken, moves)
-        for op in broken:
-            spans[op] = self._overrun(op, moves) if rules.overrun else self._late(op, moves)
+        spans = self._spans(broken, moves)
         for op, (_, end) in spans.items():
             if end > self.horizon:
                 raise InvalidPlan(
@@ -48,6 +46,12 @@ class Repairs:
         for op in broken if rules.overrun else ():
             if moves[op] > schedule.start[op]:
                 self._check_pushed(op, broken, spans)
+        return spans
+
+    def _spans(self, broken: Break, moves: Moves) -> Spans:
+        spans = self._others(broken, moves)
+        for op in broken:
+            spans[op] = self._overrun(op, moves) if self.rules.overrun else self._late(op, moves)
         return spans
 
     def _others(self, broken: Break, moves: Moves) -> Spans:
@@ -108,17 +112,17 @@ class Repairs:
                 raise InvalidPlan(f"{self._name(op)} goes behind {self._name(other)}, but {rule}")
 
     def _check_pushed(self, op: int, broken: Break, spans: Spans) -> None:
-        schedule = self.schedule
-        old, new = schedule.start[op], spans[op][0]
+        old, new = self.schedule.start[op], spans[op][0]
         if len(broken) == 1 or not any(
-            old < end <= new
-            and (
-                schedule.machine[other] == schedule.machine[op]
-                or op in schedule.shop.successors[other]
-            )
-            for other, (_, end) in spans.items()
+            other != op and self._pushes(other, end, op, new) for other, (_, end) in spans.items()
         ):
             raise InvalidPlan(
                 f"{self._name(op)} overruns and moves from {old} to {new}, "
                 "though no other broken operation pushes it"
             )
+
+    def _pushes(self, other: int, end: Time, op: int, new: Time) -> bool:
+        schedule = self.schedule
+        return schedule.start[op] < end <= new and (
+            schedule.machine[other] == schedule.machine[op] or op in schedule.shop.successors[other]
+        )

@@ -5,25 +5,47 @@ from typing import Any
 
 from supersol.errors import InvalidPlan
 from supersol.verify.jobshop.shop import Shop
-from supersol.verify.jobshop.values import Time, label_of, list_of, printable, time_of
-
-Span = tuple[Time, Time]
+from supersol.verify.jobshop.values import Span, Time, label_of, list_of, printable, time_of
 
 
 class Schedule:
-    """Raises InvalidPlan unless `starts` and `machines` meet every constraint of the shop.
+    """Raises InvalidPlan unless the plan's schedule meets every constraint of the shop.
 
     The down times are numbered after the operations, and hold their machines as those do.
     """
 
-    def __init__(self, shop: Shop, starts: Any, machines: Any = None) -> None:
+    def __init__(
+        self, shop: Shop, starts: Any, machines: Any = None, resources: Any = None, ends: Any = None
+    ) -> None:
         self.shop = shop
-        self.start = _read_starts(shop, starts)
+        self.start = _read_times(shop, starts, "start")
         self.machine = _read_machines(shop, machines)
         self.duration = [each[on] for each, on in zip(shop.options, self.machine, strict=True)]
-        self.end = [start + length for start, length in zip(self.start, self.duration, strict=True)]
-        self.makespan = max(self.end, default=0)
+        self.held = _read_resources(shop, resources)
+        stated = None if ends is None else _read_times(shop, ends, "end")
+        self.end = self._ends(stated)
+        for op, end in enumerate(stated or ()):
+            if end != self.end[op]:
+                raise InvalidPlan(
+                    f"{shop.name(op)} is said to end at {end}, but ends at {self.end[op]}"
+                )
+        self._done = self.end.copy() if shop.wait else self.end
+        for job in filter(None, shop.jobs if shop.wait else ()):
+            self._done[job[-1]] += shop.wait.get(job[-1], 0)
+        self.makespan = max(self._done, default=0)
         self._check_jobs()
+        self._check_resources()
+
+    @property
+    def last(self) -> int:
+        """The operation that sets the makespan."""
+        return self._done.index(self.makespan)
+
+    def _ends(self, stated: list[Time] | None) -> list[Time]:
+        return [start + length for start, length in zip(self.start, self.duration, strict=True)]
+
+    def _check_resources(self) -> None:
+        shop = self.shop
         self._add_down_times()
         # For each machine, in running order. Ends rise with starts, so both can be bisected.
         self.queues: list[list[int]] = [[] for _ in shop.machines.number]
@@ -45,13 +67,28 @@ class Schedule:
                     raise InvalidPlan(
                         f"{name(op)} starts at {start}, but began at {shop.started[op]}"
                     )
-            elif start < (release := shop.release[shop.job[op]]):
+            elif start < (release := max(shop.release[shop.job[op]], shop.own_release.get(op, 0))):
                 raise InvalidPlan(f"{name(op)} starts at {start}, before its release at {release}")
             elif start < shop.now:
                 raise InvalidPlan(f"{name(op)} starts at {start}, but had not begun by {shop.now}")
             for after in shop.successors[op]:
                 if self.end[op] > self.start[after]:
                     raise self.too_early(after, self.start[after], op, self.end[op])
+        for op in shop.wait:
+            self.check_wait(op, self.end[op], {})
+
+    def check_wait(self, op: int, end: Time, moves: dict[int, Time]) -> None:
+        """The past is a fact, so the wait binds only what has not begun."""
+        shop, wait = self.shop, self.shop.wait.get(op, 0)
+        for after in shop.successors[op]:
+            start = moves.get(after, self.start[after])
+            if start < end:
+                raise self.too_early(after, start, op, end)
+            if start < end + wait and after not in shop.started:
+                raise InvalidPlan(
+                    f"{shop.name(after)} starts at {start}, but must wait until {end + wait}, "
+                    f"{wait} after {shop.name(op)} ends"
+                )
 
     def _add_down_times(self) -> None:
         """The past is a fact, so they count only from the end of what has started."""
@@ -105,15 +142,33 @@ def _flattened(shop: Shop, rows: Any, key: str) -> list[Any]:
     return entries
 
 
-def _read_starts(shop: Shop, rows: Any) -> list[Time]:
-    starts = _flattened(shop, rows, "starts")
-    for op, start in enumerate(starts):
-        if type(start) is not int or start < 0:
+def _read_times(shop: Shop, rows: Any, noun: str) -> list[Time]:
+    times = _flattened(shop, rows, f"{noun}s")
+    for op, time in enumerate(times):
+        if type(time) is not int or time < 0:
             try:
-                starts[op] = time_of(start, "")
+                times[op] = time_of(time, "")
             except InvalidPlan as error:
-                raise InvalidPlan(f"the start of {shop.name(op)}{error}") from None
-    return starts
+                raise InvalidPlan(f"the {noun} of {shop.name(op)}{error}") from None
+    return times
+
+
+def _read_resources(shop: Shop, rows: Any) -> dict[int, tuple[int, ...]]:
+    """For each operation that holds any."""
+    if rows is None and not shop.ways:
+        return {}
+    held, number = {}, shop.resources.number
+    for op, names in enumerate(_flattened(shop, rows, "resources")):
+        for name in list_of(names, "each entry of resources"):
+            if label_of(name, "each name in resources") not in number:
+                raise InvalidPlan(f"{shop.name(op)} holds {printable(name)}, which is no resource")
+        if names:
+            held[op] = tuple([number[name] for name in names])
+            if op not in shop.ways:
+                raise InvalidPlan(f"{shop.name(op)} holds {printable(names[0])}, but needs nothing")
+            if len(set(names)) < len(names):
+                raise InvalidPlan(f"{shop.name(op)} holds one resource for two of its needs")
+    return held
 
 
 def _read_machines(shop: Shop, rows: Any) -> list[int]:

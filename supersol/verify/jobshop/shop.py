@@ -1,11 +1,14 @@
 """The verifier's own reading of a job shop plan's instance."""
 
+from collections import Counter
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
+from typing import Any, NamedTuple
 
 from supersol.errors import InvalidPlan
+from supersol.verify.jobshop.hours import Calendar
 from supersol.verify.jobshop.machines import Machines
 from supersol.verify.jobshop.values import (
+    Label,
     Time,
     label_of,
     list_of,
@@ -18,11 +21,29 @@ from supersol.verify.jobshop.values import (
     time_of,
 )
 
-# The calendar and the steps only say how times and operations are shown.
-_INSTANCE_KEYS = {"format", "version", "name", "calendar", "steps", "now", "machines", "jobs"}
-_JOB_KEYS = {"name", "release", "due", "weight", "after", "operations"}
-_OPTION_KEYS = {"machine", "duration"}
-_OPERATION_KEYS = _OPTION_KEYS | {"name", "options", "delay", "started"}
+_LABEL_KEYS = {"format", "version", "name", "steps", "show"}
+_INSTANCE_KEYS = _LABEL_KEYS | {"calendar", "now", "machines", "resources", "jobs"}
+# A committed date guides replanning, and is no rule of a schedule.
+_JOB_KEYS = {"name", "release", "due", "weight", "after", "operations", "committed", "show"}
+_WAY_KEYS = {"machine", "duration"}
+_OPTION_KEYS = _WAY_KEYS | {"needs"}
+_OPERATION_KEYS = _OPTION_KEYS | {
+    "name",
+    "options",
+    "delay",
+    "started",
+    "release",
+    "wait",
+    "family",
+}
+
+Needs = tuple[frozenset[int], ...]
+
+
+class Way(NamedTuple):
+    machine: int
+    duration: Time
+    needs: Needs
 
 
 class Shop:
@@ -30,14 +51,22 @@ class Shop:
 
     def __init__(self, instance: Any) -> None:
         object_of(instance, "instance", _INSTANCE_KEYS)
-        one_of(instance.get("version", 1), "instance.version", (1, 2))
+        one_of(instance.get("version", 1), "instance.version", (1, 2, 3))
         self._entries = list_of(instance.get("jobs"), "instance.jobs")
         self.now = optional_time(instance.get("now"), "instance.now") or 0
-        self.machines = Machines(instance.get("machines"))
+        calendar = Calendar(instance.get("calendar"))
+        self.machines = Machines(instance.get("machines"), calendar)
+        self.resources = Machines(instance.get("resources"), calendar, "resource")
         self.jobs: list[range] = []
         self.job: list[int] = []
         self.options: list[dict[int, Time]] = []
         """For each operation, its duration on each machine that may do it."""
+        self.ways: dict[int, list[Way]] = {}
+        """All the options of each operation that has needs in any."""
+        self._requirements: dict[tuple[Label, ...], frozenset[int]] = {}
+        self.own_release: dict[int, Time] = {}
+        self.wait: dict[int, Time] = {}
+        self.family: dict[int, str] = {}
         self.own_delay: dict[int, Time] = {}
         self.started: dict[int, Time] = {}
         self.release: list[Time] = []
@@ -50,6 +79,12 @@ class Shop:
             self.successors[operations[-1]] = ()
         self.job_order = self._link_jobs()
         """Each job comes after those that it waits for."""
+        self.has_capacity_rules = self.machines.has_capacity_rules or bool(
+            self.resources.number or self.wait or self.family
+        )
+        """Then every repair keeps the sequence on each machine and resource."""
+        if self.has_capacity_rules and calendar.has_rests and not calendar.on_clock:
+            raise InvalidPlan('with the rules of this shop, its calendar must say "time": "clock"')
 
     def _add_job(self, job: int, entry: Any) -> None:
         place = f"instance.jobs[{job}]"
@@ -78,31 +113,58 @@ class Shop:
         return label not in self.machines.groups
 
     def _add_operation(self, entry: Any, place: str) -> None:
-        op, options = len(self.options), dict[int, Time]()
-        if "options" not in object_of(entry, place, _OPERATION_KEYS):
-            self._add_option(options, entry, place)
-        elif entry.keys() & _OPTION_KEYS or not entry["options"]:
+        op = len(self.options)
+        needs = self._needs(object_of(entry, place, _OPERATION_KEYS), place)
+        if "options" not in entry:
+            ways = self._ways(entry, needs, place)
+        elif entry.keys() & _WAY_KEYS or not entry["options"]:
             raise InvalidPlan(f"{place} must have either a machine and a duration, or options")
         else:
+            ways = []
             for index, option in enumerate(list_of(entry["options"], place + ".options")):
                 here = f"{place}.options[{index}]"
-                self._add_option(options, object_of(option, here, _OPTION_KEYS), here)
-        self.options.append(options)
-        if entry.get("delay") is not None:
-            self.own_delay[op] = time_of(entry["delay"], place + ".delay")
-        if entry.get("started") is not None:
-            self.started[op] = time_of(entry["started"], place + ".started")
-            if self.started[op] > self.now or len(options) > 1:
-                raise InvalidPlan(
-                    f"{place} has started, so needs one machine and a time before now"
-                )
+                own = self._needs(object_of(option, here, _OPTION_KEYS), here)
+                ways += self._ways(option, needs + own, here)
+        self.options.append(options := {way.machine: way.duration for way in ways})
+        if self.resources.number and any(way.needs for way in ways):
+            self.ways[op] = ways
+        elif len(options) < len(ways):
+            twice = Counter(way.machine for way in ways).most_common(1)[0][0]
+            raise InvalidPlan(f"{place} repeats machine {self.machines.label(twice)}")
+        for key, table in (
+            ("delay", self.own_delay),
+            ("release", self.own_release),
+            ("started", self.started),
+        ):
+            if entry.get(key) is not None:
+                table[op] = time_of(entry[key], f"{place}.{key}")
+        if wait := optional_time(entry.get("wait"), place + ".wait"):
+            self.wait[op] = wait
+        if entry.get("family") is not None:
+            self.family[op] = str(label_of(entry["family"], place + ".family"))
+        if op in self.started and (self.started[op] > self.now or len(ways) > 1):
+            raise InvalidPlan(f"{place} has started, so needs one machine and a time before now")
 
-    def _add_option(self, options: dict[int, Time], entry: dict[str, Any], place: str) -> None:
+    def _ways(self, entry: dict[str, Any], needs: Needs, place: str) -> list[Way]:
         duration = time_of(entry.get("duration"), place + ".duration")
-        for machine in self.machines.members(label_of(entry.get("machine"), place + ".machine")):
-            if machine in options:
-                raise InvalidPlan(f"{place} repeats machine {self.machines.label(machine)}")
-            options[machine] = duration
+        machines = self.machines.members(label_of(entry.get("machine"), place + ".machine"))
+        return [Way(machine, duration, needs) for machine in machines]
+
+    def _needs(self, entry: dict[str, Any], place: str) -> Needs:
+        if entry.get("needs") is None:
+            return ()
+        listed = list_of(entry["needs"], place := place + ".needs")
+        return tuple([self._requirement(each, place) for each in listed])
+
+    def _requirement(self, entry: Any, place: str) -> frozenset[int]:
+        listed = entry if type(entry) is list else [entry]
+        names, known = tuple([label_of(name, place) for name in listed]), self._requirements
+        if names not in known:
+            for name in names:
+                if name not in self.resources.number and name not in self.resources.groups:
+                    raise malformed(f"each name in {place}", "one of the resources", name)
+            known[names] = frozenset(n for name in names for n in self.resources.members(name))
+        return known[names]
 
     def _link_jobs(self) -> list[int]:
         if all(entry.get("after") is None for entry in self._entries):

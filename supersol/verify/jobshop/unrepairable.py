@@ -4,19 +4,21 @@ from collections.abc import Callable
 
 from supersol.errors import InvalidPlan
 from supersol.verify.jobshop.repair_search import RepairSearch, Unsettled
-from supersol.verify.jobshop.repairs import Break, Repairs
+from supersol.verify.jobshop.repairs import Break
+from supersol.verify.jobshop.shop import Shop
+from supersol.verify.jobshop.waiting import Waiting
 
 FIRST_STEPS = 30
 
 
 def confirm_unrepairable(
-    breaks: list[Break], repairs: Repairs, stop: Callable[[], bool] | None
+    breaks: list[Break], search: RepairSearch | Waiting, shop: Shop, stop: Callable[[], bool] | None
 ) -> list[int]:
     """Returns the places of those that `stop` left unconfirmed.
 
     Each round allows ten times the steps of the last, so one long proof starves no short one.
     """
-    shop, search, allowed = repairs.schedule.shop, RepairSearch(repairs), FIRST_STEPS
+    allowed = FIRST_STEPS
 
     def give_up(steps: int) -> bool:
         return stop is not None and (steps >= allowed or stop())

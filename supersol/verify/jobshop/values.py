@@ -8,6 +8,7 @@ from supersol.errors import InvalidPlan
 
 Time = int | Decimal
 Label = int | str
+Span = tuple[Time, Time]
 
 MAX_EXPONENT = 400
 """Past any float. It keeps exact sums short."""
