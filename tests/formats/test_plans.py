@@ -39,7 +39,7 @@ def test_a_repair_is_one_line_of_valid_json(document):
     ("change", "message"),
     [
         ({"format": "supersol-jobshop"}, "not 'supersol-plan'"),
-        ({"version": 3}, "upgrade supersol"),
+        ({"version": 4}, "upgrade supersol"),
         ({"solution": {}}, "general CSP"),
         ({"status": "good"}, "status must be one of"),
         ({"starts": [[0, 2]]}, "starts has 1 rows for 2 jobs"),

@@ -48,5 +48,10 @@ def _real_case(number, line):
     return RealCase(name, shop, case["settings"], **case["expected"])
 
 
-_REAL_LINES = (ROOT / "tests/data/realshop_optima.jsonl").read_text().splitlines()
-REAL_CASES = [_real_case(number, line) for number, line in enumerate(_REAL_LINES, 1)]
+def _real_cases(name):
+    lines = (ROOT / "tests/data" / name).read_text().splitlines()
+    return [_real_case(number, line) for number, line in enumerate(lines, 1)]
+
+
+REAL_CASES = _real_cases("realshop_optima.jsonl")
+CAPACITY_CASES = _real_cases("capacity_optima.jsonl")

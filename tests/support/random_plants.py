@@ -1,36 +1,56 @@
 """Seeded tiny real shops with their settings, over every mix of the rules."""
 
 from dataclasses import replace
+from datetime import date, datetime
+from itertools import product
 from random import Random
 
 from supersol.formats.validation import validated
-from supersol.jobshop.instance import Job, JobShop, Machine, Operation
+from supersol.jobshop.calendar import Calendar
+from supersol.jobshop.instance import Job, JobShop, Machine, Operation, Option, Resource
 from supersol.jobshop.settings import Settings, Share
+from supersol.jobshop.shifts import Shift
 from tests.support.schedules import random_schedule
 
 FEATURES = (
     *("options", "count", "release", "after", "down", "delays", "due", "past", "twins", "zero"),
     *("overrun", "keep_order", "share", "pairs", "sets"),
 )
+CAPACITY = ("step_release", "wait", "unlimited", "needs", "modes", "off", "shifts", "changeovers")
+"""`modes` are options with needs of their own. Shifts are whole days, with days as the unit."""
 
 
 def random_plant(
-    seed, *, operations=4, machines=2, max_duration=3, max_b=2, always=(), never=(), **fixed
+    seed,
+    *,
+    operations=4,
+    machines=2,
+    max_duration=3,
+    max_b=2,
+    always=(),
+    never=(),
+    capacity=False,
+    **fixed,
 ):
     """A shop and its settings. Each of FEATURES turns up about a third of the time.
 
     The defaults suit `least_cost`; the textbook model copes with about 10 operations. `fixed` are
     settings. Every time and delay is whole. With a past and overruns there may be no solution.
+    With `capacity`, so does each of CAPACITY; any of them may be in `always` without it.
     Some larger shops with down times, and all with "calendar" in `always`, are down every night.
     Past a `max_duration` of 1000, every size of duration is as likely as any other.
     """
     rng = Random(seed)
-    assert {*always, *never} <= {*FEATURES, "calendar"}
-    has = {name for name in FEATURES if rng.random() < 0.35} - {*never} | {*always}
-    shop = _Drawing(rng, has, list(range(machines)), max_duration).shop(operations)
+    assert {*always, *never} <= {*FEATURES, *CAPACITY, "calendar"}
+    features = FEATURES + CAPACITY * capacity
+    has = {name for name in features if rng.random() < 0.35} - {*never} | {*always}
+    drawing = _Drawing(rng, has, list(range(machines)), max_duration)
+    shop = drawing.shop(operations)
     nightly = "down" in has and operations > 4 and Random(f"{seed} calendar").random() < 0.4
     if nightly or "calendar" in always:
         shop = _with_calendar(Random(seed), shop, machines, max_duration)
+    if has.intersection(CAPACITY):
+        shop = validated(drawing.with_capacity(shop))
     if "past" in has:
         shop = _with_past(rng, shop)
     shop = validated(shop)
@@ -49,7 +69,7 @@ def random_plant(
         "repair_jobs": subset(range(len(shop.jobs))),
         "repair_machines": subset(shop.machines),
         "break_kind": "overrun" if "overrun" in has else "late",
-        "keep_order": "keep_order" in has,
+        "keep_order": "keep_order" in has or bool(shop.capacity_rules),
     }
     return shop, Settings(**drawn | fixed)
 
@@ -119,6 +139,69 @@ class _Drawing:
         count = self.rng.choice([1, 1, 2]) if self.sometimes("down", chance) else 0
         starts = [self.rng.randint(0, self.span) for _ in range(count)]
         return tuple((start, start + self.rng.randint(1, self.longest)) for start in starts)
+
+    def with_capacity(self, shop):
+        listed = {machine.name: machine for machine in shop.equipment}
+        machines = {on: self.machine(listed.get(on, Machine(on))) for on in self.labels}
+        if "unlimited" in self.has and machines[0].count == 1:
+            machines[0] = replace(machines[0], count="unlimited", changeovers=())
+        resources = [
+            Resource(name, count, self.down(0.25), *self.hours())
+            for name, count in [("Ann", 1), (0, 1), ("Jig", 2)]
+            if self.has & {"needs", "modes"}
+        ]
+        # Twins stay twins, for the tests of symmetry.
+        steps = {op: self.step(op) for op in shop.operations}
+        jobs = [replace(job, operations=[steps[op] for op in job.operations]) for job in shop.jobs]
+        calendar = Calendar()
+        if "shifts" in self.has:
+            holidays = [date(2027, 1, self.rng.randint(4, 12))] * self.sometimes("shifts")
+            calendar = Calendar("d", datetime(2027, 1, 4), self.shifts(), holidays, on_clock=True)
+        equipment = tuple((listed | machines).values())
+        return JobShop(tuple(jobs), equipment=equipment, resources=resources, calendar=calendar)
+
+    def machine(self, machine):
+        rng, (off, shifts) = self.rng, self.hours()
+        machine = replace(machine, off=off, shifts=shifts)
+        if not self.sometimes("changeovers", 0.8):
+            return machine
+        pairs = product("RGW", repeat=2)
+        times = [(*pair, rng.choice([1, 1, 2, 4])) for pair in pairs if rng.random() < 0.6]
+        return replace(machine, family=rng.choice([None, "R"]), changeovers=times)
+
+    def hours(self):
+        count = self.rng.choice([1, 1, 2]) if self.sometimes("off", 0.6) else 0
+        starts = [self.rng.randint(0, self.span) for _ in range(count)]
+        off = tuple((start, start + self.rng.randint(1, self.longest)) for start in starts)
+        return off, "always" if self.sometimes("shifts", 0.2) else self.shifts()
+
+    def shifts(self):
+        """All work on Mondays and Tuesdays, so that any choice of resources is on together."""
+        if not self.sometimes("shifts", 0.6):
+            return ()
+        days = (0, 1, *sorted(self.rng.sample(range(2, 7), 4)))
+        dated = [Shift((), 0, 1440, date(2027, 1, self.rng.randint(4, 12)))]
+        return (Shift(days, 0, 1440), *dated * self.sometimes("shifts"))
+
+    def step(self, op):
+        rng = self.rng
+        if self.sometimes("modes", 0.4):
+            ways = [
+                Option(op.machine, op.duration, ["Ann"]),
+                Option(op.machine, rng.randint(1, self.longest), [rng.choice([0, ["Ann", 0]])]),
+            ]
+            op = replace(op, options=[*ways, *op.options[1:]])
+        choices = [["Jig"]] if op.options and op.options[0].needs else _NEEDS
+        return replace(
+            op,
+            release=rng.randint(1, self.span) if self.sometimes("step_release", 0.4) else 0,
+            wait=rng.randint(1, self.longest) if self.sometimes("wait") else 0,
+            needs=rng.choice(choices) if self.sometimes("needs", 0.7) else (),
+            family=rng.choice("RGW") if self.sometimes("changeovers", 0.85) else None,
+        )
+
+
+_NEEDS = [["Ann"], ["Ann"], [0], [["Ann", 0]], ["Ann", 0], ["Jig"], [["Ann", "Jig 1"], "Jig 2"]]
 
 
 def _with_calendar(rng, shop, machines, longest):

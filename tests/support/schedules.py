@@ -1,47 +1,77 @@
 """Random valid schedules, and their repairs by listing every order of every machine."""
 
+from itertools import chain, product
+
 import numpy as np
 
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Settings
-from supersol.verify.jobshop.repair_search import RepairSearch
-from supersol.verify.jobshop.repairs import Repairs
+from supersol.verify.jobshop.plan import repairs_of, schedule_in, search_of
 from supersol.verify.jobshop.rules import Rules
-from supersol.verify.jobshop.schedule import Schedule
 from supersol.verify.jobshop.shop import Shop
 from tests.support.shop_definition import Definition
 
 
+def ways_of(shop, op):
+    """The operation under each choice of an option and of resources."""
+    return [
+        op.taking(option, held)
+        for option in shop.options_of(op)
+        for held in product(*shop.needs_of(op, option))
+        if len(set(held)) == len(held)
+    ]
+
+
 def random_schedule(rng, shop, settings=None, idle=(0, 0, 0, 1, 3)):
     """Jobs take turns at random, on random machines, and now and then an operation waits."""
-    machines = None
-    if shop.has_options:
-        machines = [
-            [rng.choice(shop.options_of(op))[0] for op in job.operations] for job in shop.jobs
-        ]
-    jobs = shop.jobs if machines is None else shop.assigned(machines).jobs
-    starts = [[op.started for op in job.operations if op.started is not None] for job in jobs]
+    jobs = [list(job.operations) for job in shop.jobs]
+    if shop.has_options or shop.has_needs:
+        jobs = [[rng.choice(ways_of(shop, op)) for op in job] for job in jobs]
+    starts = [[op.started for op in job if op.started is not None] for job in jobs]
     ready, free = {}, {}
-    for job, entry in enumerate(jobs):
-        for op, start in zip(entry.operations, starts[job], strict=False):
-            ready[job] = start + op.duration
-            free[op.machine] = max(ready[job], free.get(op.machine, 0))
-    turns = [job for job, entry in enumerate(jobs) for _ in entry.operations[len(starts[job]) :]]
+    family = {label: machine.family for label, machine in shop.details.items()}
+    unlimited = [label for label, machine in shop.details.items() if machine.count == "unlimited"]
+
+    def run(job, op, start):
+        end = shop.hours(op.machine, chain(*op.needs)).end(start, op.duration)
+        ready[job], family[op.machine] = end + op.wait, op.family
+        for held in (*op.needs, op.machine):
+            free[held] = 0 if held in unlimited else max(end, free.get(held, 0))
+
+    begun = [(job, op) for job, each in enumerate(jobs) for op in each[: len(starts[job])]]
+    for job, op in sorted(begun, key=lambda pair: (pair[1].started, pair[1].duration)):
+        run(job, op, op.started)
+    turns = [job for job, each in enumerate(jobs) for _ in each[len(starts[job]) :]]
     rng.shuffle(turns)
     earlier, down = shop.predecessors, shop.down_times
+    down |= {(name,): times for name, times in shop.resource_down_times.items()}
     while turns:
         job = next(job for job in turns if not any(other in turns for other in earlier[job]))
         turns.remove(job)
-        op = jobs[job].operations[len(starts[job])]
+        op = jobs[job][len(starts[job])]
+        changeover = shop.changeover(op.machine, family.get(op.machine), op.family)
         waits = [ready.get(other, 0) for other in (job, *earlier[job])]
-        start = max(*waits, free.get(op.machine, 0), jobs[job].release, shop.now) + rng.choice(idle)
-        for stop, end in down.get(op.machine, ()):
-            start = end if start < end and start + op.duration > stop else start
+        waits += [shop.hours(op.machine).end(free.get(op.machine, 0), changeover)]
+        waits += [free.get(held, 0) for held in op.needs]
+        hours = shop.hours(op.machine, chain(*op.needs))
+        start = max(*waits, shop.jobs[job].release, op.release, shop.now) + rng.choice(idle)
+        start = hours.next_on(start)
+        for stop, end in sorted(chain(*(down.get(on, ()) for on in (op.machine, *op.needs)))):
+            if start < end and hours.end(start, op.duration) > stop:
+                start = hours.next_on(end)
         starts[job].append(start)
-        ready[job] = free[op.machine] = start + op.duration
-    makespan = max(ready.values())
+        run(job, op, start)
     return Plan(
-        "feasible", shop, settings or Settings(), starts, makespan=makespan, machines=machines
+        "feasible",
+        shop,
+        settings or Settings(keep_order=bool(shop.capacity_rules)),
+        starts,
+        makespan=max(ready.values()),
+        machines=[[op.machine for op in job] for job in jobs] if shop.has_options else None,
+        resources=[[list(chain(*op.needs)) for op in job] for job in jobs]
+        if shop.has_needs
+        else None,
+        durations=[[op.duration for op in job] for job in jobs] if shop.has_needs else None,
     )
 
 
@@ -56,7 +86,7 @@ def earliest_repairs(plan, late, by=None):
     old = np.array([[start for job in plan.starts for start in job]])
     for right, size, new in rules.repairs(old, broken, delays):
         if right[0]:
-            ends = (new + rules.lengths(broken, delays))[0, rules.lasts].tolist()
+            ends = rules.done(new, rules.lengths(broken, delays))[0].tolist()
             starts = zip(rules.positions, old[0], new[0].tolist(), strict=True)
             moves = {at: start for at, was, start in starts if start != was or at in late}
             yield int(size[0]), ends, moves
@@ -74,5 +104,5 @@ def search_for(plan, horizon):
     """
     document = plan.to_dict()
     shop = Shop(document["instance"])
-    schedule = Schedule(shop, document["starts"], document.get("machines"))
-    return RepairSearch(Repairs(schedule, Rules(document["settings"], shop), horizon))
+    schedule = schedule_in(document, shop)
+    return search_of(repairs_of(schedule, Rules(document["settings"], shop), horizon))

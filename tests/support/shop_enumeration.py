@@ -7,6 +7,7 @@ from math import inf
 
 import numpy as np
 
+from tests.support.schedules import ways_of
 from tests.support.shop_definition import Definition
 
 _NEVER = 10**6
@@ -25,7 +26,9 @@ class Enumeration(Definition):
                 [table.repeat(len(starts), axis=0), np.tile(starts, len(table))]
             )
             table = table[self.fits(table, self.durations, number)]
-        self._table = np.asfortranarray(table)
+        self._table = np.asfortranarray(
+            table[(self.done(table, self.durations) <= horizon).all(axis=1)]
+        )
 
     @cached_property
     def schedules(self):
@@ -35,7 +38,7 @@ class Enumeration(Definition):
         """For each order of the machines: the rows it repairs, the sizes and the jobs' ends."""
         lengths = self.lengths(broken)
         for right, size, new in self.repairs(table, broken):
-            ends = (new + lengths)[:, self.lasts]
+            ends = self.done(new, lengths)
             yield right & (size <= self.settings.b) & (ends <= self.horizon).all(axis=1), size, ends
 
     def _smallest(self, table):
@@ -65,10 +68,15 @@ class Enumeration(Definition):
         cost = {"max-repair": max, "mean-repair": sum}[objective]
         return min((cost([0, *self.sizes[start]]) for start in self.super_solutions), default=None)
 
-    def least(self):
+    def least(self, most_tardiness=inf):
         """The least (tardiness, horizon) of a super solution; None if there is none."""
         table = self._table
-        floor = (table + self.durations)[:, self.lasts]
+        floor = self.done(table, self.durations)
+        if most_tardiness < inf and self.settings.objective != "horizon":
+            jobs = [(n, job) for n, job in enumerate(self.shop.jobs) if job.due is not None]
+            late = [job.weight * np.maximum(0, floor[:, n] - job.due) for n, job in jobs]
+            kept = sum(late, 0 * floor[:, 0]) <= most_tardiness
+            table, floor = table[kept], floor[kept]
         for broken in self.breaks:
             soonest = np.full_like(floor, _NEVER)
             for right, _, ends in self._within_limits(table, broken):
@@ -88,7 +96,7 @@ class Enumeration(Definition):
     def promises(self, schedule):
         """The jobs' promises under each choice of repairs for a schedule."""
         table = np.array([schedule])
-        found = {tuple((table + self.durations)[0, self.lasts].tolist())}
+        found = {tuple(self.done(table, self.durations)[0].tolist())}
         for broken in self.breaks:
             repairs = self._within_limits(table, broken)
             ends = {tuple(ends[0].tolist()) for right, _, ends in repairs if right[0]}
@@ -111,13 +119,29 @@ def assignments(shop):
         yield [list(row) for row in machines], shop.assigned(machines)
 
 
+def choices(shop):
+    """Each choice of options and resources, as the shop that it leaves."""
+    ways = [list(product(*(ways_of(shop, op) for op in job.operations))) for job in shop.jobs]
+    return map(shop.with_choices, product(*ways))
+
+
+def least_cost_near(shop, settings, cost, beyond=3):
+    """The least cost among the plans that are no worse than `cost`, or end up to `beyond` later.
+
+    It tests a claimed optimum where there are too many schedules for `least_cost`.
+    """
+    horizon = cost[1] + beyond * (cost[0] > 0)
+    found = (Enumeration(each, settings, horizon).least(cost[0]) for each in choices(shop))
+    return min(filter(None, found), default=None)
+
+
 def least_cost(shop, settings):
     """The least (tardiness, horizon) over all machines, within the settings' horizon; or None.
 
     The tardiness is 0 without due dates, and for the objective `horizon`.
     """
     best = None
-    for _, assigned in assignments(shop):
+    for assigned in choices(shop):
         latest = (
             _roomy_horizon(assigned, settings) if settings.horizon is None else settings.horizon
         )
@@ -138,5 +162,8 @@ def _roomy_horizon(shop, settings):
     """Time for all to run in turn, each with room for its delay, after the last fixed time."""
     rules = Definition(shop, settings)
     fixed = [end for times in rules.down.values() for _, end in times]
-    spans = (rules.durations + rules.delays).tolist()
-    return max(shop.now, *fixed, *(job.release for job in shop.jobs)) + sum(spans)
+    fixed += [each.release for each in (*shop.jobs, *shop.operations)]
+    changeover = max((each.time for on in shop.equipment for each in on.changeovers), default=0)
+    spans = (rules.durations + rules.delays + rules.waits + changeover).tolist()
+    all_on = np.flatnonzero(np.all(list(rules.on.values()), axis=0))
+    return int(all_on[all_on >= max(shop.now, *fixed)][sum(spans)])

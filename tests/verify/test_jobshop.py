@@ -166,7 +166,7 @@ def test_junk_anywhere_is_accepted_or_named_in_one_line():
 
 
 @pytest.mark.parametrize(
-    "document", [[], {}, PLAN | {"format": "supersol-jobshop"}, PLAN | {"version": 3}]
+    "document", [[], {}, PLAN | {"format": "supersol-jobshop"}, PLAN | {"version": 4}]
 )
 def test_what_is_no_plan_is_bad_input(document):
     with pytest.raises(InputError):

@@ -164,10 +164,13 @@ def plan_of(plan, horizon, repairs):
     return replace(plan, horizon=horizon, repairs=found, unrepairable=unrepairable).to_dict()
 
 
+@pytest.mark.parametrize("capacity", [False, True])
 @pytest.mark.parametrize("seed", range(100))
-def test_agrees_with_the_definition(seed):
+def test_agrees_with_the_definition(seed, capacity):
     rng = Random(seed)
-    shop, settings = random_plant(seed, operations=5, machines=rng.choice([2, 3]), max_b=3)
+    shop, settings = random_plant(
+        seed, operations=5, machines=rng.choice([2, 3]), max_b=3, capacity=capacity
+    )
     plan = random_schedule(rng, shop, settings)
     rules, horizon = Definition(plan.assigned, settings), plan.makespan + rng.choice([1, 3, 50])
     old = np.array([[start for job in plan.starts for start in job]])
@@ -176,9 +179,9 @@ def test_agrees_with_the_definition(seed):
         return np.maximum(0, row + [rng.choice([-1, 0, 0, 0, 0, 0, 1, 2]) for _ in rules.ops])
 
     starts = iter((new := nudged(old))[0].tolist())
-    document = plan.to_dict() | {"starts": [[next(starts) for _ in job] for job in plan.starts]}
+    document = replace(plan, starts=[[next(starts) for _ in job] for job in plan.starts]).to_dict()
     if rules.fits(new, rules.durations)[0]:
-        assert check_schedule(document) == (new + rules.durations).max()
+        assert check_schedule(document) == rules.done(new, rules.durations).max()
     else:
         pytest.raises(InvalidPlan, check_schedule, document)
 
@@ -203,7 +206,7 @@ def test_agrees_with_the_definition(seed):
         if rules.overrun:
             new[0, list(broken)] = was[0, list(broken)]
         (right,), (size,) = rules.judge(old, new, broken)
-        right &= size <= settings.b and (new + rules.lengths(broken)).max() <= horizon
+        right &= size <= settings.b and rules.done(new, rules.lengths(broken)).max() <= horizon
         moves = dict(zip(rules.positions, new[0].tolist(), strict=True))
         verdict = accepted(plan_of(plan, horizon, repairs | {late: moves}))
         # The definition does not ask what pushed an operation that overruns; the verifier does.

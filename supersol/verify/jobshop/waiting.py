@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from heapq import heapify, heappop, heappush
-from itertools import chain, count, pairwise, permutations
+from itertools import chain, combinations, count, pairwise, permutations
 
 from supersol.errors import InvalidPlan
 from supersol.verify.jobshop.hours import NEVER, end_of_work, next_on
@@ -90,14 +90,27 @@ class Waiting(Repairs):
                 break
             if steps and give_up is not None and give_up(steps):
                 raise Unsettled
-            if (moves := self._least(broken, ties)) is not None:
-                try:
-                    self.check(broken, moves)
-                except InvalidPlan:
-                    stack.append(_with_one_more_order(ties))
-                else:
-                    return moves
+            if (moves := self._least(broken, ties)) is None:
+                continue
+            settled = all(order or not queue.changeovers for (queue, _), order in ties.items())
+            if settled and self._repairs(broken, moves):
+                return moves
+            stack.append(self._with_one_more_order(ties))
         return None
+
+    def _repairs(self, broken: Break, moves: Moves) -> bool:
+        try:
+            self.check(broken, moves)
+        except InvalidPlan:
+            return False
+        return True
+
+    def _with_one_more_order(self, ties: Ties) -> Iterator[Ties]:
+        successors = self.schedule.shop.successors
+        for queue, place in [tie for tie, order in ties.items() if order is None][:1]:
+            for order in permutations(queue.turns[place]):
+                if not any(op in successors[later] for op, later in combinations(order, 2)):
+                    yield ties | {(queue, place): order}
 
     def _least(self, broken: Break, ties: Ties) -> Moves | None:
         """No repair with these orders starts anything earlier. Ties that it meets join `ties`."""
@@ -160,9 +173,3 @@ class Waiting(Repairs):
                 continue
             started = after in shop.started
             yield after, end if started else queue.ready(end, family(op), family(after))
-
-
-def _with_one_more_order(ties: Ties) -> Iterator[Ties]:
-    for queue, place in [tie for tie, order in ties.items() if order is None][:1]:
-        for order in permutations(queue.turns[place]):
-            yield ties | {(queue, place): order}
