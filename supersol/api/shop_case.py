@@ -128,7 +128,7 @@ class ShopCase:
         encoding = self.encoding
         machines = [each for found in solutions if (each := encoding.machines_of(found))]
         starts = [encoding.starts_of(found) for found in solutions]
-        held = [each for found in solutions if (each := encoding.resources_of(found))]
+        held = [names for found in solutions if (names := encoding.resources_of(found))]
         plan = replace(
             plan,
             solutions=starts,

@@ -1,13 +1,13 @@
 """A shop and its settings as a scheduling network, and the network's answer as a plan."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, chain, pairwise
 from typing import Any
 
 from supersol.csp import options
 from supersol.csp.restrictions import Break, Restrictions
-from supersol.csp.result import Result
+from supersol.csp.result import Result, Status
 from supersol.errors import InputError
 from supersol.jobshop.capacity import capacity_times, with_capacity
 from supersol.jobshop.instance import JobShop, Label, Operation
@@ -62,23 +62,17 @@ class Encoding:
         names, held = [*self.machines, *self.resources], schedule.held
         return [[[names[each] for each in held[task]] for task in job] for job in self.jobs]
 
-    def placed(self, schedule: Schedule) -> Plan:
-        """The schedule as a plan with no horizon and no repairs."""
-        plan = Plan(
-            "feasible",
-            self.shop,
-            self.settings,
-            self.starts_of(schedule),
-            machines=self.machines_of(schedule),
-            resources=self.resources_of(schedule),
-        )
-        if plan.machines and plan.resources:
-            chosen = self.network.chosen(schedule.choices)
-            durations = [[self.time(chosen[task].length) for task in job] for job in self.jobs]
-            plan = replace(plan, durations=durations)
-        if self.shop.capacity_rules:
-            return replace(plan, makespan=max(plan.finishes or ()))
-        return replace(plan, makespan=self.time(self.network.makespan(schedule)))
+    def placed(self, schedule: Schedule, status: Status = "feasible", **fields: Any) -> Plan:
+        """The schedule as a plan, which has a horizon and repairs only if `fields` give them."""
+        starts = self.starts_of(schedule)
+        fields |= {"machines": self.machines_of(schedule), "resources": self.resources_of(schedule)}
+        if fields["machines"] and fields["resources"]:
+            lengths = [option.length for option in self.network.chosen(schedule.choices)]
+            fields["durations"] = [[self.time(lengths[task]) for task in job] for job in self.jobs]
+        if not self.shop.capacity_rules:
+            fields["makespan"] = self.time(self.network.makespan(schedule))
+        plan = Plan(status, self.shop, self.settings, starts, **fields)
+        return replace(plan, makespan=max(plan.finishes or ())) if plan.makespan is None else plan
 
     def schedule_of(self, plan: Plan, horizon: Time) -> Schedule:
         """With no promises. The plan's times must have been among the `other_times`."""
@@ -114,9 +108,9 @@ class Encoding:
                     for task, new in moves.items()
                 }
                 repairs.append(Repair(self._operations(broken), starts))
-        return replace(
-            self.placed(schedule),
-            status=result.status,
+        return self.placed(
+            schedule,
+            result.status,
             lower_bound=bound,
             stats=stats,
             horizon=self.time(schedule.horizon),

@@ -17,7 +17,7 @@ MAX_DAYS = 200 * 366
 _DAY = 86_400
 _SECONDS = {"s": 1, "min": 60, "h": 3600, "d": _DAY}
 _WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
-_SHIFT = re.compile(r"(.*?) ?([0-2]?\d):([0-5]\d) ?- ?([0-2]?\d):([0-5]\d)")
+_SHIFT = re.compile(r"^(.*?) ?([0-2]?\d):([0-5]\d) ?- ?([0-2]?\d):([0-5]\d)$")
 
 Shifts = dict[int | date, list[tuple[int, int]]]
 """By weekday or by date, the seconds after that midnight at which shifts begin and end."""
@@ -151,7 +151,7 @@ def _shifts(texts: list[Any]) -> Shifts:
     shifts: Shifts = {}
     for text in texts:
         try:
-            days, *clock = _SHIFT.findall(text)[0] if _SHIFT.fullmatch(text) else ()
+            [(days, *clock)] = _SHIFT.findall(text)
             begin, end = (3600 * int(clock[at]) + 60 * int(clock[at + 1]) for at in (0, 2))
             for day in _days(days.lower()):
                 shifts.setdefault(day, []).append((begin, end if begin < end else end + _DAY))
