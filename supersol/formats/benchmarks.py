@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from functools import partial
 
 from supersol.errors import InputError
+from supersol.formats.fajsp import fajsp_entries
 from supersol.formats.fjs import fjs_entries
 from supersol.formats.layouts import LAYOUTS, Block, Layout, flow_shop, heading_of
 from supersol.formats.limits import check_limit
@@ -16,17 +18,31 @@ from supersol.formats.number_rows import (
     size_in,
     visits_all_once,
 )
+from supersol.formats.projects import is_psplib, patterson_entries, psplib_entries, refuse_lags
 from supersol.formats.validation import validated
 from supersol.formats.values import FileEntry, time_of, warn
 from supersol.jobshop.instance import MAX_OPERATIONS, Job, JobShop, Operation
 
-TEXT_FORMATS = (*LAYOUTS, "flow-shop", "fjs")
+TEXT_FORMATS = (*LAYOUTS, "flow-shop", "fjs", "fjs-workers", "fajsp", "psplib", "patterson")
+_ONLY_TIMES = (
+    "the file has times but no routes, as an open shop does, and open shops are not supported"
+)
 
 
 def benchmark_entries(text: str, source: str, format: str | None) -> list[FileEntry]:
-    if format == "fjs":
-        return fjs_entries(text, source)
-    rows = list(number_rows(text, source))
+    if format in ("fjs", "fjs-workers"):
+        return fjs_entries(text, source, format == "fjs-workers")
+    if format == "psplib" or (format is None and is_psplib(text)):
+        return psplib_entries(text, source)
+    refuse_lags(text, source)
+    try:
+        rows = list(number_rows(text, source))
+    except InputError:
+        # Only a flexible shop may have a heading for its set-up times.
+        with suppress(Misfit):
+            if format is None:
+                return fjs_entries(text, source)
+        raise
     if not rows:
         raise InputError(
             f"{source}: not a job shop in a known format: no JSON, no rows of numbers, "
@@ -34,6 +50,10 @@ def benchmark_entries(text: str, source: str, format: str | None) -> list[FileEn
         )
     if format == "flow-shop":
         return _flow_entries(rows, source)
+    if format == "fajsp":
+        return fajsp_entries(rows, source)
+    if format == "patterson" or (format is None and source.lower().endswith(".rcp")):
+        return patterson_entries(rows, source)
     if format is None:
         _refuse_open_shop(rows, source)
     readings, misfits = {}, []
@@ -45,6 +65,9 @@ def benchmark_entries(text: str, source: str, format: str | None) -> list[FileEn
     classic = {name: found for name, found in readings.items() if all(map(_is_classic, found))}
     if format is None and (flexible := _flexible_entries(text, source, readings, classic)):
         return flexible
+    for entries in () if format or readings else (patterson_entries, fajsp_entries):
+        with suppress(Misfit):
+            return entries(rows, source)
     if not readings:
         return _as_flow_shop(rows, max(misfits, key=lambda misfit: misfit.reached), format, source)
     blocks = _only_reading(classic or readings, source)
@@ -81,6 +104,8 @@ def _flexible_entries(
         entries = fjs_entries(text, source)
     except Misfit:
         if named and not classic:
+            with suppress(Misfit):
+                return fajsp_entries(list(number_rows(text, source)), source)
             raise
         return []
     if readings and not named:
@@ -92,17 +117,30 @@ def _as_flow_shop(
     rows: list[Row], misfit: Misfit, format: str | None, source: str
 ) -> list[FileEntry]:
     """A job shop that was cut short may have the same shape, so the words must show it too."""
-    size, preamble = size_in(rows[0], source), " ".join(rows[0].above).lower()
+    preamble = " ".join(rows[0].above).lower()
     try:
         _blocks(rows, flow_shop, source)
     except Misfit:
+        if _is_table_of_times(rows):
+            raise InputError(f"{source}: {_ONLY_TIMES}") from None
         raise InputError(str(misfit)) from None
+    size = size_in(rows[0], source)
     headed = heading_of(rows[1]) == "Times" and size.jobs != size.machines
     if format is None and (
         headed or len(rows[0].numbers) == 5 or re.search("flow|initial", preamble)
     ):
         return _flow_entries(rows, source)
-    raise InputError(f"{misfit}; if each row has the times on one machine, add --format flow-shop")
+    raise InputError(
+        f"{misfit}; or {_ONLY_TIMES}. For a flow shop with a row for each machine, "
+        "add --format flow-shop"
+    )
+
+
+def _is_table_of_times(rows: list[Row]) -> bool:
+    """The counts, on one line or two, and then a row for each job with a time for each machine."""
+    first = 1 if len(rows[0].numbers) > 1 else 2
+    jobs, machines = [*(number for row in rows[:first] for number in row.numbers), 0, 0][:2]
+    return len(rows) - first == jobs and {len(row.numbers) for row in rows[first:]} == {machines}
 
 
 def _flow_entries(rows: list[Row], source: str) -> list[FileEntry]:

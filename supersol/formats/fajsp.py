@@ -1,13 +1,14 @@
-"""ScheduleOpt's JSON for flexible and assembly shops: a row for each option and each precedence."""
+"""Flexible and assembly shops, whose operations are linked by precedences and not listed by job."""
 
 from typing import Any
 
 from supersol.errors import InputError
 from supersol.formats.documents import list_of, member, object_of
 from supersol.formats.flexible import jobs_from, operation_with
+from supersol.formats.number_rows import Misfit, Row
 from supersol.formats.unknown_keys import UnknownKeys
 from supersol.formats.validation import validated
-from supersol.formats.values import machine_of, name_of, shown, time_of, whole_of
+from supersol.formats.values import FileEntry, machine_of, name_of, shown, time_of, whole_of
 from supersol.jobshop.instance import JobShop, Option
 
 _KEYS = ("instance", "family", "family_long", "year", "format", "operations", "precedences")
@@ -19,7 +20,7 @@ def is_fajsp(document: dict[str, Any]) -> bool:
 
 
 def fajsp_shop(document: dict[str, Any], source: str) -> JobShop:
-    """Each operation is named by its number in the file, since the jobs are made from the links."""
+    """ScheduleOpt's JSON, with a row for each option and each precedence."""
     if document.get("format", "fajsp") not in ("fajsp", "fjsp"):
         raise InputError(f"{source}: the format is {shown(document['format'])}, not 'fajsp'")
     unknown = UnknownKeys(strict=True)
@@ -43,14 +44,60 @@ def fajsp_shop(document: dict[str, Any], source: str) -> JobShop:
         for op in precedences[-1]:
             if op not in options:
                 raise InputError(f"{place}: there is no operation {op}")
+    name = name_of(document.get("instance"), f"{source}: instance")
+    shop = _shop(options, precedences, name, source)
+    unknown.warn(source)
+    return shop
+
+
+def fajsp_entries(rows: list[Row], source: str) -> list[FileEntry]:
+    """The text of Birgin and others. Raises Misfit unless every number has its place.
+
+    The first line counts the operations, the precedences and the machines. Each precedence has two
+    operations, from 0, and perhaps its job. Each operation has a count of options, and their pairs.
+    """
+    header = rows[0].numbers
+    if (
+        len(header) != 3
+        or len(rows) != 1 + header[0] + header[1]
+        or not all(type(n) is int and n >= 0 for n in header)
+    ):
+        cause = "expected the numbers of operations, precedences and machines, and a row for each"
+        raise Misfit(source, rows[0].line, cause)
+    count, links, machines = map(int, header)
+    precedences, options = [], {}
+    for line, numbers, *_ in rows[1 : 1 + links]:
+        if len(numbers) not in (2, 3) or not all(op in range(count) for op in numbers[:2]):
+            raise Misfit(source, line, f"a precedence is two operations from 0 to {count - 1}")
+        precedences.append((int(numbers[0]), int(numbers[1])))
+    for op, (line, (ways, *pairs), *_) in enumerate(rows[1 + links :]):
+        if (
+            not ways
+            or len(pairs) != 2 * ways
+            or not all(on in range(machines + 1) for on in pairs[::2])
+        ):
+            raise Misfit(
+                source, line, "expected a count, and so many machines with their durations"
+            )
+        times = (time_of(time, f"{source}: line {line}: a duration") for time in pairs[1::2])
+        options[op] = list(map(Option, map(int, pairs[::2]), times))
+    return [
+        FileEntry(None, lambda: _shop(options, precedences, None, source), f"{count} operations")
+    ]
+
+
+def _shop(
+    options: dict[int, list[Option]],
+    precedences: list[tuple[int, int]],
+    name: str | None,
+    source: str,
+) -> JobShop:
+    """Each operation is named by its number in the file, since the jobs are made from the links."""
     operations = {
         op: operation_with(ways, f"{source}: operation {op}", f"operation {op}")
         for op, ways in options.items()
     }
-    name = name_of(document.get("instance"), f"{source}: instance")
-    shop = validated(JobShop(jobs_from(operations, precedences, source), name), source)
-    unknown.warn(source)
-    return shop
+    return validated(JobShop(jobs_from(operations, precedences, source), name), source)
 
 
 def _number(row: dict[str, Any], key: str, place: str) -> int:

@@ -9,6 +9,7 @@ from supersol.errors import InputError
 from supersol.formats.limits import MAX_NUMBERS, check_limit
 from supersol.formats.roles import feature_named
 from supersol.formats.text import split_lines
+from supersol.formats.unknown_keys import left_out
 from supersol.formats.values import shown
 from supersol.jobshop.instance import MAX_OPERATIONS
 from supersol.jobshop.units import Time, to_time
@@ -17,9 +18,12 @@ COMMENT = re.compile(r"#|//|%|/\*")
 _NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30}|,[0-9]{1,2})?")
 _WHOLE_NUMBERS = re.compile(r"(?:[0-9]{1,30}+\s*+(?<![0-9]{30}))++")
 _SECTION = re.compile(
-    r"\W*+((?:release|ready|due)[ _]?(?:date|time)s?|deadlines?|set-?up(?:s|[ _]times?)?)[\W\d]*+",
+    r"\W*+((?:release|ready|due)[ _]?(?:date|time)s?|deadlines?|set-?up(?:s|[ _]times?)?"
+    r"|(?:max(?:imum|imal)?[ _])?(?:time[ _-]?)?lags|batch(?:es|[ _]sizes?)|materials|buffers)"
+    r"[\W\d]*+",
     re.IGNORECASE,
 )
+_SET_UPS = re.compile(r"\W*+set-?up(?:s|[ _]times?)?\W*+", re.IGNORECASE)
 _INSTANCE = re.compile(r"\W*instance(?: name)?[\s:=]+([\w.\-]{1,100})\W*", re.IGNORECASE)
 
 
@@ -48,7 +52,8 @@ class Size(NamedTuple):
     line: int
 
 
-def number_rows(text: str, source: str) -> Iterator[Row]:
+def number_rows(text: str, source: str, set_ups: bool = False) -> Iterator[Row]:
+    """With `set_ups`, a heading may announce set-up times."""
     above: list[str] = []
     interrupted_at = None
     count = 0
@@ -56,7 +61,8 @@ def number_rows(text: str, source: str) -> Iterator[Row]:
         content = COMMENT.split(line, maxsplit=1)[0].strip().replace("\u2212", "-")
         words = content.split(maxsplit=MAX_NUMBERS)
         check_limit(source, count + len(words), MAX_NUMBERS, "numbers")
-        _refuse_section(line, count > 0, f"{source}: line {number}")
+        if not (set_ups and _SET_UPS.fullmatch(line)):
+            _refuse_section(line, count > 0, f"{source}: line {number}")
         if numbers := _numbers(content, words, count > 0, f"{source}: line {number}"):
             yield Row(number, numbers, above, interrupted_at)
             above, interrupted_at, count = [], None, count + len(numbers)
@@ -69,7 +75,11 @@ def number_rows(text: str, source: str) -> Iterator[Row]:
 def _refuse_section(line: str, started: bool, place: str) -> None:
     """Text is skipped, but not "Due dates" with numbers beside it or after the jobs."""
     section = _SECTION.fullmatch(line)
-    if section and (started or re.search("[1-9]", line)) and (feature := feature_named(section[1])):
+    if not section or not (started or re.search("[1-9]", line)):
+        return
+    if rule := left_out(section[1]):
+        raise InputError(f"{place}: these are {rule}, which supersol does not plan with")
+    if feature := feature_named(section[1]) or ("lag" in section[1].lower() and "time lags"):
         raise InputError(
             f"{place}: these are {feature}, which this layout is not read with; "
             "give the shop as a table or in supersol's JSON"

@@ -52,11 +52,25 @@ _RULES = {
     "duration": r"\bset ?up(s|times?)?\b|\brust(zeit|en)",
 }
 """For each key, other words for the same rule. These matter wherever they stand."""
+_LEFT_OUT = {
+    "maximum time lags": r"\bmax(imum|imal)? ?(time )?(lag|wait(ing)?|gap|idle|delay between)"
+    r"|\b(lag|wait) max|^no ?wait$|\bshelf life",
+    "batches": r"^(max )?batch(es|ing|able| (size|capacity|limit|group|machine)s?)$",
+    "materials": r"^(materials|consum(es|ption|ables?)|produces|stocks?|inventory|bom|reservoirs?"
+    r"|bill of materials?|non ?renewables?( resources)?)$",
+    "limited buffers between machines": r"^(blocking|buffers|buffer (size|capacity))$",
+    "people who are needed only for the set-up": r"\b(set ?up|change ?over) "
+    r"(needs|only|operators?|workers?|resources?|crew)|\bneeds (for )?set ?up|^setters?$",
+    "repairs that change an operation's machine": r"\bre ?rout(e|es|ing)\b",
+}
+"""Rules that no shop can state, by the words that other programs have for them."""
 _HINTS = {
     "count": r"\b(count|capacity|copies|units|parallel|quantity|qty)\b",
     "weight": r"\b(weights?|priority|prio|penalty|importance)\b",
     "delay": r"\b(delays?|overrun|buffer|slack)\b",
 }
+_VOID_AS = {"batches": "count"}
+"""A batch of 1 says nothing, as a count of 1 does."""
 _KEY_OF_ROLE = {"setup": "duration", "piece-time": "duration", "alternative": "options"}
 _DESCRIPTIVE = re.compile(
     r"\b(id|no|nr|code|index|label|title|tags?|notes?|comments?|description|colou?r|meta(data)?"
@@ -83,6 +97,11 @@ class UnknownKeys:
     def note(self, members: dict[str, Any], known: Collection[str], place: str) -> None:
         for key, value in members.items():
             if key not in known:
+                if (rule := left_out(str(key))) and not _is_void(value, _VOID_AS.get(rule)):
+                    raise InputError(
+                        f"{place}: {shown(key)} gives {rule}, which supersol does not plan with; "
+                        "remove it to plan without them"
+                    )
                 if self._foreign:
                     refuse_feature(str(key), value, place)
                 elif advice := self._objection(str(key), value, known):
@@ -100,6 +119,13 @@ class UnknownKeys:
     def warn(self, source: str) -> None:
         if self._keys:
             warn(f"{source}: fields not used: {listed(self._keys)}")
+
+
+@lru_cache(maxsize=256)
+def left_out(key: str) -> str | None:
+    """The rule that a key or a heading names, if supersol does not plan with it."""
+    words = words_of(key)
+    return next((rule for rule, pattern in _LEFT_OUT.items() if re.search(pattern, words)), None)
 
 
 def refuse_feature(key: str, value: Any, place: str) -> None:
