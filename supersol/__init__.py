@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from supersol.api.audit import audit
+    from supersol.api.explain import explain
     from supersol.api.frontiers import Frontier, frontier
     from supersol.api.reading import read, read_all
     from supersol.api.repair import repair
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
     from supersol.formats.models import write_model
     from supersol.formats.plans import read_plan, write_plan
     from supersol.formats.schedules import read_schedule
+    from supersol.jobshop.explanation import Explanation
     from supersol.jobshop.generator import generate
     from supersol.jobshop.instance import (
         Changeover,
@@ -70,6 +72,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Changeover",
+    "Explanation",
     "Frontier",
     "InputError",
     "InputWarning",
@@ -103,6 +106,7 @@ __all__ = [
     "draw_gantt",
     "draw_simulation",
     "element",
+    "explain",
     "forbidden",
     "from_cpmpy",
     "frontier",
@@ -133,6 +137,7 @@ __all__ = [
 _HOMES = {
     "api.frontiers": "Frontier frontier",
     "api.audit": "audit",
+    "api.explain": "explain",
     "api.repair": "repair",
     "api.replan": "replan",
     "api.reading": "read read_all",
@@ -151,6 +156,7 @@ _HOMES = {
     "formats.models": "write_model",
     "formats.plans": "read_plan write_plan",
     "formats.schedules": "read_schedule",
+    "jobshop.explanation": "Explanation",
     "jobshop.generator": "generate",
     "jobshop.instance": "Changeover Job JobShop Machine Operation Option Resource",
     "jobshop.plan": "Plan",

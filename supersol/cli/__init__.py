@@ -24,6 +24,7 @@ COMMANDS = {
     "repair": "Say who moves where when an operation is late.",
     "replan": "Plan the rest again after delays, a breakdown or new jobs.",
     "simulate": "Run a schedule many times with random delays.",
+    "explain": "Say why a job ends when it does.",
     "convert": "Show how a file is read, and save it as JSON.",
     "reproduce": "Rebuild the paper's tables and figures.",
     "run": "Run an experiment from a YAML file.",
