@@ -117,7 +117,8 @@ def _shop(project: "ProjectInstance", release: int, source: str) -> JobShop:
         ):
             if not 0 <= units <= size.capacity:
                 raise InputError(
-                    f"{source}: task {number + 1} needs {units} of R{crew}, which has {size.capacity}"
+                    f"{source}: task {number + 1} needs {units} of R{crew}, "
+                    f"which has {size.capacity}"
                 )
     check_limit(source, sum(sum(task.modes[0].demands) for task in tasks), MAX_NUMBERS, "needs")
     kept = {

@@ -102,6 +102,9 @@ class Hours(NamedTuple):
         return (max(off[at][0], since) if shift else off[at][0]) + shift, off[at][1] + shift
 
 
+ALWAYS = Hours()
+
+
 def _end(interval: Interval) -> Time:
     return interval[1]
 

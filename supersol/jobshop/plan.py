@@ -133,6 +133,31 @@ class Plan:
         overrun = self.settings.delay_of(op, self.option(last).duration) if overruns else 0
         return to_time(self.end_of(last, start, overrun) + op.wait)
 
+    @cached_property
+    def in_order_of_time(self) -> list[Position]:
+        """The operations by start, and then by end."""
+        spans = {
+            (job, index): span
+            for job, rows in enumerate(zip(self.starts or (), self.ends or (), strict=True))
+            for index, span in enumerate(zip(*rows, strict=True))
+        }
+        return sorted(spans, key=spans.__getitem__)
+
+    @cached_property
+    def changeovers(self) -> dict[Position, Time]:
+        """How long its machine takes to change over, for each waiting operation that needs that."""
+        shop, times = self.instance, {}
+        family = {label: machine.family for label, machine in shop.details.items()}
+        for job, index in self.in_order_of_time if "changeovers" in shop.capacity_rules else ():
+            op, machine = shop.jobs[job].operations[index], self.option((job, index)).machine
+            time, family[machine] = (
+                shop.changeover(machine, family.get(machine), op.family),
+                op.family,
+            )
+            if time and op.started is None:
+                times[job, index] = time
+        return times
+
     def ending_at(self, ends: Starts) -> "Plan":
         """The same plan, which takes the options that end at these times where several fit."""
         assert self.starts is not None

@@ -20,6 +20,7 @@ from supersol.formats.tables.headings import (
     missing_roles,
     unnumbered,
 )
+from supersol.formats.tables.layout import EXPORTED_SHEETS
 from supersol.formats.tables.sheet import Line, Sheet
 from supersol.formats.tables.table import Table
 from supersol.formats.tables.unfolding import unfolded_matrices, unfolded_repeats
@@ -27,7 +28,6 @@ from supersol.formats.tables.unused import change_in
 from supersol.formats.values import listed, shown, warn
 from supersol.jobshop.instance import Label
 
-_EXPORTED_SHEETS = ("Repairs", "Settings")
 _JOINED_ROLES = {"quantity", "count", "weight", "priority"}
 
 
@@ -87,7 +87,7 @@ def check_named(sheets: list[Sheet], named: Named, source: str) -> None:
 
 
 def _is_ignored(sheet: Sheet, named: Named) -> bool:
-    if sheet.settings and sheet.name in _EXPORTED_SHEETS:
+    if sheet.settings and sheet.name in EXPORTED_SHEETS:
         return True
     return sheet.name is not None and meaning_in(sheet.name, named).role == "ignore"
 

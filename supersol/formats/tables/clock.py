@@ -50,7 +50,7 @@ class Clock:
         self._bare_unit = (own and own.unit) or _only(self._in_lengths or named) or unit
         self._guessing = len(self._in_lengths or named) > 1 and not (own and own.unit)
         self._unit_given = bool(options.unit or own or (options.base and unit))
-        if "d" in (unit, *named) and self.calendar.shifts:
+        if "d" in (unit, *named) and self.calendar.shifts and not own:
             warn(f"{self._source}: a day is taken as 24 working hours, whatever the shifts")
 
     def _named_by_lengths(self) -> set[str]:

@@ -1,4 +1,4 @@
-"""A plan as a workbook with the sheets Schedule, Repairs and Settings."""
+"""A plan as a workbook with the sheets Schedule, Repairs, Work lists and Settings."""
 
 import errno
 import os
@@ -22,7 +22,10 @@ from supersol.storage import replacing
 _MAX_ROWS = 200_000
 """More might not be read back within the limits on a workbook."""
 _LONGEST_TEXT = 32_767
-_NEEDED = ("after", "options", "machine_details", "break_machines", "repair_machines")
+_NEEDED = (
+    *("after", "options", "needs", "resources", "machine_details", "resource_details"),
+    *("break_machines", "repair_machines", "calendar_shifts", "calendar_holidays"),
+)
 _MOVE_HEADINGS = ["late", "repairable", "job", "step", "machine", "old_start", "new_start"]
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _BOLD = Font(bold=True)
@@ -35,7 +38,8 @@ def write_workbook(rows: PlanRows, path: str | Path) -> None:
     repeated = {key: value for key, value in rows.settings().items() if value is not None}
     schedule = [record | repeated for record in rows.schedule().values()]
     moves = list(islice(rows.moves(), _MAX_ROWS))
-    if len(schedule) + len(moves) > _MAX_ROWS:
+    work_lists = rows.work_lists()
+    if len(schedule) + len(moves) + len(work_lists) > _MAX_ROWS:
         raise InputError(f"{path}: past the limit of {_MAX_ROWS:,} rows; save as .json or .csv")
     if any(
         len(str(value)) > _LONGEST_TEXT for record in schedule for value in map(record.get, _NEEDED)
@@ -51,6 +55,8 @@ def write_workbook(rows: PlanRows, path: str | Path) -> None:
         workbook = Workbook(write_only=True)
         _fill(workbook.create_sheet("Schedule"), list(schedule[0]), schedule)
         _fill(workbook.create_sheet("Repairs"), _MOVE_HEADINGS + dated, moves)
+        if work_lists:
+            _fill(workbook.create_sheet("Work lists"), list(work_lists[0]), work_lists)
         _fill(workbook.create_sheet("Settings"), list(settings[0]), settings)
         workbook.save(file)
 

@@ -1,26 +1,34 @@
 """What an export recorded beyond a routing: its calendar, options, machines and settings."""
 
-import json
-from dataclasses import replace
-from typing import Any
+from dataclasses import fields, replace
+from typing import Any, TypeVar
 
 from supersol.errors import InputError
 from supersol.formats.labels import calendar_from_dict
 from supersol.formats.options import ReadOptions
 from supersol.formats.settings import settings_from_dict
 from supersol.formats.tables.dates import shows
-from supersol.formats.tables.layout import SET_HEADINGS
+from supersol.formats.tables.layout import SET_HEADINGS, list_in
 from supersol.formats.tables.sheet import Line
 from supersol.formats.tables.table import Table
-from supersol.formats.values import machine_of, shown, time_of, warn
+from supersol.formats.values import listed, machine_of, shown, time_of, warn
 from supersol.jobshop.calendar import Calendar
 from supersol.jobshop.dates import Moment
-from supersol.jobshop.instance import JobShop, Label, Machine, Operation, Option
+from supersol.jobshop.instance import Job, JobShop, Label, Machine, Operation, Option, Resource
 from supersol.jobshop.settings import Settings
 from supersol.jobshop.times import date_of
 from supersol.jobshop.units import Time, to_json
 
 Rows = list[list[Line]]
+_R = TypeVar("_R", bound=Resource)
+
+_OF_OPERATIONS = {
+    "file_step": "step",
+    "machine_group": "machine",
+    "step_release": "release",
+    **{key: key for key in ("started", "wait", "family", "needs", "options")},
+}
+"""The field of an operation that each heading gives."""
 
 
 def recorded_calendar(table: Table, options: ReadOptions) -> Calendar:
@@ -39,6 +47,7 @@ def recorded_calendar(table: Table, options: ReadOptions) -> Calendar:
         "start": next(iter(dates("calendar_start")), None),
         "shifts": items("calendar_shifts"),
         "holidays": dates("calendar_holidays"),
+        "time": recorded_text(table, "calendar_time"),
     }
     return calendar_from_dict(document, table.source)
 
@@ -54,93 +63,114 @@ def recorded_time(table: Table, setting: str) -> Time | None:
 
 
 def with_recorded(shop: JobShop, table: Table, rows: Rows) -> JobShop:
-    _check_due_dates(shop, table, rows)
-    headings = ("file_step", "started", "options", "machine_group")
-    columns = {heading: c for heading in headings if (c := table.column(heading)) is not None}
-    jobs = shop.jobs
-    if columns:
-        jobs = tuple(
-            replace(
-                job,
-                operations=tuple(
-                    _operation(op, table, row, columns)
-                    for op, row in zip(job.operations, own, strict=True)
-                ),
+    columns = {name: c for name in _OF_OPERATIONS if (c := table.column(name)) is not None}
+    committed, jobs = table.column("committed"), []
+    for job, own in zip(shop.jobs, rows, strict=True):
+        if columns:
+            steps = zip(job.operations, own, strict=True)
+            job = replace(
+                job, operations=tuple(_operation(*step, table, columns) for step in steps)
             )
-            for job, own in zip(shop.jobs, rows, strict=True)
-        )
-    return replace(
+        jobs.append(_job(job, own, table, committed))
+    shop = replace(
         shop,
-        jobs=jobs,
+        jobs=tuple(jobs),
         name=recorded_text(table, "shop") or shop.name,
-        equipment=(*_equipment(table), *shop.equipment),
+        equipment=(*_details(table, "machine_details", Machine), *shop.equipment),
+        resources=tuple(_details(table, "resource_details", Resource)),
         now=recorded_time(table, "now") or 0,
     )
+    for date in ("due", "committed"):
+        _check_shown_dates(shop, table, rows, date)
+    return shop
 
 
-def _check_due_dates(shop: JobShop, table: Table, rows: Rows) -> None:
+def _check_shown_dates(shop: JobShop, table: Table, rows: Rows, date: str) -> None:
     """due_at only shows the due date, so an edit to it alone would be lost."""
-    column = table.column("due_at")
+    column = table.column(f"{date}_at")
     if column is None or shop.calendar.start is None:
         return
     for job, own in zip(shop.jobs, rows, strict=True):
-        due = [] if job.due is None else [shop.calendar.clock(job.due, end=True)]
+        time = getattr(job, date)
+        moments = [] if time is None else [shop.calendar.clock(time, end=True)]
         for row in own:
-            if row.at(column) is not None and not shows(row.at(column), *due):
+            if row.at(column) is not None and not shows(row.at(column), *moments):
                 raise InputError(
-                    f"{table.place(row)}: due and due_at differ; give the due date under due, "
-                    "and clear due_at"
+                    f"{table.place(row)}: {date} and {date}_at differ; give the {date} date under "
+                    f"{date}, and clear {date}_at"
                 )
 
 
-def _operation(op: Operation, table: Table, row: Line, columns: dict[str, int]) -> Operation:
-    given = {heading: c for heading, c in columns.items() if row.at(c) is not None}
-    changes: dict[str, Any] = {}
-    if "file_step" in given:
-        changes["step"] = str(table.label(row, given["file_step"], "step"))
-    if "started" in given:
-        changes["started"] = table.number_of(
-            row.at(given["started"]), f"{table.place(row)}: started"
+def _job(job: Job, rows: list[Line], table: Table, committed: int | None) -> Job:
+    if table.shown:
+        texts = {name: table.label(rows[0], c, name) for c, name in table.shown.items()}
+        job = replace(
+            job, show={name: str(text) for name, text in texts.items() if text is not None}
         )
-    if "machine_group" in given:
-        changes["machine"] = table.label(row, given["machine_group"], "machine group")
-    if "options" in given:
-        what = f"{table.place(row)}: the options"
-        pairs = _json(row.at(given["options"]), what)
-        if not pairs or not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
-            raise InputError(f'{what} must be like [["Lathe", 2], ["Mill", 3]]')
-        options = [
-            Option(machine_of(machine, what), time_of(time, what)) for machine, time in pairs
-        ]
-        changes |= {"options": options, **options[0]._asdict()}
+    cells = (
+        {str(row.at(committed)) for row in rows if row.at(committed) is not None}
+        if committed
+        else ()
+    )
+    if not cells:
+        return job
+    what, cell = f"{table.place(rows[0])}: the committed date", min(cells)
+    if len(cells) > 1:
+        raise InputError(f"{what} differs between the job's rows")
+    time = table.number_of(cell.removeprefix("-"), what)
+    return replace(job, committed=-time if cell.startswith("-") else time)
+
+
+def _operation(op: Operation, row: Line, table: Table, columns: dict[str, int]) -> Operation:
+    changes: dict[str, Any] = {}
+    for heading, column in columns.items():
+        cell, what, key = row.at(column), f"{table.place(row)}: {heading}", _OF_OPERATIONS[heading]
+        if cell is None:
+            continue
+        if key in ("started", "wait", "release"):
+            changes[key] = table.number_of(cell, what)
+        elif key == "needs":
+            changes[key] = list_in(cell, what)
+        elif key == "options":
+            options = _options(list_in(cell, what), what)
+            changes |= {"options": options, **options[0]._asdict()}
+        else:
+            label = table.label(row, column, heading)
+            changes[key] = label if key == "machine" else str(label)
     return replace(op, **changes)
 
 
-def _equipment(table: Table) -> list[Machine]:
-    """Each row holds what is known of its own machines, so deleting rows loses nothing."""
-    column = table.column("machine_details")
-    found: dict[int, Machine] = {}
+def _options(entries: list[Any], what: str) -> list[Option]:
+    if not entries or not all(isinstance(each, list) and len(each) in (2, 3) for each in entries):
+        raise InputError(f'{what} must be like [["Lathe", 2], ["Mill", 3]]')
+    return [
+        Option(machine_of(on, what), time_of(time, what), *needs) for on, time, *needs in entries
+    ]
+
+
+def _details(table: Table, heading: str, kind: type[_R]) -> list[_R]:
+    """Rows hold what is known of their own machines and resources, so others may be deleted."""
+    column, keys = table.column(heading), {each.name for each in fields(kind)}
+    found: dict[int, _R] = {}
+    elsewhere: dict[int, tuple[Any, str]] = {}
     for cell, row in ({} if column is None else table.distinct(column)).items():
-        what = f"{table.place(row)}: machine_details"
-        for entry in _json(cell, what):
+        what = f"{table.place(row)}: {heading}"
+        for entry in list_in(cell, what):
             if not isinstance(entry, dict) or type(entry.get("position")) is not int:
                 raise InputError(f"{what} must list objects, each with its position")
             position = entry.pop("position")
-            if "name" not in entry or entry.keys() - {"name", "count", "down"}:
-                raise InputError(f"{what} takes a name, a count and down times")
-            if found.setdefault(position, Machine(**entry)) != Machine(**entry):
+            if entry.pop("elsewhere", False):
+                elsewhere[position] = entry.get("name"), what
+            elif "name" not in entry or entry.keys() - keys:
+                raise InputError(f"{what} takes only {listed(sorted(keys))}, and needs a name")
+            elif found.setdefault(position, kind(**entry)) != kind(**entry):
                 raise InputError(f"{what} differs from another row's for {shown(entry['name'])}")
+    for name, what in map(elsewhere.__getitem__, elsewhere.keys() - found.keys()):
+        raise InputError(
+            f"{what}: the rows with the details of {shown(name)} are gone; "
+            "put back its first or its last row"
+        )
     return [found[position] for position in sorted(found)]
-
-
-def _json(cell: Any, what: str) -> list[Any]:
-    try:
-        items = json.loads(str(cell).removeprefix("'"))
-    except (ValueError, RecursionError):
-        items = None
-    if not isinstance(items, list):
-        raise InputError(f"{what} must be a list in brackets, as supersol wrote it")
-    return items
 
 
 def recorded_settings(table: Table, shop: JobShop, rows: Rows, on: list[list[Label]]) -> Settings:
@@ -162,7 +192,7 @@ def recorded_settings(table: Table, shop: JobShop, rows: Rows, on: list[list[Lab
         document["keep_order"] = _is_yes(answer, f"{table.source}: keep_order")
     for key, heading in SET_HEADINGS.items():
         if (cell := table.recorded(key)) is not None:
-            document[key] = _json(cell, f"{table.source}: {key}")
+            document[key] = list_in(cell, f"{table.source}: {key}")
         elif (column := table.column(heading)) is not None:
             of_jobs = key == "repair_jobs"
             owners = [[job] * len(own) for job, own in enumerate(rows)] if of_jobs else on

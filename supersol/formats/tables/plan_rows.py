@@ -3,20 +3,29 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
 
-from supersol.formats.tables.layout import REPAIR_HEADINGS, SET_HEADINGS, VERSION, VERSION_HEADING
-from supersol.jobshop.instance import Job, JobShop, Label, Operation
+from supersol.formats.tables.layout import (
+    REPAIR_HEADINGS,
+    SET_HEADINGS,
+    VERSION_HEADING,
+    show_heading,
+)
+from supersol.jobshop.instance import Job, JobShop, Label, Operation, Resource
 from supersol.jobshop.plan import Plan, Starts
 from supersol.jobshop.settings import Position, Share
-from supersol.jobshop.units import Time, to_json, to_time
+from supersol.jobshop.units import Time, to_time
 
 Value = str | Time | None
 Record = dict[str, Value]
 
 _SHORT_NUMBER = re.compile(r"0|[1-9][0-9]{0,10}")
 """A spreadsheet shows these as they are; longer ones turn into 1.2E+11."""
+_SIMPLE_JOB = re.compile(r"\w[\w.-]*", re.ASCII)
+_SIMPLE_NAME = re.compile(r"[^\W\d][\w.-]*( [\w.-]+)*")
+_SHORT_ENTRY = 120
+_K = TypeVar("_K")
 
 
 class Verbatim(str):
@@ -32,7 +41,10 @@ class PlanRows:
             sorted([*plan.repairs, *unrepaired], key=_first)
         )
         self._undecided = set(plan.undecided)
-        self._is_plain = plan.instance.to_dict()["version"] == 1 and plan.settings.fits_version_1
+        self._version = max(plan.instance.to_dict()["version"], 2 - plan.settings.fits_version_1)
+        self._is_plain = self._version == 1
+        shown = (heading for job in plan.instance.jobs for heading in job.show)
+        self._shown = {heading: show_heading(heading) for heading in dict.fromkeys(shown)}
         # A machine that no row is on has nowhere to say yes or no.
         self._lists_machines = plan.instance.has_options or bool(plan.instance.equipment)
 
@@ -52,8 +64,10 @@ class PlanRows:
             "now": plan.instance.now or None,
             "time_unit": calendar.get("unit"),
             "calendar_start": calendar.get("start"),
+            "calendar_time": calendar.get("time"),
             "calendar_shifts": "; ".join(calendar.get("shifts", ())) or None,
             "calendar_holidays": "; ".join(calendar.get("holidays", ())) or None,
+            "show_columns": _json(list(self._shown)) if self._shown else None,
         }
         return {
             "shop": plan.instance.name,
@@ -67,7 +81,7 @@ class PlanRows:
             "objective": settings.objective,
             "asked_horizon": settings.horizon,
             **{key: value for key, value in newer.items() if value is not None},
-            VERSION_HEADING: 1 if self._is_plain else VERSION,
+            VERSION_HEADING: self._version,
         }
 
     def schedule(self) -> dict[Position, Record]:
@@ -79,44 +93,84 @@ class PlanRows:
             if (members := getattr(plan.settings, key)) is not None
             if key == "repair_jobs" or not self._lists_machines
         }
-        details = _MachineDetails(plan.instance)
+        details, changeovers = self._details(), plan.changeovers
         records: dict[Position, Record] = {}
         for number, (job, assigned) in enumerate(
             zip(plan.instance.jobs, plan.assigned.jobs, strict=True)
         ):
             of_job = {} if self._is_plain else self._of_job(number, job)
             for index, (op, on) in enumerate(zip(job.operations, assigned.operations, strict=True)):
-                record: Record = {"job": self._jobs[number], "step": index}
+                record: Record = {"job": self._jobs[number], **self._texts(job), "step": index}
                 record |= {"file_step": _as_number(op.step), "operation": op.name}
-                record |= {"machine": on.machine, "duration": on.duration}
-                record |= self._times(self._starts[number][index], on.duration)
+                record |= {"machine": on.machine, "resources": _names(plan.held((number, index)))}
+                record |= {"duration": on.duration} | self._times((number, index))
+                record["changeover"] = changeovers.get((number, index))
                 record |= self._repair(((number, index),)) | of_job
-                record |= {} if self._is_plain else _of_operation(op, on) | details.of(op)
+                record |= {} if self._is_plain else _of_operation(op, on)
+                record |= {
+                    heading: cells.get((number, index)) for heading, cells in details.items()
+                }
                 for key, members in sets.items():
                     owner = number if key == "repair_jobs" else on.machine
                     record[SET_HEADINGS[key]] = _yes_or_no(owner in members)
                 records[number, index] = record
         return _without_blank_columns(records)
 
-    def _times(self, start: Time, duration: Time) -> Record:
-        end, calendar = to_time(start + duration), self._plan.instance.calendar
-        if calendar.start is None:
-            return {"start": start, "end": end}
-        start_at, end_at = map(Verbatim, calendar.show_span(start, end))
-        return {"start": start, "end": end, "start_at": start_at, "end_at": end_at}
+    def _details(self) -> dict[str, dict[Position, Value]]:
+        shop = self._plan.instance
+        if not (shop.equipment or shop.resources):
+            return {}
+        machines, resources = dict[Position, set[Label]](), dict[Position, set[Label]]()
+        for job, index in self._plan.in_order_of_time:
+            op = shop.jobs[job].operations[index]
+            ways = shop.options_of(op)
+            machines[job, index] = {way.machine for way in ways}
+            needs = {names for way in ways for names in shop.needs_of(op, way)}
+            resources[job, index] = {name for names in needs for name in names}
+        return {
+            "machine_details": _details(shop.equipment, machines, self._version),
+            "resource_details": _details(shop.resources, resources, self._version),
+        }
+
+    def _texts(self, job: Job) -> Record:
+        return {column: job.show.get(heading) for heading, column in self._shown.items()}
+
+    def _times(self, position: Position) -> Record:
+        plan, (job, index) = self._plan, position
+        start, end = self._starts[job][index], (plan.ends or [])[job][index]
+        record: Record = {"start": start, "end": end}
+        if plan.instance.calendar.start is not None:
+            start_at, end_at = map(Verbatim, plan.instance.calendar.show_span(start, end))
+            record |= {"start_at": start_at, "end_at": end_at}
+        return record | {"paused": to_time(end - start - plan.option(position).duration) or None}
+
+    def work_lists(self) -> list[Record]:
+        """For each person or tool, a row for each of its operations, in order of time."""
+        plan, lists = self._plan, defaultdict[Label, list[Record]](list)
+        for job, index in plan.in_order_of_time if plan.resources else ():
+            entry, held = plan.instance.jobs[job], plan.held((job, index))
+            op = entry.operations[index]
+            for name in held:
+                record: Record = {"resource": name, "job": self._jobs[job], **self._texts(entry)}
+                record |= {"step": _as_number(op.step) or index, "operation": op.name}
+                record |= {"machine": plan.option((job, index)).machine}
+                record |= self._times((job, index))
+                lists[name].append(record | {"with": _names([n for n in held if n != name])})
+        records = [record for name in plan.instance.resource_labels for record in lists[name]]
+        return list(_without_blank_columns(dict(enumerate(records))).values()) if records else []
 
     def _of_job(self, number: int, job: Job) -> Record:
         promise = (self._plan.promises or [])[number]
-        names = [str(label) for label in job.after]
-        simple = all(re.fullmatch(r"\w[\w.-]*", name, re.ASCII) for name in names)
         return {
             "release": job.release or None,
             "due": job.due,
             "due_at": self._clock_time(job.due, end=True),
             "weight": None if job.weight == 1 else job.weight,
-            "after": ("; ".join(names) or None) if simple else _json(names),
+            "after": _names(job.after, _SIMPLE_JOB),
             "promise": promise,
             "promise_at": self._clock_time(promise, end=True),
+            "committed": job.committed,
+            "committed_at": self._clock_time(job.committed, end=True),
         }
 
     def _clock_time(self, time: Time | None, end: bool = False) -> Value:
@@ -167,38 +221,56 @@ class PlanRows:
         return "; ".join(f"{self._late((at,))} to {show(start)}" for at, start in moves.items())
 
 
-class _MachineDetails:
-    """An operation's row has the counts and down times of its machines; the first has the rest."""
+def _details(
+    entries: Sequence[Resource], uses: dict[Position, set[Label]], version: int
+) -> dict[Position, Value]:
+    """An operation's row has the entries of what it may use, and the first row has the rest.
 
-    def __init__(self, shop: JobShop) -> None:
-        self._shop = shop
-        self._positions = defaultdict(list)
-        for position, machine in enumerate(shop.equipment):
-            for label in {machine.name, *machine.members}:
-                self._positions[label].append(position)
-        operations = (op for job in shop.jobs for op in job.operations if shop.equipment)
-        self._rest = set(range(len(shop.equipment))).difference(*map(self._own, operations))
-
-    def of(self, op: Operation) -> Record:
-        positions, self._rest = sorted(self._own(op) | self._rest), set()
-        entries = [self._shop.equipment[at].to_dict() | {"position": at} for at in positions]
-        return {"machine_details": _json(entries) if entries else None}
-
-    def _own(self, op: Operation) -> set[int]:
-        return {at for on, _ in self._shop.options_of(op) for at in self._positions.get(on, ())}
+    A year of rests would swamp every row, so a long entry is whole only in its first and last.
+    """
+    places = defaultdict(list)
+    for place, entry in enumerate(entries):
+        for label in entry.members:
+            places[label].append(place)
+    own = {at: {place for name in names for place in places[name]} for at, names in uses.items()}
+    own[min(own)] |= set(range(len(entries))).difference(*own.values())
+    last = {place: at for at, each in own.items() for place in each}
+    first = {place: at for at, each in reversed(own.items()) for place in each}
+    whole = [_json(entry.to_dict() | {"position": place}) for place, entry in enumerate(entries)]
+    short = [
+        text
+        if version < 3 or len(text) <= _SHORT_ENTRY
+        else _json({"name": entries[place].name, "elsewhere": True, "position": place})
+        for place, text in enumerate(whole)
+    ]
+    texts = {
+        at: [(whole if at in (first[n], last[n]) else short)[n] for n in sorted(each)]
+        for at, each in own.items()
+    }
+    return {at: Verbatim(f"[{', '.join(each)}]") for at, each in texts.items() if each}
 
 
 def _of_operation(op: Operation, on: Operation) -> Record:
-    options = [[machine, to_json(duration)] for machine, duration in op.options]
+    options = [list(option.to_dict().values()) for option in op.options]
     return {
         "own_delay": op.delay,
         "started": op.started,
+        "step_release": op.release or None,
+        "wait": op.wait or None,
+        "family": op.family,
+        "needs": _json(op.to_dict()["needs"]) if op.needs else None,
         "options": _json(options) if options else None,
         "machine_group": op.machine if op.machine != on.machine and not options else None,
     }
 
 
-def _without_blank_columns(records: dict[Position, Record]) -> dict[Position, Record]:
+def _names(labels: Sequence[Label], simple: re.Pattern[str] = _SIMPLE_NAME) -> Value:
+    """With semicolons between them, unless one could then be misread."""
+    names = [str(label) for label in labels]
+    return ("; ".join(names) or None) if all(map(simple.fullmatch, names)) else _json(names)
+
+
+def _without_blank_columns(records: dict[_K, Record]) -> dict[_K, Record]:
     filled = {
         key for record in records.values() for key, value in record.items() if value is not None
     }
@@ -206,7 +278,7 @@ def _without_blank_columns(records: dict[Position, Record]) -> dict[Position, Re
     return {position: {key: record[key] for key in kept} for position, record in records.items()}
 
 
-def _json(items: Any) -> Value:
+def _json(items: Any) -> Verbatim:
     return Verbatim(json.dumps(items, ensure_ascii=False))
 
 

@@ -10,6 +10,7 @@ from supersol.formats.tables.clock import Clock
 from supersol.formats.tables.columns import column_for
 from supersol.formats.tables.dates import shows
 from supersol.formats.tables.exported import recorded_settings, recorded_time
+from supersol.formats.tables.layout import list_in
 from supersol.formats.tables.sheet import Line
 from supersol.formats.tables.shop import TableShop, read_shop
 from supersol.formats.tables.table import Table
@@ -17,10 +18,11 @@ from supersol.formats.tables.unused import check_unused
 from supersol.formats.values import listed, shown, warn
 from supersol.jobshop.calendar import clock_text
 from supersol.jobshop.dates import Moment
-from supersol.jobshop.instance import Label
-from supersol.jobshop.plan import Plan
+from supersol.jobshop.hours import ALWAYS, Hours
+from supersol.jobshop.instance import Label, Operation
+from supersol.jobshop.plan import Plan, Resources, Starts
 from supersol.jobshop.settings import Settings
-from supersol.jobshop.units import MAX_DECIMALS, Time, to_time
+from supersol.jobshop.units import MAX_DECIMALS, Time
 
 
 def schedule_in(routing: Routing, options: ReadOptions) -> Plan:
@@ -32,29 +34,32 @@ def schedule_in(routing: Routing, options: ReadOptions) -> Plan:
         )
     found = read_shop(routing, options, timed=("start", "end"))
     shop, machines = found.shop, _chosen_machines(table, found)
-    plan = Plan("feasible", shop, Settings(), machines=machines)
-    times = RowTimes(table, found.clock)
-    durations = [[op.duration for op in job.operations] for job in plan.assigned.jobs]
-    starts = [list(map(times.start, *pair)) for pair in zip(found.rows, durations, strict=True)]
-    ends = [
-        (row, start + duration)
-        for job in zip(found.rows, starts, durations, strict=True)
-        for row, start, duration in zip(*job, strict=True)
-    ]
+    plan = Plan("feasible", shop, Settings(keep_order=bool(shop.capacity_rules)), machines=machines)
+    if shop.has_needs:
+        plan = replace(plan, resources=_held(table, found))
+    if machines is not None:
+        plan = _with_durations(plan, table, found)
+    times, starts, ends = RowTimes(table, found.clock), Starts(), []
+    for job, rows in enumerate(found.rows):
+        starts.append([])
+        for index, row in enumerate(rows):
+            machine, duration = plan.option((job, index))
+            hours = shop.hours(machine, plan.held((job, index)))
+            starts[job].append(times.start(row, duration, hours))
+            ends.append((row, hours.end(starts[job][-1], duration)))
     times.compare_ends(ends)
     if table.exported:
         plan = replace(plan, settings=recorded_settings(table, shop, found.rows, found.machines))
     for each in found.tables:
         check_unused(each)
-    makespan = to_time(max(end for _, end in ends))
-    return replace(plan, starts=starts, horizon=recorded_time(table, "horizon"), makespan=makespan)
+    plan = replace(plan, starts=starts, horizon=recorded_time(table, "horizon"))
+    return replace(plan, makespan=max(plan.finishes or ()))
 
 
 def _chosen_machines(table: Table, found: TableShop) -> list[list[Label]] | None:
     shop = found.shop
     if not shop.has_options:
         return None
-    column, stale = column_for(table, "duration"), []
     for job, rows, machines in zip(shop.jobs, found.rows, found.machines, strict=True):
         for at, (op, row) in enumerate(zip(job.operations, rows, strict=True)):
             options = {str(option.machine): option for option in shop.options_of(op)}
@@ -65,12 +70,57 @@ def _chosen_machines(table: Table, found: TableShop) -> list[list[Label]] | None
                     f"make it one of {listed(options)}"
                 )
             machines[at] = option.machine
-            if op.options and column is not None:
-                if found.clock.length(table, row, column) != option.duration:
-                    stale.append(row.number)
+    return found.machines
+
+
+def _held(table: Table, found: TableShop) -> Resources:
+    """From an export's own column; in any other table, each need must name one resource."""
+    shop, column = found.shop, table.column("resources") if table.exported else None
+    labels = {str(label): label for label in shop.resource_labels}
+
+    def held(op: Operation, row: Line, machine: Label) -> list[Label]:
+        cell = None if column is None else row.at(column)
+        ways = shop.options_of(op)
+        option = next((way for way in ways if way.machine == machine), ways[0])
+        needs = shop.needs_of(op, option)
+        if cell is None:
+            names = [str(names[0]) for names in needs if len(names) == 1]
+        elif str(cell).startswith("["):
+            names = [str(name) for name in list_in(cell, f"{table.place(row)}: resources")]
+        else:
+            names = [
+                name.strip() for name in str(table.label(row, column or 0, "resources")).split(";")
+            ]
+        chosen = [labels.get(name, name) for name in names]
+        if not shop.options_taking(op, option.machine, chosen):
+            wanted = "; ".join(" or ".join(map(str, each)) for each in needs)
+            raise InputError(
+                f"{table.place(row)}: a schedule gives each of a step's needs one person or tool; "
+                f"this step needs {wanted or 'none'}"
+            )
+        return chosen
+
+    jobs = zip(shop.jobs, found.rows, found.machines, strict=True)
+    return [list(map(held, job.operations, rows, machines)) for job, rows, machines in jobs]
+
+
+def _with_durations(plan: Plan, table: Table, found: TableShop) -> Plan:
+    """The duration column tells apart options that fit alike. Otherwise it is only a check."""
+    column = column_for(table, "duration")
+    if column is None:
+        return plan
+    given = [[found.clock.length(table, row, column) for row in rows] for rows in found.rows]
+    plan = replace(plan, durations=given)
+    stale = [
+        row.number
+        for job, rows in enumerate(found.rows)
+        for index, row in enumerate(rows)
+        if plan.option((job, index)).duration != given[job][index]
+        and plan.instance.jobs[job].operations[index].options
+    ]
     if stale:
         warn(f"{table.source}: the duration is taken from the options, in rows {listed(stale)}")
-    return found.machines
+    return plan
 
 
 class RowTimes:
@@ -83,13 +133,13 @@ class RowTimes:
         self._clocks = {r: table.column(f"{r}_at") if dated else None for r in ("start", "end")}
         self._edited: set[int] = set()
 
-    def start(self, row: Line, duration: Time) -> Time:
+    def start(self, row: Line, duration: Time, hours: Hours = ALWAYS) -> Time:
         table = self._table
         start = self.number(row, "start")
         moved = self.other_clock_time(row, "start", start)
         # Whichever no longer fits its own end is the one that was edited.
-        if moved is not None and self._end_or_none(row) in (None, start + duration):
-            if self.other_clock_time(row, "end", moved + duration) is None:
+        if moved is not None and self._end_or_none(row) in (None, hours.end(start, duration)):
+            if self.other_clock_time(row, "end", hours.end(moved, duration)) is None:
                 raise InputError(
                     f"{table.place(row)}: start and start_at differ; clear the one that is wrong"
                 )

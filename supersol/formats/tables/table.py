@@ -18,7 +18,9 @@ from supersol.formats.tables.layout import (
     REPAIR_HEADINGS,
     VERSION,
     VERSION_HEADING,
+    list_in,
     needs_apostrophe,
+    show_heading,
 )
 from supersol.formats.tables.numbers import NumberReader, readings
 from supersol.formats.tables.sheet import Cell, Line, Merged, Quoted, Sheet, Unusable
@@ -41,7 +43,11 @@ class Table:
         self.marked = bool(sheet.settings) or self.column(VERSION_HEADING) is not None
         """It has the settings of an export."""
         self.exported = self.marked or None not in map(self.column, REPAIR_HEADINGS)
+        self.shown = self._shown() if self.exported else {}
+        """An export's columns that only describe a job, each with its own heading."""
         self.meanings = [self._meaning(cell, named) for cell in header.cells]
+        for column in self.shown:
+            self.meanings[column] = Meaning("ignore")
         self.used: set[int] = set()
         """The columns that have been read."""
         self.rows = self._rows()
@@ -55,6 +61,17 @@ class Table:
         part.rows, part.used, part.meanings = rows, set(self.used), list(self.meanings)
         part._distinct = self._distinct if rows is self.rows else {}
         return part
+
+    def _shown(self) -> dict[int, str]:
+        column, cell = self.column("show_columns"), None
+        if column is not None:
+            below = (line for line in self.sheet.lines if line.number > self.header.number)
+            cell = next(filter(None, (line.at(column) for line in below)), None)
+        cell = self.sheet.settings.get("show_columns") if self.sheet.settings else cell
+        headings = [] if cell is None else list_in(cell, f"{self.source}: show_columns")
+        own = {show_heading(str(heading)).strip(): str(heading) for heading in headings}
+        columns = range(len(self.header.cells))
+        return {at: own[self.heading(at)] for at in columns if self.heading(at) in own}
 
     def _meaning(self, cell: Cell, named: Named) -> Meaning:
         if not isinstance(cell, str):

@@ -132,7 +132,7 @@ def test_a_slip_in_an_edited_name_is_pointed_out(tmp_path):
 
 def test_edits_that_contradict_each_other_are_refused(tmp_path):
     text = (SAMPLES / "table-v1.csv").read_text()
-    newer, mixed = text.replace(",1\n", ",3\n"), text.replace("repairable,5", "default,5", 1)
+    newer, mixed = text.replace(",1\n", ",4\n"), text.replace("repairable,5", "default,5", 1)
     assert "upgrade supersol" in refusal(tmp_path, newer, read_schedule)
     assert "rows disagree on objective" in refusal(tmp_path, mixed, read_schedule)
 

@@ -8,8 +8,9 @@ from datetime import date, datetime
 from decimal import Decimal
 
 import pytest
+from openpyxl import load_workbook
 
-from supersol import read
+from supersol import read, read_plan
 from supersol.api.lateness import late_positions
 from supersol.api.reading import read_addition, read_progress
 from supersol.errors import InputError, InputWarning
@@ -21,6 +22,8 @@ from supersol.jobshop.instance import Job, JobShop, Machine, Operation
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Settings, Share
 from tests.support.command import ROOT
+from tests.support.random_plants import random_plant
+from tests.support.schedules import random_schedule
 from tests.support.shop_files import delimited, refusal, routes, saved
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -212,3 +215,58 @@ def test_added_jobs_take_the_shops_calendar(text, tmp_path):
     added = read_addition(saved(tmp_path, text), SHOP)
     assert routes(added) == [[("Saw", 1.5)]] and added.calendar == CALENDAR
     assert replace(added.jobs[0], operations=()) == Job((), "Rush", due=12, after=("Axle",))
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_plans_with_capacity_rules_are_read_back(suffix, tmp_path):
+    path = tmp_path / f"plan.{suffix}"
+    for seed in range(60 if suffix == "csv" else 6):
+        rng, (shop, settings) = random.Random(seed), random_plant(seed, operations=6, capacity=True)
+        show = {"Customer": "Acme", "Due": "2027-01-04", "=x": rng.choice(NAMES), "Part No": "007"}
+        jobs = [replace(job, show=show, committed=rng.choice([None, 9])) for job in shop.jobs]
+        jobs = [replace(job, after=tuple(map(str, job.after))) for job in jobs]
+        plan = random_schedule(rng, replace(shop, jobs=tuple(jobs)), settings)
+        write_plan(plan, path)
+        back = read_schedule(path)
+        assert essence(back) == essence(plan), seed
+        assert (back.resources, back.ends, back.makespan) == (
+            plan.resources,
+            plan.ends,
+            plan.makespan,
+        )
+
+
+V3 = read_plan(ROOT / "tests/data/formats/plan-v3.json")
+
+
+def test_version_3_is_read():
+    back = read_schedule(ROOT / "tests/data/formats/table-v3.csv")
+    assert (essence(back), back.resources) == (essence(V3), V3.resources)
+
+
+def test_people_get_work_lists(tmp_path):
+    write_plan(V3, tmp_path / "plan.xlsx")
+    assert list(load_workbook(tmp_path / "plan.xlsx")["Work lists"].values) == [
+        ("resource", "job", "step", "machine", "start", "end", "paused", "with"),
+        ("Setter", "Lid", 0, "Press", 3, 26, 17, "Jig 1"),
+        ("Trainee", "Base", 0, "Press", 27, 29, None, None),
+        ("Jig 1", "Lid", 0, "Press", 3, 26, 17, "Setter"),
+    ]
+
+
+def test_a_person_may_be_changed_to_another_who_can_do_the_step(tmp_path):
+    text = (ROOT / "tests/data/formats/table-v3.csv").read_text()
+    with pytest.warns(InputWarning, match="the end is not"):
+        plan = read_schedule(saved(tmp_path, text.replace("Setter; Jig 1", "Trainee;Jig 2")))
+    assert (plan.resources[0][0], plan.ends[0][0]) == (["Trainee", "Jig 2"], 25)
+    wrong = text.replace("Setter; Jig 1", "Ann; Jig 1")
+    assert "needs Setter or Trainee; Jig 1 or Jig 2" in refusal(tmp_path, wrong, read_schedule)
+
+
+def test_deleting_the_rows_with_a_machines_hours_is_noticed(tmp_path):
+    saw = Machine("Saw", off=tuple((day + 8, day + 24) for day in range(0, 480, 24)))
+    shop = JobShop(tuple(Job((Operation("Saw", 1),), name) for name in "ABC"), None, (saw,))
+    write_plan(Plan("feasible", shop, Settings(), [[0], [1], [2]]), tmp_path / "plan.csv")
+    header, _, middle, last = (tmp_path / "plan.csv").read_text().splitlines()
+    assert read(saved(tmp_path, "\n".join([header, middle, last]))).equipment == (saw,)
+    assert "details of 'Saw' are gone" in refusal(tmp_path, "\n".join([header, middle]))
