@@ -96,7 +96,7 @@ def _lateness(plan: Plan, settings: Settings, late: list[Position], by: Any) -> 
     for job, index in late:
         op, name = shop.jobs[job].operations[index], f"--late {shop.job_labels[job]}:{index}"
         if op.started is not None:
-            has_ended = op.started + op.duration <= shop.now
+            has_ended = shop.end_of_started(op) <= shop.now
             if has_ended or settings.break_kind == "late":
                 raise InputError(
                     f"{name} has {'ended' if has_ended else 'begun'}; "
@@ -143,8 +143,15 @@ def _moved(
         op = plan.assigned.jobs[job].operations[index]
         longer[job, index] = replace(op, duration=op.duration + lateness[job, index])
     shop, settings = with_operations(plan.instance, longer), encoding.settings
-    moved = Plan("feasible", shop, settings, encoding.starts_of(schedule._replace(starts=starts)))
-    moved = replace(moved, machines=plan.machines if shop.has_options else None)
+    moved = Plan(
+        "feasible",
+        shop,
+        settings,
+        encoding.starts_of(schedule._replace(starts=starts)),
+        machines=plan.machines if shop.has_options else None,
+        resources=plan.resources if shop.has_needs else None,
+        durations=plan.durations,
+    )
     horizon = time_of(max(settings.horizon or 0, *(moved.promises or ())), "the new horizon")
     return replace(moved, settings=replace(settings, horizon=horizon))
 

@@ -18,7 +18,10 @@ shop_options = option_group(
         help="A broken operation starts late, or runs long.  [default: late]",
     ),
     click.option(
-        "--keep-order/--no-keep-order", default=None, help="No repair reorders a machine."
+        "--keep-order/--no-keep-order",
+        default=None,
+        help="No repair changes the sequence on a machine. "
+        "Always on with people, rests, changeovers or waits.",
     ),
     click.option("--horizon", metavar="TIME", help="When the schedule and all repairs must end."),
     click.option("--break-machines", metavar="LIST", help="Only these can break; or 'none'."),

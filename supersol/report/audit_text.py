@@ -93,7 +93,8 @@ def _operation_rows(plan: Plan) -> list[list[str]]:
 def obstacle(plan: Plan) -> str:
     """What leaves a break with no repair at all."""
     settings = plan.settings
-    if settings.break_kind == "late" or not plan.instance.down_times:
+    shop = plan.instance
+    if settings.break_kind == "late" or not (shop.down_times or shop.resource_down_times):
         return "the repair set"
     restricted = settings.repair_jobs is not None or settings.repair_machines is not None
     return "a down time" + " or the repair set" * restricted

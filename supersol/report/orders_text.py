@@ -26,13 +26,10 @@ def seeks_tardiness(plan: Plan) -> bool:
 
 def late_orders_of(plan: Plan) -> list[LateOrder]:
     """Those promised for after their due dates, the costliest first."""
-    if plan.starts is None or plan.promises is None:
+    if plan.finishes is None or plan.promises is None:
         return []
-    jobs = plan.assigned.jobs
-    late = []
-    for job in plan.late_jobs:
-        end = plan.starts[job][-1] + jobs[job].operations[-1].duration
-        late.append(LateOrder(job, jobs[job].due or 0, end, plan.promises[job]))
+    jobs, ends, promises = plan.instance.jobs, plan.finishes, plan.promises
+    late = [LateOrder(job, jobs[job].due or 0, ends[job], promises[job]) for job in plan.late_jobs]
     return sorted(late, key=lambda order: -order.late_by * jobs[order.job].weight)
 
 

@@ -79,8 +79,10 @@ def _move_rows(plan: Plan, account: Account) -> list[list[str]]:
     names, calendar = operation_names(plan.instance), plan.instance.calendar
     rows = [["operation", "machine", "old start", "new start", "new end", ""]]
     for job, index, old, new in account["moves"]:
-        operation = plan.assigned.jobs[job].operations[index]
-        times = calendar.show(old), *calendar.show_span(new, to_time(new) + operation.duration)
+        times = (
+            calendar.show(old),
+            *calendar.show_span(new, plan.end_of((job, index), to_time(new))),
+        )
         role = _role(plan) if [job, index] in account["late"] else ""
-        rows.append([names[job, index], printable(operation.machine), *times, role])
+        rows.append([names[job, index], printable(plan.option((job, index)).machine), *times, role])
     return rows

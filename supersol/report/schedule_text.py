@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from supersol.jobshop.calendar import Calendar
 from supersol.jobshop.instance import Label
@@ -13,38 +14,77 @@ from supersol.report.layout import EVERYTHING, Screen, fitting, section, wrapped
 from supersol.report.terminal import counted, machine_order, padded, printable, time_text, width_of
 
 Names = dict[Position, str]
-Slot = tuple[Time, Time, str]
-"""A start, an end and what holds the machine."""
+
+
+class Slot(NamedTuple):
+    """What holds a machine or a resource, and when."""
+
+    start: Time
+    end: Time
+    name: str
+    work: Time = 0
 
 
 def schedule_lines(plan: Plan, names: Names, screen: Screen) -> list[str]:
-    assert plan.starts is not None
-    shop, calendar = plan.assigned, plan.instance.calendar
-    work: dict[Label, list[Slot]] = {machine: [] for machine in machine_order(plan.instance)}
+    """Machine by machine, and then for each person and tool."""
+    assert plan.starts is not None and plan.ends is not None
+    shop, length = plan.instance, plan.instance.calendar.show_length
+    machines: dict[Label, list[Slot]] = {machine: [] for machine in machine_order(shop)}
+    resources: dict[Label, list[Slot]] = {resource: [] for resource in shop.resource_labels}
     for (job, index), name in names.items():
-        operation, start = shop.jobs[job].operations[index], plan.starts[job][index]
-        work[operation.machine].append((start, start + operation.duration, name))
-    titles = [f"machine {label}" if isinstance(label, int) else printable(label) for label in work]
+        machine, duration = plan.option((job, index))
+        slot = Slot(plan.starts[job][index], plan.ends[job][index], name, duration)
+        for resource in plan.held((job, index)):
+            resources[resource].append(slot._replace(name=f"{name} on {printable(machine)}"))
+        if changeover := plan.changeovers.get((job, index)):
+            slot = slot._replace(name=f"{name} after a changeover of {length(changeover)}")
+        machines[machine].append(slot)
+    title = "Schedule" + " on the chosen machines" * (plan.machines is not None)
+    kept_back = min(len(resources) + 2, screen.lines // 3) if plan.resources else 0
+    lines = _rows(plan, title, "machine", machines, screen._replace(lines=screen.lines - kept_back))
+    if plan.resources:
+        rest = screen._replace(lines=screen.lines - len(lines))
+        lines += _rows(plan, "People and tools", "resource", resources, rest)
+    return lines
+
+
+def _rows(
+    plan: Plan, title: str, noun: str, work: dict[Label, list[Slot]], screen: Screen
+) -> list[str]:
+    shop, calendar, of_machines = plan.instance, plan.instance.calendar, noun == "machine"
+    titles = [f"{noun} {label}" if isinstance(label, int) else printable(label) for label in work]
     width = max(map(width_of, titles), default=0)
     heads = [f"  {padded(title, width)}  " for title in titles]
 
     def full_rows() -> Iterator[str]:
-        down, last = shop.down_times, plan.horizon or plan.makespan or 0
-        for head, (machine, slots) in zip(heads, work.items(), strict=True):
-            stops = [(start, end, "down") for start, end in down.get(machine, ()) if start < last]
+        down = shop.down_times if of_machines else shop.resource_down_times
+        last = plan.horizon or plan.makespan or 0
+        for head, (label, slots) in zip(heads, work.items(), strict=True):
+            stops = [Slot(start, end, "down") for start, end in down.get(label, ()) if start < last]
             in_order = sorted(slots + stops, key=lambda slot: slot[:2])
-            items = [f"{name} [{_span(calendar, start, end)}]" for start, end, name in in_order]
+            items = [f"{name} [{_span(calendar, start, end)}]" for start, end, name, _ in in_order]
             yield from wrapped(head, items or ["idle"], screen.columns, ", ")
 
-    chosen = " on the chosen machines" * (plan.machines is not None)
+    def summary(label: Label) -> str:
+        if not (slots := work[label]):
+            return "idle"
+        first, last = min(slots).start, max(slot.end for slot in slots)
+        text = "{} from {} to {}".format(
+            counted(len(slots), "operation"), *calendar.show_span(first, last)
+        )
+        if of_machines and label in shop.details and shop.details[label].count == "unlimited":
+            return text
+        on = (shop.hours(label) if of_machines else shop.hours(None, [label])).worked(first, last)
+        return f"{text}, {sum(slot.work for slot in slots) / on if on else 0:.0%} busy"
+
     if rows := fitting(full_rows(), screen.lines):
         span = "start-end" if calendar.start is None else "start to end"
-        return section(f"Schedule{chosen}, as job:index [{span}]", rows)
-    shown = islice(zip(heads, work.values(), strict=True), max(screen.lines - 1, 3))
-    rows = [head + _summary(calendar, slots) for head, slots in shown]
+        return section(f"{title}, as job:index [{span}]", rows)
+    shown = islice(zip(heads, work, strict=True), max(screen.lines - 1, 3))
+    rows = [head + summary(label) for head, label in shown]
     if len(rows) < len(work):
-        rows.append(f"  and {counted(len(work) - len(rows), 'more machine')}")
-    return section(f"Schedule{chosen}, summed up", rows)
+        rows.append(f"  and {counted(len(work) - len(rows), f'more {noun}')}")
+    return section(f"{title}, summed up", rows)
 
 
 def _span(calendar: Calendar, start: Time, end: Time) -> str:
@@ -56,15 +96,6 @@ def _after(first: str, second: str) -> str:
     """A clock time need not repeat the date of the one before it."""
     date, space, _ = first.partition(" ")
     return second.removeprefix(date + space) if space else second
-
-
-def _summary(calendar: Calendar, work: list[Slot]) -> str:
-    if not work:
-        return "idle"
-    first, last = min(work)[0], max(work)[1]
-    busy = sum(end - start for start, end, _ in work) / (last - first) if last > first else 0
-    span = "from {} to {}".format(*calendar.show_span(first, last))
-    return f"{counted(len(work), 'operation')} {span}, {busy:.0%} busy"
 
 
 def repair_lines(plan: Plan, names: Names, screen: Screen) -> list[str]:
@@ -86,9 +117,9 @@ def _repair_rows(plan: Plan, starts: Starts, names: Names, columns: int) -> Iter
         if start != old:
             parts.append(f"{show(old)} -> {_after(show(old), show(start))}")
         if overruns:
-            operation = plan.assigned.jobs[op[0]].operations[op[1]]
-            length = operation.duration + plan.settings.delay_of(operation, operation.duration)
-            parts.append(f"ends at {show(start + length, end=True)}")
+            operation = plan.instance.jobs[op[0]].operations[op[1]]
+            delay = plan.settings.delay_of(operation, plan.option(op).duration)
+            parts.append(f"ends at {show(plan.end_of(op, start, delay), end=True)}")
         return f"{names[op]} [{', '.join(parts) or 'stays'}]"
 
     width = max(width_of(late(broken)) for broken, _ in islice(plan.repairs, 1000))
@@ -101,14 +132,21 @@ def _repair_rows(plan: Plan, starts: Starts, names: Names, columns: int) -> Iter
 
 def solution_lines(plan: Plan, screen: Screen) -> list[str]:
     solutions, machines = plan.solutions or [], plan.solution_machines
+    resources = plan.solution_resources
 
     def row(number: int) -> str:
         jobs = [list(map(time_text, job)) for job in solutions[number]]
         for job, chosen in zip(jobs, machines[number] if machines else (), strict=False):
             job[:] = [f"{start}@{printable(on)}" for start, on in zip(job, chosen, strict=True)]
+        for job, held in zip(jobs, resources[number] if resources else (), strict=False):
+            job[:] = [
+                "+".join([text, *map(printable, each)])
+                for text, each in zip(job, held, strict=True)
+            ]
         return " | ".join(map(" ".join, jobs))
 
-    title = f"Super solutions ({'start@machine' if machines else 'starts'}, job by job)"
+    form = "start" + "@machine" * bool(machines) + "+resources" * bool(resources)
+    title = f"Super solutions ({form if machines or resources else 'starts'}, job by job)"
     return section(
         title, layout.first_rows(map(row, range(len(solutions))), len(solutions), screen)
     )

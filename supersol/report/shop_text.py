@@ -13,6 +13,16 @@ from supersol.report.orders_text import late_orders, promise_lines, seeks_tardin
 from supersol.report.schedule_text import Names, repair_lines, schedule_lines, solution_lines
 from supersol.report.terminal import counted, operation_labels, printable
 
+_RULE_NAMES = {
+    "wait": "waits",
+    "unlimited": "unlimited machines",
+    "resources": "people and tools",
+    "changeovers": "changeovers",
+    "family": "families",
+    "off": "rests",
+    "shifts": "shifts",
+}
+
 
 def shop_text(
     plan: Plan, screen: Screen, plain_optimum: Time | None = None, plain: Plan | None = None
@@ -43,6 +53,7 @@ def heading(shop: JobShop) -> str:
     size = [
         counted(len(shop.jobs), "job"),
         counted(len(shop.machines), "machine"),
+        *([counted(len(shop.resource_labels), "resource")] if shop.resources else []),
         counted(shop.operation_count, "operation"),
     ]
     return (f"{printable(shop.name)}: " if shop.name else "") + ", ".join(size)
@@ -53,7 +64,10 @@ def question(plan: Plan) -> str:
     if settings.break_machines == ():
         return "a plain schedule: nothing breaks"
     parts = [f"a = {settings.a}", f"b = {settings.b}", delay_text(plan)]
-    parts += ["orders kept"] * settings.keep_order
+    if rules := plan.instance.capacity_rules:
+        parts.append(f"sequences kept (--keep-order is always on with {_RULE_NAMES[rules[0]]})")
+    elif settings.keep_order:
+        parts.append("sequences kept")
     labels, jobs = plan.instance.job_labels, settings.repair_jobs
     restrictions = {
         "break machines": settings.break_machines,
@@ -129,6 +143,11 @@ def _advice(plan: Plan) -> list[str]:
     if plan.status != "infeasible":
         return []
     if plan.settings.horizon is None:
+        if plan.instance.rests.cycle is not None:
+            return [
+                "",
+                "Some work cannot end, or cannot overrun, before a down time or its last shift.",
+            ]
         return ["", "An operation that has started cannot overrun without meeting a down time."]
     if _sought(plan) == "schedule":
         return ["", "Raise --horizon, or leave it out."]

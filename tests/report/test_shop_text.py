@@ -79,7 +79,7 @@ def test_a_real_shop_leads_with_its_late_orders():
     plain = replace(REAL, repairs=[], status="optimal")
     assert shop_text(REAL, Screen(), plain=plain).splitlines() == [
         "sample: 2 jobs, 5 machines, 4 operations",
-        "a = 1, b = 1, overrun by 20% or its own, orders kept",
+        "a = 1, b = 1, overrun by 20% or its own, sequences kept",
         "",
         "Late orders: 1 of 1",
         "  order  due  planned end  promise  late by  weight",
@@ -126,3 +126,16 @@ def test_a_calendar_gives_clock_times():
 def test_listed_solutions_name_their_machines():
     plan = replace(REAL, solutions=[REAL.starts], solution_machines=[REAL.machines])
     assert shop_text(plan, Screen()).endswith("  0@Oven 2 | 4@Saw 8@Lathe 10@Oven 1")
+
+
+def test_people_pauses_and_changeovers_are_shown():
+    plan = supersol.read_plan(ROOT / "tests/data/formats/plan-v3.json")
+    text = shop_text(plan, Screen(lines=60, columns=100))
+    for part in (
+        "2 machines, 4 resources, 4 operations",
+        "sequences kept (--keep-order is always on with waits)",
+        "Press   Lid:0 after a changeover of 3 [3-26], Base:0 after a changeover of 1 [27-29]",
+        "Trainee  Base:0 on Press [27-29], down [40-42]",
+        "if Lid:0  overruns:  Lid:0 [ends at 28]",
+    ):
+        assert part in text

@@ -117,8 +117,8 @@ WRONG_IN_QUEUE = [
     ({MOVES: [[0, 0, 1], [1, 0, 4]]}, "though no other broken operation pushes it"),
     ({MOVES: [[0, 0, 7], [1, 0, 10], [2, 0, 11]]}, "A:0 goes behind the down time"),
     ({MOVES: [[0, 0, 0], [1, 0, 6]]}, "B:0 from 6 to 7 and the down time from 6 to 7"),
-    (IN_ORDER | {MOVES: [[0, 0, 0], [1, 0, 8]]}, "B:0 goes behind C:0, but orders are kept"),
-    (LATE | IN_ORDER | {MOVES: [[0, 0, 3]]}, "A:0 goes behind B:0, but orders are kept"),
+    (IN_ORDER | {MOVES: [[0, 0, 0], [1, 0, 8]]}, "B:0 goes behind C:0, but sequences are kept"),
+    (LATE | IN_ORDER | {MOVES: [[0, 0, 3]]}, "A:0 goes behind B:0, but sequences are kept"),
     (NO_REPAIR, "is listed as unrepairable, but has a repair"),
     (NO_REPAIR | LATE | {"settings.b": 0}, "has a repair: move A:0 to 3"),
 ]

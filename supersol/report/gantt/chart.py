@@ -197,7 +197,7 @@ class _Chart:
         breaks = len(plan.repairs) + len(plan.unrepairable) + len(plan.undecided)
         if not breaks:
             return title + ("a plain schedule" if title else "A plain schedule")
-        kept = ", orders kept" * settings.keep_order
+        kept = ", sequences kept" * settings.keep_order
         return (
             f"{title}{len(plan.repairs):,} of {breaks:,} breaks repairable "
             f"(a = {settings.a}, b = {settings.b}, {delay_text(plan)}{kept})"

@@ -108,7 +108,7 @@ class Repairs:
     def _check_stays_ahead(self, op: int, end: Time, moves: Moves, overruns: bool) -> None:
         for other in self.schedule.followers(op, end, down_times=overruns):
             if moves.get(other, self.schedule.start[other]) < end:
-                rule = "it overruns" if overruns else "orders are kept"
+                rule = "it overruns" if overruns else "sequences are kept"
                 raise InvalidPlan(f"{self._name(op)} goes behind {self._name(other)}, but {rule}")
 
     def _check_pushed(self, op: int, broken: Break, spans: Spans) -> None:
