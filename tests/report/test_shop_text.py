@@ -129,7 +129,7 @@ def test_listed_solutions_name_their_machines():
 
 
 def test_people_pauses_and_changeovers_are_shown():
-    plan = supersol.read_plan(ROOT / "tests/data/formats/plan-v3.json")
+    plan = read_plan(ROOT / "tests/data/formats/plan-v3.json")
     text = shop_text(plan, Screen(lines=60, columns=100))
     for part in (
         "2 machines, 4 resources, 4 operations",
