@@ -66,22 +66,24 @@ def positions_of(
 
     The steps are the shop's own, such as 10 and 20, unless they only fit as indexes from 0.
     """
-    known = {label: at for at, label in enumerate(shop.job_labels)}
+    # A page calls a job with no name "Job 1".
+    known = {f"Job {at}": at for at, job in enumerate(shop.jobs) if job.name is None}
+    known |= {label: at for at, label in enumerate(shop.job_labels)}
     named = [
         (known[str(job)] if str(job) in known else job_position(shop, job, place), str(step), place)
         for job, step, place in rows
     ]
     by_step = not by_index and not any(
-        step == "0" and _by_step(shop.jobs[job], step) is None for job, step, _ in named
+        step in ("0", "0.0") and _by_step(shop.jobs[job], step) is None for job, step, _ in named
     )
     return [(job, _index(shop, job, step, place, by_step)) for job, step, place in named]
 
 
 def _by_step(job: Job, text: str) -> int | None:
-    """The operation with this step, which may be written 10, 0010 or step10."""
+    """The operation with this step, which may be written 10, 0010, 10.0 or step10."""
 
     def key(step: str) -> str:
-        return step.casefold().removeprefix("step").strip(" =").lstrip("0")
+        return step.casefold().removeprefix("step").strip(" =").removesuffix(".0").lstrip("0")
 
     steps = [op.step and key(op.step) for op in job.operations]
     return steps.index(key(text)) if text and steps.count(key(text)) == 1 else None
@@ -92,12 +94,14 @@ def _index(shop: JobShop, job: int, text: str, place: str, by_step: bool) -> int
     operations = shop.jobs[job].operations
     names = [op.name for op in operations]
     has_steps = any(op.step for op in operations)
-    if text in map(str, range(len(names))) and not (by_step and has_steps):
-        return int(text)
+    if text.removesuffix(".0") in map(str, range(len(names))) and not (by_step and has_steps):
+        return int(text.removesuffix(".0"))
     if (index := _by_step(shop.jobs[job], text)) is not None:
         return index
-    if names.count(text) == 1:
-        return names.index(text)
+    # A page shows the step and the name together, as in "30 Welding".
+    for spellings in names, [f"{op.step} {op.name}" for op in operations]:
+        if spellings.count(text) == 1:
+            return spellings.index(text)
     route = [
         f"{at}{f' (step {op.step})' if op.step else ''} on {op.machine!r}"
         for at, op in enumerate(operations)

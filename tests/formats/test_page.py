@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 
+import pandas as pd
 import pytest
 
 import supersol
@@ -15,6 +16,7 @@ from supersol.jobshop.plan import Repair
 from supersol.jobshop.settings import Settings
 from tests.support.browser import Page, chromium
 from tests.support.command import ROOT, run_command
+from tests.support.shown_plans import crewed_plan, large_plan
 
 ODD_NAME = "</script><img src=x onerror=\"document.title='run'\"> $plan & Größe <!--"
 WHITE = (255, 255, 255)
@@ -50,6 +52,8 @@ def opened(session, tmp_path):
         return Page(session, tmp_path / "plan.html")
 
     yield open_page
+    session.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    session.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
     assert session.get_log("browser") == []
 
 
@@ -111,11 +115,16 @@ def test_orders_show_promises_and_lead_to_the_chart(opened):
     page = opened(small_plan())
     assert "Due dates met\n1 of 2" in page.text("#facts")
     page.click("#tab-orders")
-    assert [[row[0], *row[3:]] for row in page.rows("#orders tbody tr")] == [
-        ["Gate", "Mon 11 Jan 10:00", "Fri 8 Jan 16:00", "✗ Late by 2 h"],
-        ["Hub", "Mon 11 Jan 15:00", "Mon 11 Jan 16:00", "✓ On time, 1 h to spare"],
+    assert [row[:4] for row in page.rows("#orders tbody tr")] == [
+        [
+            "Gate",
+            "Mon 11 Jan 10:00",
+            "Fri 8 Jan 16:00",
+            "✗ May be late by 3 daysOn time unless something breaks",
+        ],
+        ["Hub", "Mon 11 Jan 15:00", "Mon 11 Jan 16:00", "✓ On time, 60 min to spare"],
     ]
-    page.click("#orders th:last-child button")
+    page.click("#orders th.status button")
     page.click("#orders tbody button")
     assert page.text("#details h2") == "Hub · 0"
     assert page.find("#by-job").get_attribute("aria-pressed") == "true"
@@ -133,12 +142,12 @@ def test_each_work_list_prints_on_its_own_sheet(opened):
     page.click("#tab-work")
     assert sheets() == 2
     page.find("#work-machine").send_keys("Lathe")
-    assert [row[:8] for row in page.rows("#work tbody tr")] == [
+    assert [row[:7] for row in page.rows("#work tbody tr")] == [
         ["Fri 8 Jan 2027"],
-        ["☐", "14:00", "16:00", "Gate", "20", "2 h", "Saw", "–"],
+        ["☐ 1", "Fri 8 Jan 14:00", "16:00", "Gatefrom Saw", "20", "2 h", ""],
         ["Mon 11 Jan 2027"],
-        ["☐", "10:00", "12:00", "Hub", "1", "2 h", "Saw", "–"],
-        ["", "12:00", "13:00", "Machine down"],
+        ["☐ 2", "Mon 11 Jan 10:00", "12:00", "Hubfrom Saw", "1", "2 h", ""],
+        ["", "Mon 11 Jan 12:00", "13:00", "Machine down"],
     ]
     assert sheets() == 1
 
@@ -151,8 +160,8 @@ def test_a_replanned_page_shows_the_past_and_the_changes(opened):
     page = opened(plan)
     page.click("#tab-work")
     assert [row[:4] for row in page.rows("#work tbody tr")] == [
-        ["✓", "0", "2", "Gate"],
-        ["☐", "4", "7", "Gate↻ was 2 on Mill"],
+        ["☐ 1", "4", "7", "Gatefrom Saw↻ was 2 on Mill"],
+        ["✓", "0", "2", "Gateto Lathe"],
     ]
 
 
@@ -206,8 +215,160 @@ def test_a_large_plan_is_searched_and_dragged(opened):
     page.click("#by-job")
     page.click("#find")
     page.press(*"lot 20", "ENTER")
-    assert page.text("#found").startswith("11 jobs") and page.text("#details h2") == "Lot 20 · 0"
+    assert page.text("#found") == "1 of 11 jobs" and page.text("#details h2") == "Lot 20 · 0"
     page.press("ENTER")
+    assert page.text("#details h2") == "Lot 200 · 0"
+    page.press(*["ENTER"] * 10, "TAB", "ENTER")
     before = page.value("chart.frame().from")
     page.actions().drag_and_drop_by_offset(page.find("#viewport"), -200, 0).perform()
     assert page.value("chart.frame().from") > before and page.text("#details h2") == "Lot 20 · 0"
+    assert page.value("chart.zoom") > 1
+
+
+BROKEN_WORDS = """[...document.querySelectorAll(arguments[0])].flatMap((cell) => {
+  const [walker, range, broken] = [document.createTreeWalker(cell, 4), new Range(), []];
+  while (walker.nextNode()) {
+    for (const word of walker.currentNode.data.matchAll(/\\S+/g)) {
+      range.setStart(walker.currentNode, word.index);
+      range.setEnd(walker.currentNode, word.index + word[0].length);
+      const boxes = [...range.getClientRects()];
+      if (boxes.length > 1 || boxes[0]?.right > innerWidth) broken.push(word[0]);
+    }
+  }
+  return broken;
+})"""
+A4 = 688
+"""Pixels between the margins."""
+
+
+@pytest.fixture(scope="module")
+def orders_300():
+    return large_plan()
+
+
+@pytest.mark.parametrize(("width", "media"), [(390, ""), (768, ""), (A4, "print")])
+def test_names_stay_whole_and_beside_their_dates(opened, orders_300, width, media):
+    page = opened(orders_300)
+    page.resize(width, 800, media)
+    page.value("(fillTab('work'), byId('work-machine').value = 1, showWorkLists())")
+    for tab, when in ("orders", "td:nth-child(2)"), ("work", "td.when"):
+        page.value("visit(arguments[0])", tab)
+        row = "tr:nth-child(200)" if tab == "orders" else "tr:nth-child(40 of :has(.job))"
+        page.value("arguments[0].scrollIntoView({block: 'center'})", page.find(f"#{tab} {row}"))
+        page.settle()
+        assert page.in_view(f"#{tab} {row} .job") and page.in_view(f"#{tab} {row} {when}")
+        assert media or page.in_view(f"#{tab} thead")
+        assert page.value(BROKEN_WORDS, f"#{tab} tr:nth-child(-n + 100) td") == []
+        assert page.value("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_a_phone_shows_the_answer_and_keeps_the_place(opened, orders_300):
+    page = opened(orders_300)
+    page.resize(390, 700)
+    page.click("#tab-orders")
+    link = "#orders tr:nth-child(150) button"
+    page.value("arguments[0].scrollIntoView({block: 'center'})", page.find(link))
+    name, place = page.text(link), page.value("scrollY")
+    page.click(link)
+    assert page.text("#details h2").startswith(name) and page.in_view("#details h2")
+    assert page.in_view("#viewport")
+    page.session.back()
+    page.settle()
+    assert page.value("scrollY") == place > 5000 and page.in_view(link)
+    page.session.refresh()
+    assert page.find("#orders").is_displayed()
+    page.find("#order-search").send_keys("brk-29")
+    assert len(page.rows("#orders tbody tr")) == 11
+    names = page.value("stations.map((each) => each.name)")
+    assert names[1:5] == ["CNC-MILL-1", "CNC-MILL-2", "CNC-MILL-10", "CNC-MILL-11"]
+
+
+def test_blank_dates_sort_last_and_a_far_one_keeps_the_clock(opened):
+    plan = small_plan()
+    far = replace(plan.instance.jobs[0], due=375_000)
+    blank = replace(plan.instance.jobs[1], due=None)
+    page = opened(replace(plan, instance=replace(plan.instance, jobs=(blank, far))))
+    page.click("#tab-orders")
+    for _ in range(2):
+        page.click("#orders th:nth-child(3) button")
+        first, second = page.rows("#orders tbody tr")
+        assert first[1].startswith("Mon 11 Jan") and " 2206 " in first[2] and second[2] == "–"
+
+
+def test_rests_changeovers_waits_and_people(opened):
+    plan = crewed_plan()
+    page = opened(plan)
+    press, ann, plater = 0, 1, 2
+    assert page.value("stationRows.map((row) => row.name)") == ["Press", "Ann", "Plater", "Plater"]
+    assert page.colour(press, 16) == page.colour(ann, 16) != page.colour(ann, 6) != WHITE
+    assert page.colour(press, 6) == page.colour(ann, 6) and page.colour(plater, 33) == WHITE
+    page.click_chart(ann, 6)
+    facts = page.text("#details")
+    for fact in "With\nAnn", "Takes\n6 h", "Pauses\nMon 11 Jan 16:00 – Tue 12 Jan 08:00", "Acme":
+        assert fact in facts
+    assert page.rows("#details tbody tr")[0][1].startswith("Mon 11 Jan 11:00 – Tue 12 Jan 11:00")
+    page.click("#tab-work")
+    lists = {text.split()[0]: text for text in page.value(TEXTS, ".work-list")}
+    assert "11:00\tChange over from red to white" in lists["Press"] and "at Press" in lists["Ann"]
+    assert "then wait 2 h" in lists["Press"]
+    page.click("#tab-orders")
+    assert page.rows("#orders tbody tr")[0][2] == "Tue 12 Jan 16:00✗ missed"
+    assert "Late even alone in the shop" in page.text("#orders td.status")
+
+
+TEXTS = """[...document.querySelectorAll(arguments[0])].map((each) => {
+  each.style.contentVisibility = "visible";
+  return each.innerText;
+})"""
+
+
+def test_the_chart_prints_the_plan_whatever_is_chosen(opened):
+    page = opened(small_plan())
+    picture = "(dispatchEvent(new Event('beforeprint')), byId('printed-chart').toDataURL())"
+    plain = page.value(picture)
+    page.click("#tab-work")
+    page.find("#work-machine").send_keys("Lathe")
+    page.click("#tab-chart")
+    page.click_chart(1, 3)
+    assert page.value(picture) == plain
+    assert len(re.findall(rb"/Type /Page\b", page.printed())) == 3
+
+
+def test_work_lists_by_day_leave_finished_work_off_the_paper(opened):
+    page = opened(supersol.replan(small_plan(), now=2.5, workers=1))
+    page.click("#tab-work")
+    assert "✓" in page.value(TEXTS, ".work-list")[1]
+    page.resize(A4, 800, "print")
+    saw = page.value(TEXTS, ".work-list")[1]
+    assert "as of Fri 8 Jan 2027 14:30" in saw and "Hub" in saw and "✓" not in saw
+    page.resize(1200, 800)
+    page.find("#work-from").send_keys("Mon")
+    assert [row[3][:3] for row in page.rows("#work tbody tr:has(.job)")] == ["Hub", "Hub"]
+
+
+@pytest.mark.filterwarnings("ignore:.*does not cover")
+def test_a_replan_is_marked_and_listed(opened):
+    route = Operation("Saw", 4, "Sawing", step="10"), Operation("Mill", 2, "Milling", step="20")
+    shop = JobShop((Job(route, "Gate"), Job((Operation("Drill", 5),))))
+    plan = supersol.solve(shop, break_kind="overrun", delay=2, workers=1)
+    rush = JobShop((Job((Operation("Mill", 1),), "Rush"),))
+    news = {"down": ["Saw=2..5", "Drill=6..9"], "add": rush, "workers": 1}
+    progress = pd.DataFrame(
+        {"Job": ["Gate", "Job 1"], "Step": ["10 Sawing", "0.0"], "start": [0, 0]}
+    )
+    page = opened(supersol.replan(plan, now=1, progress=progress, **news))
+    assert "Job 1 · 0 is running, and Drill stops soon after" in page.text("#warnings")
+    page.value("goToOperation(operations[0])")
+    assert "paused by a stop" in page.text("#details") and "Takes\n4\n" in page.text("#details")
+    page.click("#tab-changes")
+    assert {"New orders (1)", "Work that moves (1)"} <= set(page.value(TEXTS, "#changes h3"))
+    assert ["Gate", "8", "11", "3 later"] in page.rows("#changes tr")
+    page.click("#tab-orders")
+    rows = page.rows("#orders tbody tr")
+    assert any(row[0] == "Rush+ new order" for row in rows) and rows[-1][1] == "11↻ was 8"
+
+
+def test_a_page_of_the_last_release_opens():
+    plan = supersol.read_plan(ROOT / "tests/data/formats/page-v1.html")
+    supersol.verify_plan(plan)
+    assert len(plan.repairs) == 2

@@ -12,13 +12,20 @@ from supersol import InputError, InputWarning, Job, JobShop, Operation, Plan, dr
 from supersol.formats.plans import read_plan
 from supersol.jobshop.calendar import Calendar
 from supersol.jobshop.settings import Settings
-from supersol.report.gantt.bars import bars_of, job_colours
+from supersol.jobshop.timeline import Timeline
+from supersol.report.gantt import bars
+from supersol.report.gantt.bars import job_colours
 from supersol.report.gantt.clock_axis import clock_ticks
 from tests.support.command import ROOT
 from tests.support.random_shops import shop_of
 from tests.support.schedules import random_schedule
+from tests.support.shown_plans import crewed_plan
 
 NAMES = ["$x$", "$\\broken{$", "=1+1", "_x", "a<b>&c", "Вал"]
+
+
+def bars_of(plan, before):
+    return bars.bars_of(plan, before, Timeline(plan))
 
 
 def plan_named(names):
@@ -119,3 +126,18 @@ def test_ticks_are_few_and_tell_the_clock_time(hours):
     ticks = clock_ticks(SHIFTS, 0, hours, 8)
     assert 3 <= len(ticks) <= 10
     assert all(text.startswith(f"{SHIFTS.clock(at):%H:%M}") for at, text in ticks.items())
+
+
+def test_rests_changeovers_waits_and_people_are_drawn(tmp_path):
+    plan = crewed_plan()
+    gate, copy, plated, hub = bars_of(plan, None)
+    assert [(piece.start, piece.end) for piece in gate.pieces] == [(3, 8), (24, 25)]
+    assert [bar.row for bar in (gate, hub, plated, copy)] == [0, 1, 2, 3]
+    marks = {"Ann", "not working", "changeover", "the job waits", "work pauses"}
+    assert marks | {"time, with nights drawn short"} <= {*texts(plan, tmp_path)}
+
+
+def test_many_late_orders_are_counted_and_not_drawn_over_each_other(tmp_path):
+    jobs = tuple(Job((Operation("Saw", 1),), due=at // 2) for at in range(200))
+    plan = Plan("feasible", JobShop(jobs), Settings(), [[at] for at in range(200)], 200, 200)
+    assert {"101 at once", "orders overdue at that time (200 in all)"} <= {*texts(plan, tmp_path)}

@@ -1,5 +1,6 @@
 """A plan's page in headless Chromium."""
 
+import base64
 import os
 import shutil
 from contextlib import contextmanager
@@ -98,3 +99,25 @@ class Page:
 
     def errors(self):
         return [entry["message"] for entry in self.session.get_log("browser")]
+
+    def resize(self, width, height, media=""):
+        """A window cannot be as narrow as a phone, so the size is emulated."""
+        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        self.session.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+        self.session.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": media})
+        self.settle()
+
+    def in_view(self, selector):
+        """Whether the element is wholly on the screen, with nothing over its middle."""
+        return self.value(
+            "((box, self) => box.left >= 0 && box.right <= innerWidth && box.top >= 0"
+            " && box.bottom <= innerHeight && self.contains(document.elementFromPoint("
+            "box.left + box.width / 2, box.top + box.height / 2)))"
+            "(arguments[0].getBoundingClientRect(), arguments[0])",
+            self.find(selector),
+        )
+
+    def printed(self):
+        """As a PDF on A4 paper."""
+        a4 = {"paperWidth": 8.27, "paperHeight": 11.69}
+        return base64.b64decode(self.session.execute_cdp_cmd("Page.printToPDF", a4)["data"])

@@ -11,7 +11,7 @@ from supersol.formats.page.view import view_of
 from supersol.jobshop.plan import Plan
 from supersol.storage import write_text
 
-SCRIPTS = ("time", "plan", "dom", "painting", "chart", "details", "orders", "work_lists", "main")
+SCRIPTS = "dom time plan painting chart details orders work_lists changes main".split()
 """Each uses only those before it."""
 
 

@@ -9,7 +9,7 @@ class Chart {
     Object.assign(this, { onChoice, byJob: false, chosen: null, moves: [], matches: null, zoom: 1 });
     [this.viewport, this.extent, this.canvas] = ["viewport", "extent", "canvas"].map(byId);
     this.size = { width: PRINTED.width, height: PRINTED.height };
-    this.leftTime = 0;
+    this.left = 0;
     this.showRows(false);
     new ResizeObserver(() => this.layOut()).observe(this.viewport);
     this.viewport.addEventListener("scroll", () => this.redraw());
@@ -21,17 +21,24 @@ class Chart {
     this.canvas.addEventListener("dblclick", () => this.zoomToRepair());
   }
 
+  /** An operation stands in its machine's row, and in those of the people and tools that it holds. */
+  rowsOf(op) {
+    return this.byJob ? [op.job] : op.rows;
+  }
+
+  /** The one of those rows in which it was reached. */
   ownerOf(op) {
-    return this.byJob ? op.job : op.machine;
+    const rows = this.rowsOf(op);
+    return rows.includes(this.row) ? this.row : rows.find((each) => each.isMachine) ?? rows[0];
   }
 
   showRows(byJob) {
-    Object.assign(this, { byJob, rows: byJob ? jobs : machines });
+    Object.assign(this, { byJob, rows: byJob ? jobs : stationRows });
     const pen = Object.assign(this.canvas.getContext("2d", { alpha: false }), { font: FONT });
     this.widestName = this.rows.reduce((most, { name }) => Math.max(most, pen.measureText(name).width), 0);
     // A due date far beyond the work would leave the bars no room.
     const near = (byJob ? jobs : []).map((job) => job.due).filter((due) => due < 1.5 * view.horizon);
-    this.span = 1.04 * near.reduce((last, due) => Math.max(last, due), view.horizon) || 1;
+    this.span = 1.04 * ruler.placeOf(near.reduce((last, due) => Math.max(last, due), view.horizon)) || 1;
     byId("by-job").setAttribute("aria-pressed", byJob);
     byId("by-machine").setAttribute("aria-pressed", !byJob);
     for (const key of document.querySelectorAll(".by-job")) key.style.display = byJob ? "" : "none";
@@ -40,10 +47,10 @@ class Chart {
   }
 
   /** Keeps the time at the left edge where it is. */
-  layOut(from = this.leftTime) {
+  layOut(left = this.left) {
     const { viewport } = this;
     if (!viewport.clientWidth) return;
-    const labelWidth = Math.round(Math.min(this.widestName + 26, viewport.clientWidth / 4));
+    const labelWidth = Math.round(Math.min(this.widestName + 26, viewport.clientWidth / 3));
     const fitted = (viewport.clientWidth - labelWidth) / this.span;
     this.zoom = Math.max(1, Math.min(this.zoom, MAX_EXTENT / (fitted * this.span)));
     const roomy = Math.floor((viewport.offsetHeight - AXIS_HEIGHT - 24) / this.rows.length);
@@ -56,15 +63,15 @@ class Chart {
       height: `${Math.max(AXIS_HEIGHT + rowHeight * this.rows.length, height - 1)}px`,
     });
     Object.assign(this.canvas.style, { width: `${width - 1}px`, height: `${height - 1}px` });
-    viewport.scrollLeft = from * this.layout.scale;
-    this.leftTime = this.frame().from;
+    viewport.scrollLeft = left * this.layout.scale;
+    this.left = this.frame().left;
     this.redraw();
   }
 
   frame() {
     const { scrollLeft, scrollTop } = this.viewport;
     const [width, height] = [this.size.width - 1, this.size.height - 1];
-    return new Frame({ ...this.layout, width, height, from: scrollLeft / this.layout.scale, top: scrollTop });
+    return new Frame({ ...this.layout, width, height, left: scrollLeft / this.layout.scale, top: scrollTop });
   }
 
   redraw() {
@@ -72,19 +79,20 @@ class Chart {
       this.pending = 0;
       if (!this.viewport.clientWidth) return;
       const frame = this.frame();
-      this.leftTime = frame.from;
+      this.left = frame.left;
       new Painter(this.canvas, frame, this, devicePixelRatio).paint();
     });
   }
 
-  /** The times that are in view, with every row. */
+  /** The plan itself, with no what-if and no search: the times that are in view, and every row. */
   drawForPrint() {
     const labelWidth = Math.min(this.widestName + 26, PRINTED.width / 4);
     const rowHeight = Math.min(36, PRINTED.height / this.rows.length);
     const scale = ((PRINTED.width - labelWidth) / this.span) * this.zoom;
     const size = { width: PRINTED.width, height: AXIS_HEIGHT + rowHeight * this.rows.length };
-    const frame = new Frame({ ...size, labelWidth, rowHeight, scale, from: this.leftTime, top: 0 });
-    new Painter(byId("printed-chart"), frame, this, 3).paint();
+    const frame = new Frame({ ...size, labelWidth, rowHeight, scale, left: this.left, top: 0 });
+    const scene = { rows: this.rows, byJob: this.byJob, chosen: null, moves: [], matches: null };
+    new Painter(byId("printed-chart"), frame, scene, 3).paint();
   }
 
   /** About the pointer, or else the chosen operation, or else the middle. */
@@ -92,18 +100,18 @@ class Chart {
     const frame = this.frame();
     const inView = this.chosen?.start >= frame.from && this.chosen.start <= frame.to;
     const middle = inView ? this.chosen.start : (frame.from + frame.to) / 2;
-    const anchor = pointerX === undefined ? middle : frame.timeAt(pointerX);
+    const anchor = ruler.placeOf(pointerX === undefined ? middle : frame.timeAt(pointerX));
     const before = this.zoom;
     this.zoom *= factor;
     this.layOut();
-    this.layOut(anchor - ((anchor - frame.from) * before) / this.zoom);
+    this.layOut(anchor - ((anchor - frame.left) * before) / this.zoom);
   }
 
   zoomToRepair() {
     if (!this.chosen) return;
     const spans = [this.chosen, ...this.moves, ...this.moves.map((move) => move.op)];
-    const start = spans.reduce((least, span) => Math.min(least, span.start), Infinity);
-    const end = spans.reduce((most, span) => Math.max(most, span.end), 0);
+    const start = ruler.placeOf(spans.reduce((least, span) => Math.min(least, span.start), Infinity));
+    const end = ruler.placeOf(spans.reduce((most, span) => Math.max(most, span.end), 0));
     const length = end - start || this.span / 20;
     this.zoom = this.span / (2 * length);
     this.layOut(start - length / 2);
@@ -122,28 +130,28 @@ class Chart {
     this.viewport.focus({ preventScroll: true });
   }
 
-  /** Scrolls no further than it takes to show the chosen operation. */
-  reveal() {
-    if (!this.chosen || !this.viewport.clientWidth) return;
-    const [frame, op] = [this.frame(), this.chosen];
+  /** Scrolls no further than it takes to show the operation. */
+  reveal(op = this.chosen) {
+    if (!op || !this.viewport.clientWidth) return;
+    const frame = this.frame();
     const [left, right, top] = [frame.x(op.start), frame.x(op.end), frame.y(this.ownerOf(op).number)];
     const shift = (low, high, first, last) => Math.min(low - first, Math.max(high - last, 0));
     this.viewport.scrollLeft += shift(left, right, frame.labelWidth + 40, frame.width - 80);
     this.viewport.scrollTop += shift(top, top + frame.rowHeight, AXIS_HEIGHT, frame.height);
-    this.leftTime = this.frame().from;
+    this.left = this.frame().left;
   }
 
   /** A thin bar can be hit from a few pixels away. A moved one is where the repair shows it. */
-  operationUnder({ offsetX, offsetY }) {
+  operationUnder({ offsetX, offsetY }, pixels = 4) {
     const frame = this.frame();
     const owner = this.rows[frame.rowAt(offsetY)];
     if (!owner || offsetX < frame.labelWidth || offsetY < AXIS_HEIGHT) return null;
     const time = frame.timeAt(offsetX);
     const moved = this.moves.find(
-      ({ op, start, end }) => this.ownerOf(op) === owner && start <= time && time <= end,
+      ({ op, start, end }) => this.rowsOf(op).includes(owner) && start <= time && time <= end,
     );
     const near = nearest(owner.operations, time);
-    return moved?.op ?? (near && distance(near, time) * frame.scale <= 4 ? near : null);
+    return moved?.op ?? (near && distance(near, time) * frame.scale <= pixels ? near : null);
   }
 
   onPress({ clientX, clientY }) {
@@ -169,7 +177,9 @@ class Chart {
 
   onClick(event) {
     const isSecondOfTwo = event.detail > 1;
-    if (!this.press?.dragged && !isSecondOfTwo) this.choose(this.operationUnder(event));
+    if (this.press?.dragged || isSecondOfTwo) return;
+    this.row = this.rows[this.frame().rowAt(event.offsetY)];
+    this.choose(this.operationUnder(event, event.pointerType === "touch" ? 16 : 4));
   }
 
   onWheel(event) {
@@ -210,7 +220,7 @@ class Chart {
     let number = this.ownerOf(this.chosen).number + by;
     while (this.rows[number]?.operations.length === 0) number += by;
     const middle = (this.chosen.start + this.chosen.end) / 2;
-    if (this.rows[number]) this.goTo(nearest(this.rows[number].operations, middle));
+    if (this.rows[number]) this.goTo(nearest((this.row = this.rows[number]).operations, middle));
   }
 
   firstInView() {

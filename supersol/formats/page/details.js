@@ -3,28 +3,33 @@
 function showDetails(chart, op, entry) {
   const hint = stored.repairs.length ? "who moves if it is late" : "its times";
   const parts = op
-    ? [element("h2", {}, op.title), factsOf(op), ...repairOf(chart, op, entry)]
+    ? [element("h2", {}, op.title), ...notesOf(op).map(note), factsOf(op), ...repairOf(chart, op, entry)]
     : [element("h2", {}, "Choose an operation"), element("p", {}, `Click a bar to see ${hint}.`)];
   filled(byId("details"), parts);
+  byId("details").parentElement.scrollTop = 0;
 }
 
 function factsOf(op) {
-  const { job } = op;
+  const { job, pauses } = op;
+  const paused = pauses.slice(0, 3).map((pause) => element("div", {}, calendar.showSpan(...pause)));
+  if (pauses.length > 3) paused.push(`and ${pauses.length - 3} more`);
   const facts = [
-    term("Machine", op.machine.name),
     term(op.done ? "Done" : op.started ? "Running" : "Planned", calendar.showSpan(op.start, op.end)),
-    term("Takes", calendar.showLength(op.duration)),
-    op.was ? term("Was", `${calendar.show(op.was.start)}, ${op.was.machine.name}`) : [],
+    term("Machine", op.machine.name),
+    op.held.length && term("With", op.held.map((each) => each.name).join(", ")),
+    term("Takes", calendar.showLength(op.work)),
+    pauses.length && term("Pauses", element("div", {}, ...paused)),
+    op.wait && term("Then waits", calendar.showLength(op.wait)),
+    op.family && term("Family", op.family),
+    ...job.show.map(([title, text]) => term(title, text)),
     term("Job promised", calendar.show(job.promise, true)),
-    job.due === null ? [] : term("Job due", dueText(job)),
-    job.margin < 0 ? term("Job late by", calendar.showLength(-job.margin), "alarm") : [],
+    job.committed !== null && term("Job committed", dateText(job, "committed")),
+    job.due !== null && term("Job due", dateText(job, "due")),
+    job.margin < 0 && term("Job late by", gapText(job, "due"), "alarm"),
+    job.why && term("Why late", job.why),
     term("In commands", `${job.label}:${op.index}`),
   ];
-  return element("dl", {}, ...facts.flat());
-}
-
-function dueText(job) {
-  return calendar.hasClock ? calendar.clockText(job.dueAt) : calendar.show(job.due);
+  return element("dl", {}, ...facts.filter(Boolean).flat());
 }
 
 function repairOf(chart, op, entry) {

@@ -3,6 +3,8 @@
 const INK = "#1b2430";
 const MUTED = "#566170";
 const ALARM = "#a82218";
+const REST = "#e4e7ec";
+const SETUP = "#b36b00";
 const FONT = `12px ${getComputedStyle(document.body).fontFamily}`;
 const AXIS_HEIGHT = calendar.hasClock ? 56 : 40;
 const textWidths = new Map();
@@ -18,20 +20,21 @@ function stripes(pen, colour, background, rising) {
   return pen.createPattern(tile, "repeat");
 }
 
-/** Where things are on a canvas. `from` is the time at the left edge, and `top` is in pixels. */
+/** Where things are on a canvas. `left` is the ruler's place at the left edge, and `top` is in pixels. */
 class Frame {
   constructor(fields) {
     Object.assign(this, fields);
+    this.from = ruler.timeAt(this.left);
     this.to = this.timeAt(this.width);
     this.barHeight = Math.max(this.rowHeight * 0.62, 1);
   }
 
   x(time) {
-    return this.labelWidth + (time - this.from) * this.scale;
+    return this.labelWidth + (ruler.placeOf(time) - this.left) * this.scale;
   }
 
   timeAt(x) {
-    return this.from + (x - this.labelWidth) / this.scale;
+    return ruler.timeAt(this.left + (x - this.labelWidth) / this.scale);
   }
 
   y(rowNumber) {
@@ -63,7 +66,7 @@ class Painter {
     const first = Math.max(frame.rowAt(AXIS_HEIGHT), 0);
     this.rows = scene.rows.slice(first, frame.rowAt(frame.height) + 1);
     this.bottom = Math.min(frame.height, frame.y(scene.rows.length));
-    const { ticks, days } = calendar.axis(frame.from, frame.to, 64 / frame.scale);
+    const { ticks, days } = calendar.axis(frame.from, frame.to, 64 / frame.scale, ruler);
     Object.assign(this, { ticks: this.withRoom(ticks), days: this.withRoom(days) });
   }
 
@@ -71,8 +74,9 @@ class Painter {
     const { frame, scene } = this;
     this.fill("white", 0, 0, frame.width + 1, frame.height + 1);
     for (const { number } of this.rows) {
-      if (number % 2) this.fill("#f4f6f9", 0, frame.y(number), frame.width, frame.rowHeight);
+      if (number % 2 && (scene.byJob || !view.repairEnds)) this.fill("#f4f6f9", 0, frame.y(number), frame.width, frame.rowHeight);
     }
+    for (const owner of this.rows) this.paintIdleTimes(owner);
     for (const { time } of this.ticks) this.rule(time, "#e3e7ec", AXIS_HEIGHT);
     for (const { time } of this.days) this.rule(time, "#aab3bf", AXIS_HEIGHT);
     const moved = new Set(scene.moves.map((move) => move.op));
@@ -84,27 +88,48 @@ class Painter {
 
   paintRow(owner, moved) {
     const { pen, frame, scene } = this;
-    let at = firstWhere(owner.operations, (op) => op.end >= frame.from);
-    for (; owner.operations[at]?.start <= frame.to; at++) {
-      const op = owner.operations[at];
+    if (owner.startsGroup) this.fill(MUTED, 0, Math.round(frame.y(owner.number)), frame.width, 1);
+    // The last operation to end before the view may have a wait that reaches into it.
+    for (const op of this.inView(owner.operations, 1)) {
       if (moved.has(op)) continue;
       pen.globalAlpha = this.strengthOf(op);
-      this.bar(op, frame.box(owner.number, op.start, op.end));
+      if (op.wait && owner.kind !== "resource") this.paintWait(owner.number, op);
+      if (op.end >= frame.from) this.bar(op, owner.number, op.start, op.end, op.pauses);
     }
     pen.globalAlpha = 1;
-    if (scene.byJob) this.paintDates(owner);
-    else this.paintDownTimes(owner);
+    if (scene.byJob) return this.paintDates(owner);
+    // Over the bars, since an operation that was running pauses there.
+    this.downStripes ??= stripes(pen, "#56617077", "#9aa3af22", false);
+    for (const { start, end } of this.inView(owner.down)) this.band(this.downStripes, owner, start, end);
   }
 
-  /** Over the bars, since an operation that was running pauses there. */
-  paintDownTimes({ down, number }) {
-    const { pen, frame } = this;
-    for (const [start, end] of down) {
-      if (end < frame.from || start > frame.to) continue;
-      const [x, , width] = frame.box(number, start, end);
-      this.downStripes ??= stripes(pen, "#56617077", "#9aa3af22", false);
-      this.fill(this.downStripes, x, frame.y(number) + 1, width, frame.rowHeight - 2);
+  /** Changeovers pause for rests, so the rests go over them. */
+  paintIdleTimes(owner) {
+    const { rests = [], setups = [] } = owner;
+    for (const { start, end } of this.inView(setups)) {
+      const [x, y, width, height] = this.frame.box(owner.number, start, end);
+      this.fill(SETUP, x, y + height / 3, width, height / 3);
     }
+    let at = firstWhere(rests, ([, end]) => end >= this.frame.from);
+    for (; rests[at]?.[0] <= this.frame.to; at++) this.band(REST, owner, ...rests[at]);
+  }
+
+  paintWait(number, { end, wait }) {
+    if (end + wait < this.frame.from) return;
+    const [x, y, width, height] = this.frame.box(number, end, end + wait);
+    this.outline([x, Math.round(y + height) + 2, width, 0], INK, 1, [2, 2]);
+    this.fill(INK, x + width - 1, y + height - 1, 1, 6);
+  }
+
+  /** Of things that are in order of time and do not overlap, with `earlier` more before them. */
+  inView(spans, earlier = 0) {
+    const first = firstWhere(spans, ({ end }) => end >= this.frame.from);
+    return spans.slice(Math.max(first - earlier, 0), firstWhere(spans, ({ start }) => start > this.frame.to));
+  }
+
+  band(style, { number }, start, end) {
+    const [x, , width] = this.frame.box(number, start, end);
+    this.fill(style, x, this.frame.y(number) + 1, width, this.frame.rowHeight - 2);
   }
 
   strengthOf(op) {
@@ -114,17 +139,35 @@ class Painter {
     return matches && !matches.has(op.job) ? 0.2 : 1;
   }
 
-  /** On whole pixels, which is sharper and several times quicker to draw. */
-  bar(op, box) {
-    const { pen, scene } = this;
-    const [x, y, height] = [Math.round(box[0]), Math.round(box[1]), Math.round(box[3])];
-    const width = Math.max(Math.round(box[0] + box[2]) - x, 1);
-    const { colour, name, label } = scene.byJob ? op.machine : op.job;
-    this.fill(op.done ? "#d9dde3" : colour, x, y, width, height);
-    if (width > 10 || op.duration === 0 || op.uncovered || scene.matches?.has(op.job)) {
-      pen.strokeStyle = op.uncovered ? ALARM : "#6b7685";
-      pen.strokeRect(x + 0.5, y + 0.5, width - 1, height - 1);
+  /** A box for each stretch of work, joined by a line across each pause. The widest is labelled. */
+  bar(op, number, start, end, pauses = []) {
+    const { frame, scene } = this;
+    const colour = op.done ? "#d9dde3" : (scene.byJob ? op.machine : op.job).colour;
+    const edges = [start, ...pauses.flat(), end];
+    let widest = [0, 0, 0, 0];
+    for (let at = 0; at + 1 < edges.length && edges[at] <= frame.to; at++) {
+      if (edges[at + 1] < frame.from || (pauses.length && edges[at] === edges[at + 1])) continue;
+      // On whole pixels, which is sharper and several times quicker to draw.
+      const [left, top, length, tall] = frame.box(number, edges[at], edges[at + 1]);
+      const [x, y, height] = [Math.round(left), Math.round(top), Math.round(tall)];
+      const width = Math.max(Math.round(left + length) - x, 1);
+      if (at % 2) {
+        this.fill(MUTED, x, y + (height >> 1), width, 1);
+        continue;
+      }
+      this.fill(colour, x, y, width, height);
+      if (width > 10 || start === end || op.uncovered || scene.matches?.has(op.job)) {
+        this.pen.strokeStyle = op.uncovered ? ALARM : "#6b7685";
+        this.pen.strokeRect(x + 0.5, y + 0.5, width - 1, height - 1);
+      }
+      if (width > widest[2]) widest = [x, y, width, height];
     }
+    this.label(op, widest);
+  }
+
+  label(op, [x, y, width, height]) {
+    const { pen, scene } = this;
+    const { name, label } = scene.byJob ? op.machine : op.job;
     if (height < 12 || width < (op.uncovered ? 8 : 18)) return;
     const signs = signsOf(op);
     const whole = [`${signs}${name} · ${op.step}`, signs + name, signs + label];
@@ -152,28 +195,34 @@ class Painter {
   }
 
   paintRepair() {
-    const { pen, frame, scene } = this;
-    const boxOf = (op, start, end) => frame.box(scene.ownerOf(op).number, start, end);
-    const inView = (start, end) => end >= frame.from && start <= frame.to;
-    for (const { op, start } of scene.moves) {
-      if (start === op.start || !inView(op.start, Math.max(start, op.end))) continue;
-      const [x, y, width, height] = boxOf(op, op.start, op.end);
-      if (op.end >= frame.from) this.outline([x, y - 2.5, width, height + 5], INK, 1, [3, 3]);
-      const [from, , length] = boxOf(op, op.start, start);
-      const [tip, level] = [from + length, y - 6];
-      this.fill(INK, from, level - 0.75, Math.max(length - 4, 0), 1.5);
-      this.polygon([[tip, level], [tip - 6, level - 3], [tip - 6, level + 3]], INK);
+    const { frame, scene } = this;
+    for (const move of scene.moves) {
+      for (const { number } of scene.rowsOf(move.op)) this.paintOldPlace(number, move);
     }
-    for (const { op, start, end, overrun } of scene.moves) {
-      if (!inView(start, end)) continue;
-      this.bar(op, boxOf(op, start, start + op.duration));
-      if (overrun) this.fill(stripes(pen, ALARM, "white", true), ...boxOf(op, end - overrun, end));
-      this.outline(boxOf(op, start, end), INK, op === scene.chosen ? 3 : 2);
+    for (const move of scene.moves.filter(({ start, end }) => end >= frame.from && start <= frame.to)) {
+      for (const { number } of scene.rowsOf(move.op)) this.paintNewPlace(number, move);
     }
     const { chosen } = scene;
-    if (chosen && !scene.moves.some(({ op }) => op === chosen) && inView(chosen.start, chosen.end)) {
-      this.outline(boxOf(chosen, chosen.start, chosen.end), INK, 3);
-    }
+    if (!chosen || scene.moves.some(({ op }) => op === chosen) || chosen.end < frame.from) return;
+    for (const { number } of scene.rowsOf(chosen)) this.outline(frame.box(number, chosen.start, chosen.end), INK, 3);
+  }
+
+  paintOldPlace(number, { op, start }) {
+    const { frame } = this;
+    if (start === op.start || Math.max(start, op.end) < frame.from || op.start > frame.to) return;
+    const [x, y, width, height] = frame.box(number, op.start, op.end);
+    if (op.end >= frame.from) this.outline([x, y - 2.5, width, height + 5], INK, 1, [3, 3]);
+    const [from, , length] = frame.box(number, op.start, start);
+    const [tip, level] = [from + length, y - 6];
+    this.fill(INK, from, level - 0.75, Math.max(length - 4, 0), 1.5);
+    this.polygon([[tip, level], [tip - 6, level - 3], [tip - 6, level + 3]], INK);
+  }
+
+  paintNewPlace(number, { op, start, overrunsAt, end }) {
+    const { pen, frame, scene } = this;
+    this.bar(op, number, start, overrunsAt, start === op.start ? op.pauses : []);
+    if (end > overrunsAt) this.fill(stripes(pen, ALARM, "white", true), ...frame.box(number, overrunsAt, end));
+    this.outline(frame.box(number, start, end), INK, op === scene.chosen ? 3 : 2);
   }
 
   paintAxis() {
@@ -214,7 +263,7 @@ class Painter {
     this.fill("white", 0, 0, frame.labelWidth - 1, frame.height);
     const every = Math.ceil(13 / frame.rowHeight);
     for (const { name, number } of this.rows.filter((owner) => owner.number % every === 0)) {
-      const isChosen = scene.chosen && scene.ownerOf(scene.chosen).number === number;
+      const isChosen = scene.chosen && scene.rowsOf(scene.chosen).some((each) => each.number === number);
       if (isChosen) this.fill("#dce9f7", 0, frame.y(number), frame.labelWidth - 1, frame.rowHeight);
       const y = frame.y(number) + frame.rowHeight * 0.58;
       this.write(this.shortened(name, frame.labelWidth - 20), 14, y);

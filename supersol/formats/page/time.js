@@ -1,4 +1,4 @@
-// Times as people read them. A time is working time in the plan's unit; a clock is in seconds
+// Times as people read them. A time is the plan's own number, in its unit. A clock is in seconds
 // since 1970, read as UTC so that the viewer's time zone changes nothing.
 
 const DAY = 86400;
@@ -21,6 +21,45 @@ function firstWhere(items, test) {
     else low = middle + 1;
   }
   return low;
+}
+
+function hoursText(minutes) {
+  if (minutes < 120) return `${exact(minutes)} min`;
+  const rest = exact(minutes % 60);
+  return `${Math.floor(minutes / 60)} h${rest ? ` ${rest} min` : ""}`;
+}
+
+/** Where a time lies along the chart. That is the time itself, but for nights, which are drawn short. */
+class Ruler {
+  constructor({ nights, nightScale }) {
+    this.nights = nights;
+    this.knots = [{ time: 0, place: 0, slope: 1 }];
+    for (const [start, end] of nights) {
+      const place = this.placeOf(start);
+      this.knots.push({ time: start, place, slope: nightScale });
+      this.knots.push({ time: end, place: place + (end - start) * nightScale, slope: 1 });
+    }
+  }
+
+  knotBefore(key, value) {
+    return this.knots[Math.max(firstWhere(this.knots, (knot) => knot[key] > value) - 1, 0)];
+  }
+
+  placeOf(time) {
+    const knot = this.knotBefore("time", time);
+    return knot.place + (time - knot.time) * knot.slope;
+  }
+
+  timeAt(place) {
+    const knot = this.knotBefore("place", place);
+    return knot.time + (place - knot.place) / knot.slope;
+  }
+
+  /** The time itself, or the end of the night that it falls in. */
+  morningOf(time) {
+    const night = this.nights[firstWhere(this.nights, ([, end]) => end > time)];
+    return night?.[0] <= time ? night[1] : time;
+  }
 }
 
 class Calendar {
@@ -54,6 +93,24 @@ class Calendar {
     return `${this.dayText(clock, otherYear)} ${this.hourText(clock)}`;
   }
 
+  /** A date that ends at midnight is just that day. */
+  deadlineText(clock) {
+    return clock % DAY ? this.clockText(clock) : this.clockText(clock - 1).replace(/ [\d:]+$/, "");
+  }
+
+  showWithYear(time) {
+    if (!this.hasClock) return this.show(time);
+    return `${this.dayText(this.clock(time), true)} ${this.hourText(this.clock(time))}`;
+  }
+
+  /** From one end to another, as a planner counts: in days of the calendar, or within a day in hours. */
+  gapText(time, other, otherClock = null) {
+    if (!this.hasClock) return this.showLength(Math.abs(exact(time - other)));
+    const [one, two] = [this.clock(time, true), otherClock ?? this.clock(other, true)];
+    const days = Math.abs(Math.floor((one - 1) / DAY) - Math.floor((two - 1) / DAY));
+    return days ? counted(days, "day") : hoursText(Math.round(Math.abs(one - two) / 6) / 10);
+  }
+
   show(time, isEnd = false) {
     return this.hasClock ? this.clockText(this.clock(time, isEnd)) : String(exact(time));
   }
@@ -71,23 +128,26 @@ class Calendar {
   }
 
   showLength(time) {
-    if (this.unit === "min" && time >= 120) {
-      const minutes = exact(time % 60);
-      return `${Math.floor(time / 60)} h${minutes ? ` ${minutes} min` : ""}`;
-    }
+    if (this.unit === "min") return hoursText(time);
     return this.unit ? `${exact(time)} ${this.unit}` : String(exact(time));
   }
 
   /** The axis from `from` to `to`, as {time, text}: ticks about `gap` apart or more, and days. */
-  axis(from, to, gap) {
+  axis(from, to, gap, ruler) {
     if (!this.hasClock) return { ticks: this.numberTicks(from, to, gap), days: [] };
     const seconds = gap * this.unitSeconds;
     const step = CLOCK_STEPS.find((each) => each >= Math.max(seconds, this.grain));
-    const hours = step ? this.clockTicks(from, to, step) : [];
+    const byDay = (tick) => {
+      const time = ruler.morningOf(tick.time);
+      return time === tick.time ? tick : { time, clock: this.clock(time), resumes: true };
+    };
+    const hours = step ? this.clockTicks(from, to, step).map(byDay) : [];
     const days = this.clockTicks(from, to, DAY * Math.max(1, Math.floor(seconds / DAY)))
+      .map(byDay)
       .map(({ time, clock }) => ({ time, text: this.dayText(clock) }))
       .filter((day, at, all) => at === 0 || day.text !== all[at - 1].text);
     const ticks = hours
+      .filter(({ time }, at) => time !== hours[at + 1]?.time)
       .filter(({ clock, resumes }) => resumes || clock % step === 0)
       .map(({ time, clock, resumes }) => ({ time, resumes, text: this.hourText(clock) }));
     return { ticks, days };

@@ -1,12 +1,18 @@
 """What the page's script needs beside the plan, so that it restates none of the shop's rules."""
 
+import re
+from collections.abc import Iterable, Sequence
 from datetime import datetime, time, timedelta
 from typing import Any
 
+from supersol.formats.page.changes import changes_of
 from supersol.jobshop.calendar import Calendar
-from supersol.jobshop.instance import Label, Operation
+from supersol.jobshop.explanation import Explainer
+from supersol.jobshop.hours import Interval
+from supersol.jobshop.instance import Label
 from supersol.jobshop.plan import Plan
-from supersol.jobshop.settings import Share
+from supersol.jobshop.settings import Position, Share
+from supersol.jobshop.timeline import NIGHT_SCALE, Row, Timeline
 from supersol.jobshop.units import SECONDS, Time, to_json
 
 MAX_DAYS = 40_000
@@ -15,61 +21,146 @@ _EPOCH = datetime(1970, 1, 1)
 
 
 def view_of(plan: Plan) -> dict[str, Any]:
-    shop, promises = plan.assigned, plan.promises or []
-    calendar, down = shop.calendar, shop.down_times
-    machines = {label: at for at, label in enumerate(shop.machines)}
-    horizon = max([plan.horizon or 0, *promises])
-    stops = [interval for each in down.values() for interval in each if interval[0] <= horizon]
-    last = max([horizon, *(job.due or 0 for job in shop.jobs), *(end for _, end in stops)])
-
-    def operation(op: Operation, start: Time) -> dict[str, Any]:
-        return {
-            "step": " ".join(dict.fromkeys(filter(None, [op.step, op.name]))),
-            "machine": machines[op.machine],
-            "start": to_json(start),
-            "duration": to_json(op.duration),
-            "delay": to_json(plan.settings.delay_of(op, op.duration)),
-            "started": op.started is not None,
-        }
-
+    shop, timeline, changes = plan.assigned, Timeline(plan), changes_of(plan)
+    calendar = shop.calendar
+    rows = [
+        *(("machine", row) for row in _in_natural_order(timeline.machines.values())),
+        *(("resource", row) for row in _in_natural_order(timeline.resources.values())),
+    ]
+    rests = {id(row.rests): row.rests for _, row in rows}
+    shared = {key: at for at, key in enumerate(rests)}
+    old_starts = [move["start"] for move in changes["moves"]] if changes else []
+    old_dates = [old for _, old in changes["promises"] + changes["broken"]] if changes else []
     return {
         "title": shop.name or "Production plan",
         "guarantee": _guarantee(plan),
-        "horizon": to_json(horizon),
+        "horizon": to_json(timeline.horizon),
         "now": to_json(shop.now),
         "unit": calendar.unit,
         "unitSeconds": SECONDS.get(calendar.unit or ""),
-        "stretches": _stretches(calendar, last),
-        "machines": [
-            {
-                "name": f"Machine {label}" if isinstance(label, int) else label,
-                "label": str(label),
-                "down": [list(map(to_json, interval)) for interval in down.get(label, ())],
-            }
-            for label in machines
+        # The chart by job runs on for half the horizon again, to show due dates.
+        "stretches": _stretches(calendar, max(2 * timeline.horizon, *old_starts, *old_dates, 0)),
+        "rests": list(map(_spans, rests.values())),
+        "nights": _spans(timeline.nights()),
+        "nightScale": NIGHT_SCALE,
+        "stations": [
+            _station(kind, row, calendar, timeline.horizon) | {"rests": shared[id(row.rests)]}
+            for kind, row in rows
         ],
-        "jobs": [
-            {
-                "name": f"Job {label}" if job.name is None else label,
-                "label": label,
-                "release": to_json(job.release),
-                "due": None if job.due is None else to_json(job.due),
-                "dueAt": _due_at(calendar, job.due),
-                "promise": to_json(promise),
-                "after": after,
-                "operations": list(map(operation, job.operations, starts)),
-            }
-            for label, job, promise, after, starts in zip(
-                shop.job_labels,
-                shop.jobs,
-                promises,
-                shop.predecessors,
-                plan.starts or (),
-                strict=True,
-            )
-        ],
-        "changes": _changes(plan, machines),
+        "jobs": _jobs(plan, timeline),
+        "repairEnds": _repair_ends(plan),
+        "changes": changes,
     }
+
+
+def _in_natural_order(rows: Iterable[Row]) -> list[Row]:
+    """M2 comes before M10."""
+
+    def key(row: Row) -> list[Any]:
+        parts = re.split(r"([0-9]{1,18})", str(row.label).casefold())
+        return [int(part) if at % 2 else part for at, part in enumerate(parts)]
+
+    return sorted(rows, key=key)
+
+
+def _station(kind: str, row: Row, calendar: Calendar, horizon: Time) -> dict[str, Any]:
+    """A machine, a person or a tool."""
+    label: Label = row.label
+    return {
+        "kind": kind,
+        "name": f"{kind.capitalize()} {label}" if isinstance(label, int) else label,
+        "label": str(label),
+        "unlimited": row.unlimited,
+        "lanes": row.lanes,
+        "down": [
+            {"start": to_json(start), **_date(calendar, end, "end")}
+            for start, end in row.down
+            if start <= horizon
+        ],
+        "setups": [
+            {"start": to_json(start), "end": to_json(end), "from": before, "to": after}
+            for start, end, before, after in row.setups
+        ],
+    }
+
+
+def _jobs(plan: Plan, timeline: Timeline) -> list[dict[str, Any]]:
+    shop, promises, finishes = plan.assigned, plan.promises or [], plan.finishes or []
+    labels, predecessors, reasons = shop.job_labels, shop.predecessors, _reasons(plan)
+    return [
+        {
+            "name": f"Job {labels[at]}" if job.name is None else labels[at],
+            "label": labels[at],
+            "show": list(job.show.items()),
+            "release": to_json(job.release),
+            **_date(shop.calendar, job.due, "due"),
+            **_date(shop.calendar, job.committed, "committed"),
+            "end": to_json(finishes[at]),
+            "promise": to_json(promises[at]),
+            "why": reasons.get(at),
+            "after": predecessors[at],
+            "operations": [
+                _operation(plan, timeline, (at, index)) for index in range(len(job.operations))
+            ],
+        }
+        for at, job in enumerate(shop.jobs)
+    ]
+
+
+def _reasons(plan: Plan) -> dict[int, str]:
+    """Why each late job that is not yet finished is late."""
+    late = [job for job in plan.late_jobs if (plan.finishes or [])[job] > plan.instance.now]
+    if not late:
+        return {}
+    explainer = Explainer(plan)
+    reasons = {job: explainer.explain(job).reason for job in late}
+    return {job: reason[:1].upper() + reason[1:] for job, reason in reasons.items()}
+
+
+def _operation(plan: Plan, timeline: Timeline, position: Position) -> dict[str, Any]:
+    op = plan.assigned.jobs[position[0]].operations[position[1]]
+    (start, end), pauses = timeline.span(position), timeline.pauses(position)
+    rare = {"pauses": _spans(pauses), "wait": to_json(op.wait), "family": op.family}
+    return {
+        "step": " ".join(dict.fromkeys(filter(None, [op.step, op.name]))),
+        "start": to_json(start),
+        "end": to_json(end),
+        "work": to_json(end - start - sum(until - since for since, until in pauses)),
+        "delay": to_json(plan.settings.delay_of(op, op.duration)),
+        "started": op.started is not None,
+        **{key: value for key, value in rare.items() if value},
+    }
+
+
+def _repair_ends(plan: Plan) -> list[list[list[int | float]]] | None:
+    """Where work pauses: for each move of each repair, its end without its overrun, and with it."""
+    shop, overruns = plan.assigned, plan.settings.break_kind == "overrun"
+    if not (shop.rests.machines or shop.rests.resources):
+        return None
+
+    def ends(position: Position, start: Time, broken: bool) -> list[int | float]:
+        op, end = shop.jobs[position[0]].operations[position[1]], plan.end_of(position, start)
+        if not (broken and overruns):
+            return [to_json(end)]
+        late = plan.end_of(position, start, plan.settings.delay_of(op, op.duration))
+        return [to_json(end), to_json(late)]
+
+    return [
+        [ends(position, start, position in broken) for position, start in moves.items()]
+        for broken, moves in plan.repairs
+    ]
+
+
+def _spans(intervals: Sequence[Interval]) -> list[list[int | float]]:
+    return [[to_json(start), to_json(end)] for start, end in intervals]
+
+
+def _date(calendar: Calendar, moment: Time | None, key: str) -> dict[str, Any]:
+    """A time with its own clock time, since it may lie far outside the plan's stretches."""
+    if moment is None:
+        return {key: None}
+    clock = None if calendar.start is None else _seconds(calendar.clock(moment, end=True))
+    return {key: to_json(moment), f"{key}At": clock}
 
 
 def _guarantee(plan: Plan) -> str:
@@ -104,7 +195,7 @@ def _stretches(calendar: Calendar, last: Time) -> list[tuple[int, int]] | None:
         return None
     first_day = datetime.combine(calendar.start, time())
     beginnings = [calendar.start]
-    if calendar.shifts or calendar.holidays:
+    if calendar.skips_time:
         days = (calendar.clock(last) - first_day).days + 1
         if days > MAX_DAYS:
             return None
@@ -119,27 +210,5 @@ def _stretches(calendar: Calendar, last: Time) -> list[tuple[int, int]] | None:
     return stretches
 
 
-def _due_at(calendar: Calendar, due: Time | None) -> int | None:
-    """A due date may lie before the first stretch."""
-    return (
-        None if due is None or calendar.start is None else _seconds(calendar.clock(due, end=True))
-    )
-
-
 def _seconds(moment: datetime) -> int:
     return (moment - _EPOCH) // timedelta(seconds=1)
-
-
-def _changes(plan: Plan, machines: dict[Label, int]) -> list[dict[str, Any]]:
-    """Where operations were before the repair or replan that made this plan. Stats get edited."""
-    account = plan.stats.get("replan") or plan.stats.get("repair")
-    moves = account.get("moves") if isinstance(account, dict) else None
-    starts = dict(enumerate(plan.starts or ()))
-    changes = []
-    for move in moves if isinstance(moves, list) else ():
-        match move:
-            case [int(job), int(index), int() | float() as old, new, *on]:
-                if 0 <= index < len(starts.get(job, ())) and (old != new or on):
-                    machine = machines.get(on[0]) if on and isinstance(on[0], Label) else None
-                    changes.append({"job": job, "index": index, "start": old, "machine": machine})
-    return changes

@@ -12,12 +12,12 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from supersol.jobshop.plan import Plan, Starts
+from supersol.jobshop.timeline import Timeline
 from supersol.report.gantt import marks, plant_marks
-from supersol.report.gantt.bars import Bar, bars_of, job_colours
-from supersol.report.gantt.clock_axis import clock_ticks
+from supersol.report.gantt.bars import bars_of, job_colours, rows_of
+from supersol.report.gantt.clock_axis import Ruler, clock_ticks
 from supersol.report.gantt.lettering import Label, Labels, Lettering
 from supersol.report.shop_text import delay_text
-from supersol.report.terminal import machine_order
 from supersol.storage import replacing
 
 MAX_LEGEND_JOBS = 120
@@ -40,9 +40,11 @@ _STYLE_LOCK = threading.Lock()
 def save_chart(plan: Plan, before: Starts | None, path: str | Path) -> None:
     kind, shop = Path(path).suffix[1:].lower(), plan.instance
     with _STYLE_LOCK, matplotlib.style.context(["default", _STYLE]):
-        lettering = Lettering([shop.name, *shop.job_labels, *shop.machines], kind == "svg")
+        lettering = Lettering(
+            [shop.name, *shop.job_labels, *shop.machines, *shop.resource_labels], kind == "svg"
+        )
         matplotlib.rcParams["font.family"] = [*lettering.families, "sans-serif"]
-        figure = _Chart(plan, bars_of(plan, before), lettering).figure
+        figure = _Chart(plan, before, lettering).figure
         with warnings.catch_warnings(), replacing(path) as scratch:
             warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
             dpi = 150 if figure.get_figwidth() < 20 else 120
@@ -50,16 +52,20 @@ def save_chart(plan: Plan, before: Starts | None, path: str | Path) -> None:
 
 
 class _Chart:
-    def __init__(self, plan: Plan, bars: list[Bar], lettering: Lettering) -> None:
+    def __init__(self, plan: Plan, before: Starts | None, lettering: Lettering) -> None:
+        shop, timeline = plan.instance, Timeline(plan)
+        bars = bars_of(plan, before, timeline)
         self.plan, self.bars, self.lettering = plan, bars, lettering
-        shop = plan.instance
+        machines, self.people = rows_of(plan, timeline)
+        self.rows, self.nights = machines + self.people, timeline.nights()
+        self.ruler = Ruler(self.nights)
         self.jobs = [lettering.shown(name, job) for job, name in enumerate(shop.job_labels)]
-        self.machines = [lettering.shown(name, row) for row, name in enumerate(machine_order(shop))]
+        self.names = [lettering.shown(row.label, at) for at, row in enumerate(self.rows)]
         self.colours = job_colours(len(self.jobs))
         busiest = max(Counter(bar.row for bar in bars).values())
-        self.width = min(max(9.0, 0.3 * busiest, 0.55 * min(len(self.machines), 30)), 26.0)
-        self.row = min(0.55, max(0.42, 6 / len(self.machines)), 30 / len(self.machines))
-        self.left = MARGIN + 0.35 + max(lettering.inches(name, POINTS) for name in self.machines)
+        self.width = min(max(9.0, 0.3 * busiest, 0.55 * min(len(self.names), 30)), 26.0)
+        self.row = min(0.55, max(0.42, 6 / len(self.names)), 30 / len(self.names))
+        self.left = MARGIN + 0.35 + max(lettering.inches(name, POINTS) for name in self.names)
         self.figure = Figure()
         self.axes = self.figure.add_axes((0, 0, 1, 1))
         self._draw()
@@ -68,20 +74,26 @@ class _Chart:
         axes, bars = self.axes, self.bars
         self._set_time_axis()
         low, high = axes.get_xlim()
-        due_lines = plant_marks.due_lines(self.plan, high - low)
-        self._set_machine_axis(len(set(due_lines.values())))
+        due_lines = plant_marks.due_lines(self.plan, self.ruler, self.ruler.length(low, high))
+        self._set_machine_axis(
+            plant_marks.DUE_ROWS if due_lines is None else len(set(due_lines.values()))
+        )
         line = 0.5 if len(bars) <= 500 else 0.25 if len(bars) <= 5_000 else 0.0
         key = marks.draw_operations(axes, bars, self.colours, line)
         key += marks.draw_moves(axes, bars, self.colours)
         key += marks.draw_unrepairable(axes, bars)
         key += plant_marks.draw_overruns(axes, bars, self.colours, line)
-        key += plant_marks.draw_down_times(axes, self.plan)
-        key += plant_marks.draw_due_dates(axes, self.plan, due_lines, self.colours)
+        key += plant_marks.draw_idle_times(axes, self.rows, bool(self.people))
+        key += plant_marks.draw_waits(axes, bars)
+        if due_lines is None:
+            key += plant_marks.draw_backlog(axes, self.plan)
+        else:
+            key += plant_marks.draw_due_dates(axes, self.plan, due_lines, self.colours)
         key += plant_marks.draw_now(axes, self.plan)
         key += marks.draw_ends(axes, self.plan)
-        if self.row >= 0.3:
+        if due_lines and self.row >= 0.3:
             plant_marks.label_due_dates(
-                axes, self.plan, due_lines, self.jobs, self.lettering, self.width
+                axes, self.plan, due_lines, self.jobs, self.lettering, self.ruler, self.width
             )
         jobs = self._job_entries(numbered=self._label_bars())
         self._lay_out(key, jobs)
@@ -94,7 +106,9 @@ class _Chart:
         horizon = float(self.plan.horizon or 0)
         low = 0.0 if first <= span else first - span / 50
         high = max(last, first + span, horizon if horizon - last <= 2 * span else 0)
-        self.axes.set_xlim(low, high + (high - low) / 80)
+        if self.nights:
+            self.axes.set_xscale("function", functions=(self.ruler.place, self.ruler.time))
+        self.axes.set_xlim(low, high + self.ruler.length(low, high) / 80)
         whole = all(bar.start.is_integer() and bar.length.is_integer() for bar in self.bars)
         ticks = int(self.width / max(0.7, 0.3 + 0.085 * len(str(int(high)))))
         self.axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=whole))
@@ -102,38 +116,42 @@ class _Chart:
         calendar = self.plan.instance.calendar
         self.axes.set_xlabel("time" if calendar.unit is None else f"time ({calendar.unit})")
         if calendar.start is not None:
-            clock = clock_ticks(calendar, low, high, int(self.width / 1.15))
+            clock = clock_ticks(calendar, low, high, int(self.width / 1.15), self.ruler)
             self.axes.set_xticks(list(clock), list(clock.values()))
-            self.axes.set_xlabel("working time" if calendar.shifts or calendar.holidays else "time")
+            label = "time, with nights drawn short" if self.nights else "time"
+            self.axes.set_xlabel("working time" if calendar.skips_time else label)
         self.axes.grid(axis="x", color="#e1e4e8", linewidth=0.6)
         self.axes.set_axisbelow(True)
 
     def _set_machine_axis(self, due_lines: int) -> None:
         every = ceil(0.16 / self.row)
-        self.axes.set_yticks(range(0, len(self.machines), every), self.machines[::every])
-        self.axes.set_ylim(len(self.machines) - 0.4, -0.6 - plant_marks.LINE * due_lines)
+        self.axes.set_yticks(range(0, len(self.names), every), self.names[::every])
+        self.axes.set_ylim(len(self.names) - 0.4, -0.6 - plant_marks.LINE * due_lines)
         if due_lines:
             self.axes.axhline(-0.52, color="#b9bfc7", linewidth=0.6)
         self.axes.tick_params(axis="y", length=0, pad=6)
-        self.axes.set_ylabel("machine")
+        if self.people:
+            self.axes.axhline(len(self.rows) - len(self.people) - 0.5, color=marks.INK, lw=0.8)
+        self.axes.set_ylabel("machines, then people and tools" if self.people else "machine")
         self.axes.spines[["top", "right"]].set_visible(False)
 
     def _label_bars(self) -> bool:
         """The fullest of JOB:INDEX, JOB and #POSITION that fits. True if any is a position."""
-        low, high = self.axes.get_xlim()
+        inches = self.width / self.ruler.length(*self.axes.get_xlim())
         points = 8.0 if len(self.bars) <= 150 else 6.5
         repaired, numbered = any(bar.moved for bar in self.bars), False
         labels = []
-        longest = sorted(self.bars, key=lambda bar: (not bar.moved, -bar.length))
-        for bar in longest[: MAX_BAR_LABELS if self.row >= 0.2 else 0]:
-            room, name = bar.length / (high - low) * self.width - 0.02, self.jobs[bar.job]
+        widest = [(bar.moved, max(bar.pieces, key=lambda each: each.length)) for bar in self.bars]
+        widest.sort(key=lambda pair: (not pair[0], -pair[1].length))
+        for moved, bar in widest[: MAX_BAR_LABELS if self.row >= 0.2 else 0]:
+            room, name = self.ruler.length(bar.start, bar.end) * inches - 0.02, self.jobs[bar.job]
             position = f"#{bar.job}"
             choices = [f"{name}:{bar.step}"] * (len(self.bars) <= 500) + [name]
             choices += [position] * (len(self.jobs) <= MAX_LEGEND_JOBS and not name.isdigit())
             fitting = (text for text in choices if self.lettering.inches(text, points) <= room)
             if text := next(fitting, None):
                 numbered = numbered or text == position != name
-                colour = "#60666e" if repaired and not bar.moved else "black"
+                colour = "#60666e" if repaired and not moved else "black"
                 labels.append(Label(bar.start + bar.length / 2, bar.row, text, colour))
         self.axes.add_artist(Labels(labels, points, self.lettering))
         return numbered
@@ -197,7 +215,7 @@ class _Chart:
         breaks = len(plan.repairs) + len(plan.unrepairable) + len(plan.undecided)
         if not breaks:
             return title + ("a plain schedule" if title else "A plain schedule")
-        kept = ", sequences kept" * settings.keep_order
+        kept = ", orders kept" * settings.keep_order
         return (
             f"{title}{len(plan.repairs):,} of {breaks:,} breaks repairable "
             f"(a = {settings.a}, b = {settings.b}, {delay_text(plan)}{kept})"

@@ -23,14 +23,21 @@ FLAG, BODY, GHOST = (-0.4, -0.28), (-0.28, 0.26), (0.29, 0.47)
 def draw_operations(axes: Axes, bars: list[Bar], colours: list[Colour], line: float) -> list[Entry]:
     """After a repair, what did not move is faded."""
     fade = 0.6 if any(bar.moved for bar in bars) else 0.0
-    faces = [_faded(colours[bar.job], 0.0 if bar.moved else fade) for bar in bars]
+    paused = [[(x, bar.row) for x in pause] for bar in bars for pause in bar.pauses]
+    axes.add_collection(LineCollection(paused, colors=INK, linewidths=0.6), autolim=False)
+    entries: list[Entry] = [(Line2D([], [], color=INK, linewidth=0.6), "work pauses")] * bool(
+        paused
+    )
+    whole = [_faded(colours[bar.job], 0.0 if bar.moved else fade) for bar in bars]
+    faces = [face for bar, face in zip(bars, whole, strict=True) for _ in bar.pieces]
+    bars = [piece for bar in bars for piece in bar.pieces]
     draw_boxes(axes, bars, BODY, facecolors=faces, edgecolors=[_faded(INK, fade)], linewidths=line)
     instants = [(bar, face) for bar, face in zip(bars, faces, strict=True) if not bar.length]
     if not instants:
-        return []
+        return entries
     xs, ys, fills = zip(*((bar.start, bar.row, face) for bar, face in instants), strict=True)
     axes.scatter(xs, ys, c=fills, marker="d", edgecolors=INK, zorder=5, clip_on=False)
-    return [(Line2D([], [], marker="d", color=INK, mfc="white", ls=""), "takes no time")]
+    return [*entries, (Line2D([], [], marker="d", color=INK, mfc="white", ls=""), "takes no time")]
 
 
 def draw_unrepairable(axes: Axes, bars: list[Bar]) -> list[Entry]:
