@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from supersol.api.replan import replan
     from supersol.api.solving import solve
     from supersol.api.verifying import verify_plan
+    from supersol.csp.events import Event, old
     from supersol.csp.functions import (
         all_different,
         all_equal,
@@ -81,6 +82,8 @@ __all__ = [
     "Job",
     "JobShop",
     "Machine",
+    "Event",
+    "old",
     "Model",
     "ModelPlan",
     "Operation",
@@ -148,6 +151,7 @@ _HOMES = {
     "if_then_else knapsack maximum minimum n_values no_overlap",
     "csp.globals.functions": "bin_packing cardinality channel circuit cumulative lex mdd "
     "precedence regular",
+    "csp.events": "Event old",
     "csp.model": "Model",
     "csp.plan": "ModelPlan",
     "csp.terms": "Term",

@@ -23,6 +23,10 @@ MODEL_ONLY = {
     "frozen": "use --repair-jobs or --repair-machines",
     "auxiliary": "in a job shop every operation that moves counts",
     "repair_bound": "use --horizon",
+    "events": "a job shop breaks as --break-kind says",
+    "repair_cost": "in a job shop every operation that moves counts as 1",
+    "min_chance": "use --a",
+    "breaks": "a job shop breaks as --break-kind says",
     "keep_symmetry_breaking": "a job shop declares no such constraints",
 }
 """Each with what to tell someone who gives it for a job shop."""

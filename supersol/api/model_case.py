@@ -1,22 +1,26 @@
 """A model with its options checked: as the solver takes it, and back to a plan."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
+from math import ceil, floor
 from typing import TYPE_CHECKING, Any
 
 from supersol.api import model_engines
 from supersol.api.keywords import SHOP_ONLY, flag_of
+from supersol.csp.expressions import MAX_VALUE
 from supersol.csp.options import check_break_count, restrictions_for
 from supersol.csp.problem import with_guarantee
-from supersol.csp.restrictions import Break
+from supersol.csp.restrictions import Break, RepairBound, Restrictions
 from supersol.csp.result import Goal, Result
 from supersol.errors import InputError, InputWarning
 from supersol.jobshop.units import Time
 from supersol.solver.budget import Budget
 from supersol.solver.csp_solver import CspSolver
 from supersol.solver.frontier import SPREAD
+from supersol.solver.goals import first_stage
 
 if TYPE_CHECKING:
     from supersol.csp.model import Model
@@ -43,10 +47,12 @@ class ModelCase:
         self._asked = goal
         # The worst case is the default goal of another problem.
         self.goal: Goal = "default" if goal == "worst-case" else goal  # type: ignore[assignment]
-        self.restrictions = restrictions_for(self.declared, **options)
+        self.restrictions = restrictions_for(self.declared, **_with_breaks(model, options))
         check_break_count(self.restrictions, "--a or --break-set")
         self._checks = Checks(self.declared, self.restrictions)
         self._explanation: tuple[list[Break], dict[str, Any]] | None = None
+        self._plain: Result | None = None
+        """The search for the plain optimum, where the repair bound is a share of it."""
         self.problem = self.declared
         if not symmetry_breaking:
             self._leave_out_symmetry_breaking("as --no-symmetry-breaking asks")
@@ -80,6 +86,8 @@ class ModelCase:
     def solver(
         self, engine: str, workers: int, budget: Budget, seed: int, whole_frontier: bool
     ) -> CspSolver:
+        if self.restrictions.repair_bound and self.restrictions.repair_bound.percent is not None:
+            self._settle_repair_bound(engine, workers, budget, seed)
         problem, restrictions = self.problem, self.restrictions
         if self._asked == "worst-case":
             problem = with_guarantee(problem)
@@ -95,6 +103,34 @@ class ModelCase:
         self._explainer = replace(solver, problem=self.problem, search=search)
         return self._checks.keeping_time(solver, SPREAD // 2 if whole_frontier else 1)
 
+    def _settle_repair_bound(self, engine: str, workers: int, budget: Budget, seed: int) -> None:
+        from supersol.api.model_checks import Checks
+
+        assert self.restrictions.repair_bound is not None
+        objective, _, percent = self.restrictions.repair_bound
+        assert percent is not None
+        rules = Restrictions(1, 0, (), ())
+        search = model_engines.search_of(engine, workers, self.problem, rules)
+        budget.start_clock()
+        self._plain = first_stage(
+            CspSolver(self.problem, rules, search, lambda _: {}, budget=budget, seed=seed)
+        )
+        if self._plain.values is None:
+            return
+        best = objective.value(self._plain.values)
+        value = (ceil if objective.maximise else floor)(Fraction(percent) * best / 100)
+        if abs(value) > MAX_VALUE:
+            raise InputError("--repair-bound must be at most 2**60")
+        if value > best if objective.maximise else value < best:
+            _warn(
+                f"--repair-bound {percent}% is {value}, which beats the optimum of {best}; "
+                f"to allow repairs that are worse by that much, write {max(0, 200 - percent)}%"
+            )
+        if self._plain.status != "optimal":
+            _warn(f"--repair-bound {percent}% is a share of {best}, which is not proved optimal")
+        self.restrictions = replace(self.restrictions, repair_bound=RepairBound(objective, value))
+        self._checks = Checks(self.declared, self.restrictions)
+
     def all_solutions(self, result: Result, budget: Budget) -> tuple[list[Any], bool]:
         self._leave_out_symmetry_breaking("since --all lists symmetric solutions too")
         return model_engines.all_solutions(self.problem, self.restrictions, budget)
@@ -105,6 +141,12 @@ class ModelCase:
         from supersol.csp.plan import plan_of
 
         cause = None
+        if (plain := self._plain) is not None and plain.status == "unknown":
+            result = Result("unknown")
+        elif plain is not None and plain.values is not None and self.declared.objective:
+            stats = stats | {"plain_objective": self.declared.objective.value(plain.values)}
+            if (plain.status, result.status) == ("feasible", "optimal"):
+                result = replace(result, status="feasible")
         if result.status in ("optimal", "infeasible"):
             own = "paper" if self._engine == "paper" else "repair-mac"
             stats = stats | {"proved_by": "cp-sat" if self._budget.proofs.claims else own}
@@ -129,6 +171,25 @@ class ModelCase:
 
     def in_user_units(self, value: int, cost: str) -> Time:
         return value
+
+
+def _with_breaks(model: "Model", options: dict[str, Any]) -> dict[str, Any]:
+    """With the file of `--breaks` read, and with events' conditions as terms."""
+    options = dict(options)
+    path, events = options.pop("breaks"), options["events"]
+    if path is None and events is None:
+        return options
+    from supersol.formats.breaks import read_breaks, with_terms
+    from supersol.formats.xcsp3.notation import Notation
+
+    if events is not None:
+        several = isinstance(events, Iterable) and not isinstance(events, str | Mapping)
+        notation = Notation(model)
+        options["events"] = [
+            with_terms(each, notation) for each in (events if several else [events])
+        ]
+    from_file = {} if path is None else read_breaks(path, model)
+    return options | {key: value for key, value in from_file.items() if options[key] is None}
 
 
 def _refuse_misfits(goal: str, has_objective: bool, options: dict[str, Any]) -> None:

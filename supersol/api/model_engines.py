@@ -43,18 +43,31 @@ def _paper_search(query: Query, budget: Budget) -> Result:
     from supersol.solver import paper
 
     rules = query.restrictions
-    if rules.auxiliary or rules.repair_bound is not None:
-        flag = "--auxiliary" if rules.auxiliary else "--repair-bound"
-        raise InputError(f"--engine paper does not take {flag}; use --engine repair-mac")
+    for what, used in _beyond_the_paper(rules).items():
+        if used:
+            raise InputError(f"--engine paper does not take {what}; use --engine repair-mac")
     return paper.search(query, budget)
 
 
+def _beyond_the_paper(rules: Restrictions) -> dict[str, bool]:
+    return {
+        "--auxiliary": bool(rules.auxiliary),
+        "--repair-bound": rules.repair_bound is not None,
+        "events": rules.events is not None,
+        "--repair-cost": bool(rules.costs),
+    }
+
+
 def _is_temporal(problem: Problem, rules: Restrictions) -> bool:
-    if rules.alternative != "larger" or rules.auxiliary or rules.listed is not None:
+    if (
+        rules.alternative != "larger"
+        or rules.listed is not None
+        or any(_beyond_the_paper(rules).values())
+    ):
         return False
     from supersol.scheduling import exact
 
-    return rules.repair_bound is None and exact.accepts(problem, rules)
+    return exact.accepts(problem, rules)
 
 
 def smallest_repairs(

@@ -1,7 +1,8 @@
 """`supersol.solve`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from os import PathLike
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 from supersol.api.cases import Case, case_of
@@ -47,7 +48,11 @@ class Options(TypedDict, total=False):
     unbreakable: Iterable[Any] | None
     frozen: Iterable[Any] | None
     auxiliary: Iterable[Any] | None
-    repair_bound: int | None
+    repair_bound: int | str | None
+    events: Iterable[Any] | None
+    repair_cost: Mapping[Any, int] | Iterable[str] | None
+    min_chance: float | None
+    breaks: str | PathLike[str] | None
     keep_symmetry_breaking: bool | None
     objective: str
     horizon: Time | float | str | None
@@ -84,7 +89,11 @@ def solve(
     unbreakable: Iterable[Any] | None = None,
     frozen: Iterable[Any] | None = None,
     auxiliary: Iterable[Any] | None = None,
-    repair_bound: int | None = None,
+    repair_bound: int | str | None = None,
+    events: Iterable[Any] | None = None,
+    repair_cost: Mapping[Any, int] | Iterable[str] | None = None,
+    min_chance: float | None = None,
+    breaks: str | PathLike[str] | None = None,
     keep_symmetry_breaking: bool | None = None,
     objective: str = "default",
     horizon: Time | float | str | None = None,
@@ -123,6 +132,10 @@ def solve(
         "frozen": frozen,
         "auxiliary": auxiliary,
         "repair_bound": repair_bound,
+        "events": events,
+        "repair_cost": repair_cost,
+        "min_chance": min_chance,
+        "breaks": breaks,
         "keep_symmetry_breaking": keep_symmetry_breaking or None,
     }
     case = case_of(problem, goal, not no_symmetry_breaking, options)

@@ -39,9 +39,20 @@ model_options = option_group(
     ),
     click.option(
         "--repair-bound",
-        type=int,
         metavar="V",
-        help="Models: every repair's objective value is at least as good as V.",
+        help="Models: every repair's objective is as good as V, or as 90% of the plain optimum.",
+    ),
+    click.option(
+        "--breaks", metavar="FILE", help="Models: events, their chances and repair costs, in YAML."
+    ),
+    click.option(
+        "--repair-cost",
+        metavar="X[=V]:COST",
+        multiple=True,
+        help="Models: what it costs to change X, or to change it from V. --b is the budget.",
+    ),
+    click.option(
+        "--min-chance", type=float, metavar="P", help="Models: ignore breaks less likely than P."
     ),
     click.option(
         "--keep-symmetry-breaking",

@@ -15,6 +15,7 @@ from supersol.csp.expressions import (
     Linear,
     Operation,
     Operator,
+    renamed,
 )
 from supersol.csp.intervals import operation_bounds
 from supersol.csp.terms import check_size
@@ -195,6 +196,14 @@ def select(index: Value, items: Sequence[Value]) -> Value:
     ]
     selected = apply("element", [index, *(item._replace(guards=()) for item in items)])
     return selected.guarded(within(index, 0, len(items) - 1), *guards)
+
+
+def in_broken_solution(value: Value) -> Value:
+    return value._replace(
+        expression=renamed(value.expression, lambda x: min(x, ~x)),
+        guards=tuple(map(in_broken_solution, value.guards)),
+        summands=tuple((weight, in_broken_solution(term)) for weight, term in value.summands),
+    )
 
 
 def _not_zero(value: Value) -> Value:

@@ -37,8 +37,9 @@ def seeming_auxiliary(problem: Problem, rules: Restrictions) -> dict[str, list[i
                 chosen[array] = variables
                 needed |= own
     chosen = dict(reversed(chosen.items())) if len(chosen) < len(members) else {}
+    free = rules.variables_of(tuple(rules.break_set))
     for z in _measures(problem):
-        if array_of[z] not in chosen and (z in rules.break_set or z in rules.repair_set):
+        if array_of[z] not in chosen and (z in free or z in rules.repair_set):
             chosen[problem.names[z]] = [z]
     return chosen
 

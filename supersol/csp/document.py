@@ -7,7 +7,7 @@ claims. Version 2 adds global constraints and symbols, and is written only for a
 """
 
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Any
 
@@ -79,6 +79,18 @@ def problem_from_dict(document: Any) -> Problem:
     return Problem(tuple(reader.positions), reader.domains, constraints, objective, symbols=symbols)
 
 
+def expression_to_json(expression: Expression, names: Sequence[str]) -> Any:
+    return _Writer(names).expression(expression)
+
+
+def expression_from_json(problem: Problem) -> Callable[[Any], Expression]:
+    """A reader of events' conditions, in which `["old", name]` is a value that broke."""
+    reader = PartReader()
+    reader.positions = {name: x for x, name in enumerate(problem.names)}
+    reader.domains, reader.takes_old = list(problem.domains), True
+    return reader.condition
+
+
 def domain_to_list(domain: Domain) -> list[list[int]]:
     return [list(run) for run in domain.intervals()]
 
@@ -97,7 +109,7 @@ class _Writer:
                 return ["sum", constant, *map(list, pairs)]
             case Operation(operator, operands):
                 return [operator, *map(self.expression, operands)]
-        return self.names[expression]
+        return self.names[expression] if expression >= 0 else ["old", self.names[~expression]]
 
     def constraint(self, constraint: Constraint) -> list[Any]:
         match constraint:

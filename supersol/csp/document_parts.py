@@ -44,6 +44,7 @@ class PartReader:
         self.tables: list[tuple[Row, ...]] = []
         self.symbols: tuple[str, ...] = ()
         self.symbolic: set[int] = set()
+        self.takes_old = False
 
     def symbol_names(self, names: Any) -> None:
         if not (isinstance(names, list) and all(map(is_symbol, names))):
@@ -90,7 +91,7 @@ class PartReader:
             ):
                 return NoOverlap(self._scope(starts), tuple(lengths))
             case ["holds", condition]:
-                return Holds(self._condition(self.expression(condition)))
+                return Holds(self.condition(condition))
             case ["all-different", list(terms), excepted] if _are_numbers(excepted):
                 return AllDifferent(tuple(map(self.expression, terms)), frozenset(excepted))
             case ["allowed" | "forbidden" as kind, list(names), int(table)] if 0 <= table < len(
@@ -133,6 +134,8 @@ class PartReader:
                 return self._scope([item])[0]
             case int() if not isinstance(item, bool):
                 return Constant(item)
+            case ["old", name] if self.takes_old:
+                return ~self._scope([name])[0]
             case ["sum", constant, *pairs] if all(
                 isinstance(pair, list) and len(pair) == 2 for pair in pairs
             ) and _are_numbers([constant, *(weight for weight, _ in pairs)]):
@@ -148,8 +151,11 @@ class PartReader:
                 return Operation(item[0], operands)
         raise InputError(f"{reprlib.repr(item)} is not an expression")
 
+    def condition(self, item: Any) -> Expression:
+        return self._condition(self.expression(item))
+
     def _condition(self, expression: Expression) -> Expression:
-        low, high = bounds(expression, lambda variable: self.domains[variable][:2])
+        low, high = bounds(expression, lambda x: self.domains[max(x, ~x)][:2])
         if low < 0 or high > 1:
             raise InputError("a number stands where a condition should")
         return expression

@@ -1,5 +1,7 @@
 """Integer expressions as immutable trees, in which a plain `int` is a variable's position.
 
+In an event's `requires`, `~x` stands for the value that x has in the solution that broke.
+
 A condition is an expression worth 0 or 1. Every expression has a value everywhere: the modelling
 layer adds the conditions that rule out a division by zero or an index out of range.
 """
@@ -101,3 +103,22 @@ def nodes(*expressions: Expression) -> Iterator[Expression]:
 def variables_of(*expressions: Expression) -> tuple[int, ...]:
     """Each variable once, in order of appearance."""
     return tuple(dict.fromkeys(node for node in nodes(*expressions) if isinstance(node, int)))
+
+
+def renamed(expression: Expression, rename: Callable[[int], Expression]) -> Expression:
+    """With each variable replaced."""
+    match expression:
+        case int():
+            return rename(expression)
+        case Operation(operator, operands):
+            return Operation(operator, tuple(renamed(each, rename) for each in operands))
+        case Linear(coefficients, terms, constant):
+            return Linear(coefficients, tuple(renamed(each, rename) for each in terms), constant)
+    return expression
+
+
+def conjuncts(condition: Expression) -> list[Expression]:
+    match condition:
+        case Operation("and", operands):
+            return [part for operand in operands for part in conjuncts(operand)]
+    return [condition]

@@ -81,6 +81,8 @@ def _combine(term: Term, values: list[Value]) -> Value:
             return algebra.power(values[0], values[1], rounded=bool(term.data))
         case "element":
             return algebra.select(values[0], values[1:])
+        case "old":
+            return algebra.in_broken_solution(values[0])
         case "index":
             return values[0].guarded(algebra.within(values[0], 0, term.data - 1))
     return algebra.apply(operator, values)

@@ -170,6 +170,8 @@ class Model:
     def _own(self, term: Operand) -> Operand:
         if isinstance(term, Term) and term.model is not None and term.model is not self:
             raise InputError("an expression uses the variables of another model")
+        if isinstance(term, Term) and term.uses_old:
+            raise InputError("old(x) can be used only in an event")
         return term
 
     def _lower(self, conditions: Any) -> list[Constraint]:

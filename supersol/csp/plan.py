@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from supersol.csp.document import domain_to_list, problem_to_dict
 from supersol.csp.domain import Domain, Interval
+from supersol.csp.events import event_to_dict
 from supersol.csp.problem import Objective, Problem
 from supersol.csp.restrictions import Break, Relation, Restrictions
 from supersol.csp.result import Result, Status
@@ -16,10 +17,24 @@ Value = int | str
 """A symbolic variable's value is its symbol."""
 
 
-class ModelRepair(NamedTuple):
+class _Moves(NamedTuple):
     broken: tuple[str, ...]
+    """The names of the variables that broke, or of the events."""
     moves: dict[str, Value]
     """The new values of the broken variables, the others, and any auxiliary ones that change."""
+
+
+class ModelRepair(_Moves):
+    """It unpacks as a pair. Where there are events or costs it has a `cost` too."""
+
+    cost: int | None = None
+
+    def __new__(
+        cls, broken: tuple[str, ...], moves: dict[str, Value], cost: int | None = None
+    ) -> Self:
+        repair = super().__new__(cls, broken, moves)
+        repair.cost = cost
+        return repair
 
 
 @dataclass(frozen=True)
@@ -51,14 +66,16 @@ class ModelPlan:
         needs_more = promising or self.undecided or "auxiliary" in settings
         document = {
             "format": "supersol-plan",
-            "version": 2 if needs_more else instance["version"],
+            "version": 3 if has_costs(settings) else 2 if needs_more else instance["version"],
             "status": self.status,
             "objective": self.objective,
             **({"guarantee": self.guarantee} if promising else {}),
             "bound": self.bound,
             "solution": None if self.solution is None else dict(self.solution),
             "repairs": [
-                {"break": list(broken), "moves": dict(moves)} for broken, moves in self.repairs
+                {"break": list(each.broken), "moves": dict(each.moves)}
+                | ({} if each.cost is None else {"cost": each.cost})
+                for each in self.repairs
             ],
             "unrepairable": [list(broken) for broken in self.unrepairable],
             **({"undecided": list(map(list, self.undecided))} if self.undecided else {}),
@@ -70,6 +87,11 @@ class ModelPlan:
         if self.solutions is not None:
             document["solutions"] = [dict(solution) for solution in self.solutions]
         return document
+
+
+def has_costs(settings: dict[str, Any]) -> bool:
+    """Whether each repair of a plan with these settings gives its cost."""
+    return "events" in settings or "repair_cost" in settings
 
 
 def plan_of(
@@ -84,25 +106,33 @@ def plan_of(
     """Values past the problem's own variables, such as the guarantee's, are left out."""
     names, values, shown = problem.names, result.values, problem.symbols.shown
 
+    events = restrictions.events
+    titles = names if events is None else [event.name for event in events]
+
     def labels(breaks: Iterable[Break]) -> list[tuple[str, ...]]:
-        return [tuple(names[x] for x in broken) for broken in sorted(breaks, key=_smallest_first)]
+        return [tuple(titles[at] for at in each) for each in sorted(breaks, key=_smallest_first)]
 
     def named(values: Sequence[int]) -> dict[str, Value]:
         return {name: shown(x, values[x]) for x, name in enumerate(names)}
 
+    held = [*([] if values is None else [values]), *(solutions or ())]
+    settings = {**_settings(problem, restrictions, held), "objective": goal}
     repairs = []
     for broken in sorted(result.repairs, key=_smallest_first):
-        if moves := result.repairs[broken]:
-            order = [*broken, *sorted(moves.keys() - broken)]
-            new = {names[x]: shown(x, moves[x]) for x in order}
-            repairs.append(ModelRepair(tuple(names[x] for x in broken), new))
-    held = [*([] if values is None else [values]), *(solutions or ())]
+        if (moves := result.repairs[broken]) is not None:
+            free = restrictions.variables_of(broken)
+            new = {
+                names[x]: shown(x, moves[x])
+                for x in sorted(moves, key=lambda x: (x not in free, x))
+            }
+            cost = restrictions.repair_cost(held[0], broken, moves) if has_costs(settings) else None
+            repairs.append(ModelRepair(labels([broken])[0], new, cost))
     objective = problem.objective
     promising = goal == "worst-case" or restrictions.repair_bound is not None
     return ModelPlan(
         result.status,
         problem,
-        {**_settings(problem, restrictions, held), "objective": goal},
+        settings,
         solution=None if values is None else named(values),
         objective=None if objective is None or values is None else int(objective.value(values)),
         bound=None if objective is None or result.bound is None else int(result.bound),
@@ -155,20 +185,31 @@ def _settings(
         repair_variables: Any = "any" if order is None else "later"
     else:
         repair_variables = [names[x] for x in order]
+    bound, events = restrictions.repair_bound, restrictions.events
+    costs: dict[str, int] = {}
+    for x, (usual, by_value) in restrictions.costs.items():
+        costs[names[x]] = usual
+        costs |= {f"{names[x]}={problem.symbols.shown(x, v)}": c for v, c in by_value.items()}
     newer = {
         "auxiliary": [names[x] for x in sorted(restrictions.auxiliary)] or None,
-        "repair_bound": restrictions.repair_bound and restrictions.repair_bound.value,
+        "repair_bound": bound and (bound.value if bound.percent is None else f"{bound.percent}%"),
+        "events": None if events is None else [event_to_dict(each, problem) for each in events],
+        "min_chance": None if events is None else restrictions.min_chance,
+        "repair_cost": costs if restrictions.priced else None,
+    }
+    breaking = {
+        "delay": restrictions.delay if alternative == "larger" else None,
+        "break_set": None if events is not None else subset(restrictions.break_set),
+        "alternative": alternative,
+        "unbreakable": pairs(restrictions.unbreakable),
     }
     return {
         "a": restrictions.a,
         "b": restrictions.b,
-        "delay": restrictions.delay if alternative == "larger" else None,
-        "break_set": subset(restrictions.break_set),
+        **(breaking if events is None else {}),
         "repair_set": subset(restrictions.repair_set),
-        "alternative": alternative,
         "repair_values": restrictions.repair_values,
         "repair_variables": repair_variables,
-        "unbreakable": pairs(restrictions.unbreakable),
         "frozen": pairs(restrictions.frozen),
         **{key: value for key, value in newer.items() if value is not None},
     }

@@ -1,15 +1,18 @@
 """What may break, and what a repair may do about it (section 4 of the paper)."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from functools import cached_property
 from itertools import chain, combinations
 from math import comb
 from typing import Literal, NamedTuple
 
+from supersol.csp.expressions import Constant, Expression, Linear, Operation, evaluate
 from supersol.csp.problem import Objective
 
 Break = tuple[int, ...]
-"""The broken variables, in increasing order."""
+"""The numbers of some events, in increasing order. See `Restrictions.event`."""
 
 Relation = Callable[[int, int], bool]
 """Whether the second argument is an allowed alternative to the first, the broken value."""
@@ -18,12 +21,43 @@ MAX_BREAKS = 500_000
 """A plan lists a repair for every break, so their number bounds its size."""
 
 
+class EventRule(NamedTuple):
+    """It can happen to a solution that meets `when`, and its repair must meet `requires`."""
+
+    name: str
+    variables: tuple[int, ...]
+    """These change for free."""
+    requires: Expression
+    when: Expression
+    chance: float = 1
+
+
+class ChangeCost(NamedTuple):
+    """What it costs to change a variable, by the value that it leaves."""
+
+    usual: int = 1
+    by_value: Mapping[int, int] = {}
+
+    def of(self, old: int) -> int:
+        return self.by_value.get(old, self.usual)
+
+    @property
+    def levels(self) -> list[int]:
+        """In increasing order."""
+        return sorted({self.usual, *self.by_value.values()})
+
+
+UNIT_COST = ChangeCost()
+
+
 class RepairBound(NamedTuple):
     """Every repair's value of the objective is at least as good as `value`."""
 
     objective: Objective
     """The model's own objective, which is not always the one being optimised."""
     value: int
+    percent: Decimal | None = None
+    """When given, `value` is yet to be set to this share of the plain optimum."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +65,7 @@ class Restrictions:
     a: int
     b: int
     break_set: Sequence[int]
-    """In increasing order, as is `repair_set`."""
+    """The events that count, in increasing order, as is `repair_set`."""
     repair_set: Sequence[int]
     alternative: Literal["different", "larger"] | Relation = "different"
     delay: int = 1
@@ -46,23 +80,71 @@ class Restrictions:
     repair_bound: RepairBound | None = None
     listed: Sequence[Break] | None = None
     """When given, the only breaks that count."""
+    events: Sequence[EventRule] | None = None
+    """The user's own. None gives each variable the event that it must take an alternative."""
+    min_chance: float = 0
+    """It has already been applied to `listed`."""
+    costs: Mapping[int, ChangeCost] = field(default_factory=dict)
+    """For the variables that do not simply cost 1. `b` is the most that a repair may cost."""
+    priced: bool = False
+    """Whether the user gave costs, even if all of them are 1."""
+
+    def event(self, number: int) -> EventRule:
+        return self._variable_events[number] if self.events is None else self.events[number]
+
+    @cached_property
+    def _variable_events(self) -> dict[int, EventRule]:
+        """A Python relation narrows `requires` further."""
+        robust: dict[int, list[Expression]] = {x: [] for x in self.break_set}
+        for x, value in sorted(self.unbreakable):
+            robust.get(x, []).append(Operation("ne", (x, Constant(value))))
+
+        def requires(x: int) -> Expression:
+            if self.alternative == "larger":
+                return Operation("le", (Linear((1,), (~x,), self.delay), x))
+            return Operation("ne", (x, ~x))
+
+        return {
+            x: EventRule("", (x,), requires(x), Operation("and", tuple(tests)))
+            for x, tests in robust.items()
+        }
+
+    def variables_of(self, broken: Break) -> Break:
+        """Those that change for free."""
+        if self.events is None:
+            return broken
+        return tuple(sorted({x for number in broken for x in self.events[number].variables}))
+
+    def cost_of(self, x: int) -> ChangeCost:
+        return self.costs.get(x, UNIT_COST)
+
+    def repair_cost(self, values: Sequence[int], broken: Break, moves: Mapping[int, int]) -> int:
+        others = moves.keys() - self.auxiliary - set(self.variables_of(broken))
+        return sum(self.cost_of(x).of(values[x]) for x in others)
+
+    @cached_property
+    def highest_cost(self) -> int:
+        """No repair can cost more, whatever b is."""
+        return sum(self.cost_of(x).levels[-1] for x in self.repair_set)
 
     def only(self, breaks: Sequence[Break]) -> "Restrictions":
         """The same rules for some of the breaks."""
-        variables = tuple(sorted({x for broken in breaks for x in broken}))
+        events = tuple(sorted({number for broken in breaks for number in broken}))
         a = max(map(len, breaks), default=1)
-        return replace(self, a=a, break_set=variables, listed=tuple(breaks) if a > 1 else None)
+        return replace(self, a=a, break_set=events, listed=tuple(breaks) if a > 1 else None)
 
     def breaks(self) -> Iterator[Break]:
-        """Every subset of the break set that can be a break, unbreakable values aside."""
+        """Every break that some solution might have."""
         if self.listed is not None:
             return iter(self.listed)
         sizes = range(1, min(self.a, len(self.break_set)) + 1)
         return chain.from_iterable(combinations(self.break_set, size) for size in sizes)
 
+    def possible_events(self, values: Sequence[int]) -> set[int]:
+        return {number for number in self.break_set if evaluate(self.event(number).when, values)}
+
     def breaks_of(self, values: Sequence[int]) -> Iterator[Break]:
-        robust = {x for x, value in self.unbreakable if values[x] == value}
-        return filter(robust.isdisjoint, self.breaks())
+        return filter(self.possible_events(values).issuperset, self.breaks())
 
     def break_count(self) -> int:
         if self.listed is not None:

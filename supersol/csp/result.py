@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
-from supersol.csp.restrictions import Break
+from supersol.csp.restrictions import Break, Restrictions
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 """`optimal` and `infeasible` are proved; `unknown` means that a limit came before any answer."""
@@ -12,7 +12,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Goal = Literal["default", "repairable", "max-repair", "mean-repair"]
 
 Repairs = dict[Break, dict[int, int] | None]
-"""For each break, the new values of the broken variables and the others; None if there are none."""
+"""For each break, the new values of the variables that change; None if it has no repair."""
 
 
 Solution = TypeVar("Solution")
@@ -29,8 +29,8 @@ class Result(Generic[Solution]):
     """A proved bound on the objective: from below when minimising, from above when maximising."""
     undecided: Sequence[Break] = ()
     """The breaks for which a limit came before a repair, or a proof that there is none."""
-    auxiliary: frozenset[int] = frozenset()
-    """The variables whose moves do not count."""
+    rules: Restrictions | None = None
+    """For a model, since they say what a move costs."""
     failed: Sequence[Break] | None = None
     """When `infeasible`: the breaks that the proof rests on, if the search knows them."""
 
@@ -41,9 +41,12 @@ class Result(Generic[Solution]):
 
     @property
     def repair_sizes(self) -> list[int]:
-        """How many others each repair changes."""
+        """What each repair costs, which by default is the number of others that it changes."""
+        values: Any = self.values
         return [
-            len(moves.keys() - self.auxiliary) - len(broken)
+            self.rules.repair_cost(values, broken, moves)
+            if self.rules
+            else len(moves) - len(broken)
             for broken, moves in self.repairs.items()
-            if moves
+            if moves is not None
         ]

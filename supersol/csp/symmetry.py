@@ -22,6 +22,8 @@ def usable(problem: Problem, restrictions: Restrictions) -> bool:
     count = len(problem.names)
     if not restrictions.break_set:
         return True
+    if restrictions.events is not None or restrictions.costs:
+        return False
     breaks_alike = (
         len(restrictions.break_set) == count
         and restrictions.alternative == "different"

@@ -15,7 +15,7 @@ Operand = Union["Term", int]
 MAX_SIZE = 2_000_000
 """Parts in one expression, counting a part each time that it is used."""
 _TAKING_SYMBOLS = frozenset(
-    {"eq", "ne", "among", "table", "all-different", "global", "element", "if"}
+    {"eq", "ne", "among", "table", "all-different", "global", "element", "if", "old"}
 )
 
 
@@ -83,7 +83,7 @@ def check_size(size: int) -> int:
 class Term:
     """A variable, an integer expression or a condition, which counts as 1 if true and else 0."""
 
-    __slots__ = ("data", "lowered", "model", "operands", "operator", "size", "symbols")
+    __slots__ = ("data", "lowered", "model", "operands", "operator", "size", "symbols", "uses_old")
     __array_ufunc__ = None  # NumPy's numbers then leave their operators to us.
 
     def __init__(self, operator: str, *operands: Any, data: Any = None) -> None:
@@ -95,10 +95,12 @@ class Term:
         self.model: Any = None
         self.symbols: Mapping[str, int] | None = None
         """The number of each of the model's symbols, if this stands for a symbol."""
+        self.uses_old: bool = operator == "old"
         size = 1 + len(operands)
         for part in self.operands:
             if isinstance(part, Term):
                 size += part.size - 1
+                self.uses_old |= part.uses_old
                 if part.symbols is not None:
                     self._take_symbol(part)
                 if self.model is None:
@@ -110,6 +112,8 @@ class Term:
     def _take_symbol(self, part: "Term") -> None:
         if self.operator not in _TAKING_SYMBOLS:
             raise InputError("a symbol is not a number: it can only be equal to another, or differ")
+        if self.operator == "old":
+            self.symbols = part.symbols
         if self.operator in ("element", "if"):
             selector, *options = self.operands
             if is_symbolic(selector) or not all(map(is_symbolic, options)):

@@ -109,7 +109,9 @@ def model_plan_from_dict(document: dict[str, Any], source: str) -> ModelPlan:
         objective=number("objective"),
         bound=number("bound"),
         repairs=[
-            ModelRepair(names(entry.get("break")), values(entry.get("moves"), "moves"))
+            ModelRepair(
+                names(entry.get("break")), values(entry.get("moves"), "moves"), entry.get("cost")
+            )
             for entry in repairs
         ],
         unrepairable=list(map(names, items("unrepairable"))),

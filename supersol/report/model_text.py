@@ -103,12 +103,22 @@ def _facts(plan: "ModelPlan", goal: str) -> list[Fact]:
         facts.append(("objective", str(plan.objective)))
     if plan.guarantee is not None:
         facts.append(("guarantee", f"{plan.guarantee} (the worst of the solution and its repairs)"))
+    if "plain_objective" in plan.stats:
+        share = f"{plan.settings['repair_bound']}, from a plain objective of "
+        facts.append(("repair bound", share + str(plan.stats["plain_objective"])))
     if plan.bound is not None and plan.status in ("feasible", "unknown"):
         facts.append(("bound", str(plan.bound)))
     if plan.solution is not None:
         auxiliary = set(plan.settings.get("auxiliary", ()))
-        sizes = [len(moves.keys() - auxiliary) - len(broken) for broken, moves in plan.repairs]
-        facts += layout.repair_facts(sizes, len(plan.unrepairable), len(plan.undecided))
+        sizes = [
+            len(each.moves.keys() - auxiliary) - len(each.broken)
+            if each.cost is None
+            else each.cost
+            for each in plan.repairs
+        ]
+        shares, *sized = layout.repair_facts(sizes, len(plan.unrepairable), len(plan.undecided))
+        priced = any(each.cost is not None for each in plan.repairs)
+        facts += [shares, *(("repair cost" if priced else title, text) for title, text in sized)]
     return [
         *facts,
         *layout.listing_facts(plan.status, plan.solutions),
@@ -122,6 +132,10 @@ def _assignments(solution: Mapping[str, "Value"]) -> Iterator[str]:
 
 def _repair_rows(plan: "ModelPlan", columns: int) -> Iterator[str]:
     width = max(len(printable(" + ".join(broken))) for broken, _ in plan.repairs)
-    for broken, moves in plan.repairs:
-        head = f"  if {printable(' + '.join(broken)):<{width}} breaks:  "
-        yield from wrapped(head, _assignments(moves), columns, ", ")
+    verb = "" if "events" in plan.settings else " breaks"
+    for repair in plan.repairs:
+        label = printable(" + ".join(repair.broken))
+        head = f"  if {label:<{width}}{verb}:  " if verb else f"  if {label + ':':<{width + 1}}  "
+        parts = list(_assignments(repair.moves)) or ["nothing changes"]
+        parts[-1] += f" (cost {repair.cost})" if repair.cost else ""
+        yield from wrapped(head, iter(parts), columns, ", ")

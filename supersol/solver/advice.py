@@ -15,7 +15,7 @@ def advice_on(solver: CspSolver, cause: Sequence[Break]) -> str:
     problem = replace(solver.problem, symmetry_breaking=())
     rules, everything = solver.restrictions, range(len(problem.names))
     solver = replace(solver, problem=problem)
-    if len(cause) == 1 == len(cause[0]):
+    if len(cause) == 1 == len(cause[0]) and rules.events is None:
         (x,) = cause[0]
         unrestricted = Restrictions(1, 0, [x], (), auxiliary=frozenset(everything) - {x})
         if (
@@ -27,7 +27,7 @@ def advice_on(solver: CspSolver, cause: Sequence[Break]) -> str:
             )
     these = "This break" if len(cause) == 1 else "These breaks"
     for flag, relaxed in _relaxations(problem, rules):
-        left = [broken for broken in cause if relaxed.auxiliary.isdisjoint(broken)]
+        left = [broken for broken in cause if rules.events or relaxed.auxiliary.isdisjoint(broken)]
         if not left:
             return f"{these} would not count {flag}."
         found = repairing(replace(solver, restrictions=relaxed), left)
@@ -35,6 +35,8 @@ def advice_on(solver: CspSolver, cause: Sequence[Break]) -> str:
             if relaxed.b > rules.b:
                 flag = f"with --b {max([rules.b + 1, *found.repair_sizes])}"
             return f"{these} can be repaired {flag}."
+    if rules.events is not None:
+        return "Leave out an event of the cause, or loosen what it requires."
     return "Leave a variable of the cause out of --break-set, or give it an --unbreakable value."
 
 
@@ -45,7 +47,7 @@ def _relaxations(problem: Problem, rules: Restrictions) -> Iterator[tuple[str, R
         flag = f"with --auxiliary {','.join(arrays)}"
         yield flag, replace(rules, auxiliary=auxiliary, repair_set=helpers)
     helpers = [x for x in range(len(problem.names)) if x not in rules.auxiliary]
-    if rules.b < len(rules.repair_set):
+    if rules.b < rules.highest_cost:
         yield "with a larger --b", replace(rules, b=rules.b + 1)
     if rules.repair_bound is not None:
         yield "with a looser --repair-bound", replace(rules, repair_bound=None)
@@ -57,7 +59,7 @@ def _relaxations(problem: Problem, rules: Restrictions) -> Iterator[tuple[str, R
         yield "with --repair-values any", replace(rules, repair_values="any")
     if rules.repair_order is not None:
         yield "with --repair-variables any", replace(rules, repair_order=None)
-    if rules.b + 1 < len(rules.repair_set):
-        yield "with a larger --b", replace(rules, b=len(rules.repair_set))
+    if rules.b + 1 < rules.highest_cost:
+        yield "with a larger --b", replace(rules, b=rules.highest_cost)
     if rules.alternative != "different":
         yield "with --alternative different", replace(rules, alternative="different")

@@ -45,7 +45,9 @@ class Budget:
         self.start_clock()
 
     def start_clock(self) -> None:
-        self._start = time.perf_counter() - clock.compile_seconds()
+        """Start it again, unless a search has already counted against the limits."""
+        if not (self.nodes or self.trace):
+            self._start = time.perf_counter() - clock.compile_seconds()
 
     @property
     def seconds(self) -> float:

@@ -6,7 +6,7 @@ from typing import Self
 
 from supersol.csp.constraints import Holds
 from supersol.csp.domain import Domain
-from supersol.csp.expressions import Constant, Linear, Operation
+from supersol.csp.expressions import Constant, Linear, Operation, evaluate, variables_of
 from supersol.csp.problem import Objective, Problem
 from supersol.csp.restrictions import Restrictions
 from supersol.csp.result import Repairs, Result
@@ -57,18 +57,22 @@ class CspSolver(Solver[Values]):
         return replace(self, problem=problem, tie_break=None)
 
     def by_number_of_breaks(self) -> list[Self]:
-        """By how many variables of the break set hold an unbreakable value."""
-        problem, breakable = self.problem, set(self.restrictions.break_set)
-        pairs = sorted(pair for pair in self.restrictions.unbreakable if pair[0] in breakable)
-        if not pairs:
+        rules, problem = self.restrictions, self.problem
+        if rules.listed is None:  # The number of events that can happen gives that of the breaks.
+            counted = [rules.event(number).when for number in rules.break_set]
+        else:
+            counted = [
+                Operation("and", tuple(rules.event(at).when for at in each))
+                for each in rules.listed
+            ]
+        if not (varying := tuple(each for each in counted if variables_of(each))):
             return [self]
-        held = tuple(Operation("eq", (variable, Constant(value))) for variable, value in pairs)
-        total = Linear((1,) * len(held), held)
+        total = Linear((1,) * len(varying), varying)
         parts = []
-        for count in range(len({variable for variable, _ in pairs}) + 1):
+        for count in range(len(varying) + 1):
             # Like symmetry breaking, this binds the solution and not its repairs.
-            rules = [*problem.symmetry_breaking, Holds(Operation("eq", (total, Constant(count))))]
-            parts.append(replace(self, problem=replace(problem, symmetry_breaking=rules)))
+            fixed = [*problem.symmetry_breaking, Holds(Operation("eq", (total, Constant(count))))]
+            parts.append(replace(self, problem=replace(problem, symmetry_breaking=fixed)))
         return parts
 
     def admits(self, values: Values) -> bool:
@@ -78,9 +82,26 @@ class CspSolver(Solver[Values]):
         query = Query(
             self.problem, self.restrictions, cost, self.limit, max_unrepairable, hint, self.seed
         )
-        return replace(self.search(query, self.budget), auxiliary=self.restrictions.auxiliary)
+        return self._finished(self.search(query, self.budget))
 
     def _with_repairs(self, values: Values) -> Result:
         rules, repairs = self.restrictions, self.repairs_of(values)
         undecided = [broken for broken in rules.breaks_of(values) if broken not in repairs]
-        return Result("feasible", values, repairs, undecided=undecided, auxiliary=rules.auxiliary)
+        return self._finished(Result("feasible", values, repairs, undecided=undecided))
+
+    def _finished(self, result: Result) -> Result:
+        """A break that the solution survives as it stands gets the empty repair.
+
+        A search has no reason to prefer that repair to others that cost nothing.
+        """
+        rules, values, repairs = self.restrictions, result.values, result.repairs
+        bound = rules.repair_bound
+        if rules.events is None or values is None:
+            return replace(result, rules=rules)
+        if bound is None or bound.objective.as_good_as(Constant(bound.value)).holds(values):
+            unchanged = [*values, *reversed(values)]  # So `~x` finds the value of x too.
+            harmless = {
+                at for at in rules.break_set if evaluate(rules.event(at).requires, unchanged)
+            }
+            repairs = repairs | {broken: {} for broken in repairs if harmless.issuperset(broken)}
+        return replace(result, repairs=repairs, rules=rules)

@@ -5,7 +5,7 @@ from typing import Any
 from supersol.csp.expressions import Constant, Operation
 from supersol.csp.problem import Problem
 from supersol.csp.restrictions import Break, Restrictions
-from supersol.solver.encoding import Encoding, Literal, Sum, combine, negated
+from supersol.solver.encoding import FALSE, Encoding, Literal, Sum, combine, negated
 from supersol.solver.neighbourhoods import Neighbourhoods
 from supersol.solver.translation import Translation
 
@@ -15,21 +15,15 @@ class Moves:
 
     def __init__(self, problem: Problem, rules: Restrictions, near: Neighbourhoods) -> None:
         self.problem, self.rules, self.near = problem, rules, near
-        self._frozen, self.unbreakable = map(_by_variable, (rules.frozen, rules.unbreakable))
-
-    def cannot_break(self, encoding: Encoding, x: int) -> list[Literal]:
-        """Literals of the solution, any of which says that x holds an unbreakable value."""
-        return _holding(encoding, x + 1, self.unbreakable.get(x, []))
+        self._frozen: dict[int, list[int]] = {}
+        for x, value in sorted(rules.frozen):
+            self._frozen.setdefault(x, []).append(value)
 
     def stay(self, encoding: Encoding, old: int, new: int, when: Literal) -> None:
         encoding.require_zero(_rise(encoding, old, new), when)
 
-    def take_alternative(self, encoding: Any, x: int, old: int, new: int, when: Literal) -> None:
-        rise = _rise(encoding, old, new)
-        if self.rules.alternative == "larger":
-            encoding.require_at_most(rise.times(-1).plus(self.rules.delay), when)
-        else:
-            encoding.require_nonzero(rise, when)
+    def require_event(self, repair: Translation[Any], number: int, when: Literal) -> None:
+        repair.require_condition(self.rules.event(number).requires, when)
 
     def move_as_other(
         self, encoding: Encoding, x: int, old: int, new: int, when: Literal, floor: Sum | None
@@ -43,29 +37,50 @@ class Moves:
         if floor is not None:
             for variable in old, new:
                 encoding.require_at_most(floor.minus(encoding.sum_of(variable)).plus(1), when)
-        for frozen in _holding(encoding, old, self._frozen.get(x, [])):
-            encoding.clause(negated(when), negated(frozen))
+        for value in self._frozen.get(x, ()):
+            encoding.clause(negated(when), negated(_holds(encoding, old, value)))
+
+    def cost(
+        self, encoding: Encoding, x: int, old: int, new: int, moved: Literal, free: Literal = FALSE
+    ) -> Sum:
+        """What x adds to a repair's cost: nothing, unless it has `moved` as one of the others.
+
+        A move pays the least of x's costs, and a Boolean for each higher cost pays the difference.
+        Where `free` holds, x is a broken variable.
+        """
+        usual, by_value = cost = self.rules.cost_of(x)
+        least, *higher = cost.levels
+        parts = [(least, encoding.indicator(moved))]
+        for level in higher:
+            paid = encoding.boolean(searched=False)
+            if level == usual:
+                encoding.clause(paid, negated(moved), *(_holds(encoding, old, v) for v in by_value))
+            for value in (value for value in by_value if by_value[value] == level):
+                had, has = _holds(encoding, old, value), _holds(encoding, new, value)
+                encoding.clause(paid, negated(had), has, free)
+            parts.append((min(level, self.near.b + 1) - least, encoding.indicator(paid)))
+        return combine(parts)
 
     def copy(self, solution: Translation[Any], broken: Break, owed: Literal) -> Sum:
-        """Add a second set of variables around a break. Gives the number of others that move.
+        """Add a second set of variables around a break. Gives the cost of its moves.
 
         Where a repair is `owed` they hold one, and elsewhere they equal the solution.
         """
         encoding, rules = solution.encoding, self.rules
         others, constraints = self.near.around(broken)
-        new = {x: encoding.variable_in(self.problem.domains[x]) for x in (*broken, *others)}
+        own = rules.variables_of(broken)
+        new = {x: encoding.variable_in(self.problem.domains[x]) for x in (*own, *others)}
         repair = solution.over(new)
         for index in constraints:
             repair.require(self.problem.constraints[index])
-        for x in broken:
-            self.take_alternative(encoding, x, x + 1, new[x], owed)
+        for number in broken:
+            self.require_event(repair, number, owed)
+        for x in own:
             self.stay(encoding, x + 1, new[x], negated(owed))
         if rules.repair_bound is not None:
-            objective, value = rules.repair_bound
+            objective, value, _ = rules.repair_bound
             repair.require_condition(objective.as_good_as(Constant(value)).condition, owed)
-        floor = (
-            solution.value(Operation("min", broken)) if rules.repair_values == "future" else None
-        )
+        floor = solution.value(Operation("min", own)) if rules.repair_values == "future" else None
         count = []
         for x in others:
             if x in rules.auxiliary:
@@ -77,7 +92,7 @@ class Moves:
             self.stay(encoding, x + 1, new[x], negated(moved))
             if rules.repair_values == "later":
                 encoding.require_at_most(_rise(encoding, new[x], x + 1))
-            count.append((1, encoding.indicator(moved)))
+            count.append((1, self.cost(encoding, x, x + 1, new[x], moved)))
         return combine(count)
 
 
@@ -85,12 +100,5 @@ def _rise(encoding: Encoding, old: int, new: int) -> Sum:
     return encoding.sum_of(new).minus(encoding.sum_of(old))
 
 
-def _holding(encoding: Encoding, variable: int, values: list[int]) -> list[Literal]:
-    return [encoding.is_zero(encoding.sum_of(variable).plus(-value)) for value in values]
-
-
-def _by_variable(pairs: frozenset[tuple[int, int]]) -> dict[int, list[int]]:
-    values: dict[int, list[int]] = {}
-    for x, value in sorted(pairs):
-        values.setdefault(x, []).append(value)
-    return values
+def _holds(encoding: Encoding, variable: int, value: int) -> Literal:
+    return encoding.is_zero(encoding.sum_of(variable).plus(-value))

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from supersol.csp.expressions import variables_of
+from supersol.csp.expressions import Expression, Operation, conjuncts, variables_of
 from supersol.csp.problem import Problem
-from supersol.csp.restrictions import Break, Restrictions
+from supersol.csp.restrictions import Break, EventRule, Restrictions
 
 
 class Neighbourhoods:
@@ -16,9 +16,14 @@ class Neighbourhoods:
     def __init__(
         self, problem: Problem, rules: Restrictions, scopes: Sequence[Sequence[int]]
     ) -> None:
-        self.b = min(rules.b, len(rules.repair_set))
-        self.movable = {x for x in rules.repair_set if self.b and problem.domains[x].size > 1}
-        self.auxiliary = rules.auxiliary
+        self._rules = rules
+        self.b = min(rules.b, rules.highest_cost)
+        least = {x: rules.cost_of(x).levels[0] for x in rules.repair_set}
+        self.movable = {x for x in least if least[x] <= self.b and problem.domains[x].size > 1}
+        self._free = rules.auxiliary.union(x for x in self.movable if not least[x])
+        """Those that may change at no cost."""
+        self._depth = self.b // min(filter(None, least.values()), default=self.b + 1)
+        """How many of the rest one repair can change."""
         self.rank = [0] * len(problem.domains)
         for place, x in enumerate(rules.repair_order or ()):
             self.rank[x] = place
@@ -27,31 +32,56 @@ class Neighbourhoods:
         for index, scope in enumerate(scopes):
             for x in scope:
                 self.constraints_of[x].append(index)
+        self._bounded: Sequence[int] = ()
         if rules.repair_bound is not None:
-            self.scopes.append(variables_of(rules.repair_bound.objective.expression))
+            self._bounded = variables_of(rules.repair_bound.objective.expression)
+            self.scopes.append(self._bounded)
             for constraints in self.constraints_of:
                 constraints.append(len(scopes))
         self._constraint_count = len(scopes)
 
-    def around(self, broken: Break) -> tuple[list[int], list[int]]:
-        """What else a smallest repair may move, and the model's constraints on all that move.
+    def scope_of(self, event: EventRule) -> list[int]:
+        """The variables that tell whether the event needs any change at all."""
+        named = [max(x, ~x) for x in variables_of(event.requires)]
+        bounded = () if self._rules.events is None else self._bounded
+        return list(dict.fromkeys([*event.variables, *named, *bounded]))
 
-        Each is linked to a broken variable by a chain of moved ones, or it could have stayed. The
-        chain holds at most b others, and any number of auxiliary variables.
+    def around(self, broken: Break) -> tuple[list[int], list[int]]:
+        """What else a cheapest repair may move, and the model's constraints on all that move.
+
+        A chain of moved variables links each to the events, or else it could have stayed. The chain
+        holds any number that change at no cost, and only as many of the rest as b pays for.
         """
-        first = min(self.rank[x] for x in broken)
-        reached, layer = set(broken), set(broken)
+        events, own = map(self._rules.event, broken), self._rules.variables_of(broken)
+        demands = [part for event in events for part in conjuncts(event.requires)]
+        kept = set(map(_kept_by, demands))
+        first = min((self.rank[x] for x in own), default=0)
+
+        def may_move(y: int) -> bool:
+            helps = y in self.movable and self.rank[y] >= first
+            return (helps or y in self._rules.auxiliary) and y not in kept
+
+        reached, layer = set(own), set(own)
+        near = {x for x in variables_of(*demands) if x >= 0}.union(self._bounded)
         constraints: set[int] = set()
-        for depth in range(self.b + 1):
-            near: set[int] = set()
-            while layer:
+        for depth in range(self._depth + 1):
+            while True:
                 met = {index for x in layer for index in self.constraints_of[x]} - constraints
                 constraints |= met
                 near |= {y for index in met for y in self.scopes[index]}
-                layer = (near & self.auxiliary) - reached
+                if not (layer := set(filter(may_move, (near & self._free) - reached))):
+                    break
                 reached |= layer
-            layer = {y for y in near - reached if y in self.movable and self.rank[y] >= first}
-            if depth == self.b or not layer:
+            layer, near = set(filter(may_move, near - reached)), set()
+            if depth == self._depth or not layer:
                 break
             reached |= layer
-        return sorted(reached.difference(broken)), sorted(constraints - {self._constraint_count})
+        return sorted(reached.difference(own)), sorted(constraints - {self._constraint_count})
+
+
+def _kept_by(demand: Expression) -> int | None:
+    """The x of `x == old(x)`."""
+    match demand:
+        case Operation("eq", (int(one), int(other))) if one == ~other:
+            return max(one, other)
+    return None

@@ -26,7 +26,8 @@ class Translation(ABC, Generic[Target]):
         return twin
 
     def variable(self, x: int) -> int:
-        return self._replaced.get(x, x + 1)
+        """Unless they are replaced, x and its old value `~x` are both the solution's variable."""
+        return self._replaced.get(x, max(x, ~x) + 1)
 
     @abstractmethod
     def _require_whole(self, constraint: Constraint) -> bool:

@@ -14,7 +14,11 @@ from supersol.solver.query import Query
 from tests.support.command import ROOT
 from tests.support.enumeration import Enumeration
 from tests.support.queries import check_query
-from tests.support.random_csps import random_case_with_new_flags, sized_case
+from tests.support.random_csps import (
+    random_case_with_events,
+    random_case_with_new_flags,
+    sized_case,
+)
 from tests.support.random_globals import KINDS, random_use
 
 pytestmark = pytest.mark.filterwarnings("ignore::supersol.InputWarning")
@@ -54,6 +58,7 @@ def test_random_queries(copies, cpsat_alone, monkeypatch):
         monkeypatch.setattr(natives, "FEW_VALUES", 0)
     for seed in range(1000 * lazy, 1000 * lazy + 30):
         check_queries(seed)
+        check_queries(seed, draw=random_case_with_events)
 
 
 def test_random_queries_with_cpsat_on_other_cores(cpsat_alone, monkeypatch):

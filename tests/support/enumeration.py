@@ -1,7 +1,11 @@
 """Super solutions of a small CSP by brute force, straight from the definition."""
 
+from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, product
+from math import prod
+
+from supersol.csp.expressions import evaluate
 
 
 def solutions_of(problem):
@@ -19,20 +23,37 @@ class Enumeration:
 
     def breaks(self, solution):
         rules = self.restrictions
-        brittle = [x for x in rules.break_set if (x, solution[x]) not in rules.unbreakable]
-        return [c for size in range(1, rules.a + 1) for c in combinations(brittle, size)]
+        if rules.events is None:
+            brittle = [x for x in rules.break_set if (x, solution[x]) not in rules.unbreakable]
+        else:
+            brittle = [
+                at for at, event in enumerate(rules.events) if evaluate(event.when, solution)
+            ]
+        every = [c for size in range(1, rules.a + 1) for c in combinations(brittle, size)]
+        if not rules.events:
+            return every
+        chances = [Fraction(str(event.chance)) for event in rules.events]
+        return [
+            c for c in every if prod(chances[at] for at in c) >= Fraction(str(rules.min_chance))
+        ]
 
     def others(self, solution, broken, repair):
-        """How many others the solution `repair` changes; None if it does not repair the break."""
+        """What the solution `repair` costs as a repair; None if it does not repair the break."""
         rules = self.restrictions
-        if not all(self._is_alternative(solution[x], repair[x]) for x in broken):
+        if rules.events is not None:
+            events = [rules.events[at] for at in broken]
+            if not all(evaluate(event.requires, (*repair, *solution[::-1])) for event in events):
+                return None
+            broken = [x for event in events for x in event.variables]
+        elif not all(self._is_alternative(solution[x], repair[x]) for x in broken):
             return None
         if rules.repair_bound and self.cost(repair) > self.sign * rules.repair_bound.value:
             return None
         changed = [y for y, value in enumerate(solution) if repair[y] != value]
         others = [y for y in changed if y not in broken and y not in rules.auxiliary]
         permitted = all(self._may_change(solution, broken, y, repair[y]) for y in others)
-        return len(others) if permitted and len(others) <= rules.b else None
+        cost = sum(rules.costs[y].of(solution[y]) if y in rules.costs else 1 for y in others)
+        return cost if permitted and cost <= rules.b else None
 
     @property
     def sign(self):
@@ -41,18 +62,20 @@ class Enumeration:
     def cost(self, solution):
         return self.sign * self.problem.objective.value(solution)
 
+    def guarantee(self, solution):
+        """For a super solution."""
+        repairs = (
+            [r for r in self.solutions if self.others(solution, broken, r) is not None]
+            for broken in self.breaks(solution)
+        )
+        return self.sign * max(
+            [self.cost(solution), *(min(map(self.cost, own)) for own in repairs)]
+        )
+
     def best_guarantee(self):
         """None if there is no super solution."""
-
-        def worst_cost(solution):
-            repairs = (
-                [r for r in self.solutions if self.others(solution, broken, r) is not None]
-                for broken in self.breaks(solution)
-            )
-            return max([self.cost(solution), *(min(map(self.cost, own)) for own in repairs)])
-
-        best = min(map(worst_cost, self.super_solutions), default=None)
-        return None if best is None else self.sign * best
+        best = max if self.problem.objective.maximise else min
+        return best(map(self.guarantee, self.super_solutions), default=None)
 
     def can_repair(self, breaks):
         """Whether some solution repairs those of these breaks that it has."""
@@ -117,7 +140,7 @@ class Enumeration:
                 continue
             repair = tuple(moves.get(x, value) for x, value in enumerate(solution))
             assert repair in self.solutions
-            counted = len(moves.keys() - self.restrictions.auxiliary) - len(broken)
+            counted = self.restrictions.repair_cost(solution, broken, moves)
             assert self.others(solution, broken, repair) == counted == sizes[broken]
 
     def _sizes_of(self, solution, broken):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import product
 
 from supersol.csp import functions as f
+from supersol.csp.events import Event, old
 from supersol.csp.model import Model
 from supersol.csp.options import restrictions_for
 from supersol.csp.terms import Term
@@ -34,6 +35,68 @@ def random_case_with_new_flags(seed, objective=None):
         some = [rng.choice(list(domain.values())) for domain in problem.domains]
         keywords["repair_bound"] = problem.objective.value(some)
     return model, keywords
+
+
+def random_case_with_events(seed, objective=None):
+    """Events with `when`, `old` and chances, costs, and sometimes a variable that takes symbols."""
+    rng = random.Random(seed)
+    model = random_model(rng, objective)
+    xs, numeric = model["x"], model.problem()
+    keywords = random_keywords(rng, numeric, share=0.2)
+    colour = None
+    if len(xs) < 4 and rng.random() < 0.4:
+        colour = model.variable("colour", ["red", "green", "blue"])
+        model.add((colour == "red").implies(_condition(rng, xs, 0)))
+        keywords.pop("repair_values", None)
+        keywords.pop("repair_variables", None)
+    if rng.random() < 0.3:
+        keywords["auxiliary"] = rng.choice(numeric.names)
+    if numeric.objective and rng.random() < 0.3:
+        some = [rng.choice(list(domain.values())) for domain in numeric.domains]
+        keywords["repair_bound"] = numeric.objective.value(some)
+    if rng.random() < 0.7:
+        x = rng.choice(xs)
+        entries = ["x", x.name, rng.choice(xs).name, "colour=red" if colour is not None else "x"]
+        entries += [f"{name}={v}" for name in ("x", x.name) for v in x.domain.values()]
+        keywords["repair_cost"] = {
+            key: rng.choice([0, 0, 1, 2, 3, 7]) for key in rng.sample(entries, 4)
+        }
+        keywords["b"] = rng.randint(0, 5)
+    if colour is None and "repair_cost" in keywords and rng.random() < 0.2:
+        return model, keywords
+    for key in "break_set", "alternative", "delay", "unbreakable":
+        keywords.pop(key, None)
+    ordered = keywords.get("repair_values") == "future" or "repair_variables" in keywords
+    keywords["events"] = [
+        _event(rng, f"e{at}", xs, colour, ordered) for at in range(rng.randint(1, 4))
+    ]
+    keywords["min_chance"] = rng.choice([0, 0, 0.07, 0.25])
+    return model, keywords
+
+
+def _event(rng, name, xs, colour, needs_variables):
+    x, y = rng.sample(xs, 2)
+    both = [*xs, *old(xs)]
+    demands = [
+        lambda: x != old(x),
+        lambda: x != old(x),
+        lambda: x >= old(x) + 1,
+        lambda: [x != old(x), y == old(y)],
+        lambda: (old(y) < old(x)).implies(y == old(y)) & (x != old(x)),
+        lambda: x + y <= old(x + y) - 1,
+        lambda: f.maximum(x, y) != old(f.maximum(x, y)),
+        lambda: _condition(rng, xs, 0),
+        lambda: rng.choice([_condition, _arithmetic, _all_different, _table])(rng, both),
+    ]
+    variables = rng.choice([[x], [x], [x, y], [x] * needs_variables])
+    requires, when = (
+        rng.choice(demands)(),
+        rng.choice([None, _condition(rng, xs, rng.randint(0, 1))]),
+    )
+    if colour is not None and rng.random() < 0.5:
+        variables, when = [colour], rng.choice([when, colour != "blue"])
+        requires = rng.choice([colour != old(colour), (old(colour) == "green") | (colour == "red")])
+    return Event(name, variables, requires, when, rng.choice([1, 0.7, 0.5, 0.1]))
 
 
 def random_problem(seed, max_a=2, objective=None):

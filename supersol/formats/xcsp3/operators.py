@@ -64,6 +64,7 @@ _OPERATORS: dict[str, tuple[int | None, Callable[..., Term]]] = {
     **{name: (1, partial(Term, name)) for name in ("abs", "not")},
     **{name: (2, partial(Term, name)) for name in ("div", "mod", "lt", "le")},
     **{name: (None, partial(Term, name)) for name in ("add", "min", "max", "and", "or")},
+    "old": (1, partial(Term, "old")),  # Ours, for events.
     "pow": (2, partial(Term, "pow", data="rounded")),
     "neg": (1, lambda x: Term("add", -x)),
     "sqr": (1, lambda x: Term("mul", x, x)),

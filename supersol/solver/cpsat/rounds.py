@@ -61,7 +61,7 @@ class MasterProgram:
 
     def copy(self, broken: Break) -> None:
         program, moves = self.program, self._moves
-        exemptions = [literal for x in broken for literal in moves.cannot_break(program, x)]
+        exemptions = [negated(self._solution.literal(moves.rules.event(at).when)) for at in broken]
         if self._query.max_unrepairable:
             self._waived.append(program.boolean())
             exemptions.append(self._waived[-1])
@@ -171,11 +171,11 @@ class Rounds:
             return
         if (repairs := self._audit(values)) is None:
             return
-        auxiliary, sized = self._query.restrictions.auxiliary, self._query.cost == "repair-size"
+        rules, sized = self._query.restrictions, self._query.cost == "repair-size"
         self._wanted = [
             broken
             for broken, moves in repairs.items()
-            if moves is None or (sized and len(moves.keys() - auxiliary) > len(broken))
+            if moves is None or (sized and rules.repair_cost(values, broken, moves))
         ]
         if list(repairs.values()).count(None) <= self._query.max_unrepairable:
             self._standing.offer(values, repairs)

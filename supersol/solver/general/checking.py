@@ -47,33 +47,42 @@ def start_checker(checker: Checker) -> None:
 @kernel
 def is_break(checker: Checker, index: int) -> bool:
     for at in span(checker.breaks, index):
-        x = checker.breaks.items[at]
-        for place in span(checker.unbreakable, x):
-            if checker.unbreakable.items[place] == checker.values[x]:
-                return False
+        if not checker.possible[checker.breaks.items[at]]:
+            return False
     return True
 
 
 @kernel
 def repair_size(checker: Checker, index: int) -> int:
-    """How many others the break's repair of this solution moves; NONE if none is known."""
+    """What the break's repair of this solution costs; NONE if none is known."""
     repair = checker.repairs[index]
-    return repair.others if repair.solution == checker.solution else NONE
+    return repair.cost if repair.solution == checker.solution else NONE
+
+
+@kernel
+def _unchanged_since(checker: Checker, lists: Lists, index: int, solution: int) -> bool:
+    for at in span(lists, index):
+        checker.engine.work += 1
+        if checker.changed[lists.items[at]] > solution:
+            return False
+    return True
 
 
 @kernel
 def _still_repairs(checker: Checker, index: int) -> bool:
     """Whether nothing that the last repair touched has changed since."""
-    repair = checker.repairs[index]
+    repair, since = checker.repairs[index], checker.repairs[index].solution
+    for at in span(checker.breaks, index):
+        if not _unchanged_since(checker, checker.event_scopes, checker.breaks.items[at], since):
+            return False
     for move in repair.moves:
-        if checker.changed[move.variable] > repair.solution:
+        if checker.changed[move.variable] > since:
             return False
         for at in span(checker.constraints_of, move.variable):
-            for place in span(checker.scopes, checker.constraints_of.items[at]):
-                checker.engine.work += 1
-                if checker.changed[checker.scopes.items[place]] > repair.solution:
-                    return False
-    return len(repair.moves) > 0
+            constraint = checker.constraints_of.items[at]
+            if not _unchanged_since(checker, checker.scopes, constraint, since):
+                return False
+    return since > 0
 
 
 @kernel
@@ -103,10 +112,19 @@ def _open(checker: Checker, variable: int, target: int, priority: int) -> None:
 
 
 @kernel
+def _open_parts(checker: Checker, lists: Lists, index: int) -> None:
+    for at in span(lists, index):
+        _open(checker, lists.items[at], checker.engine.variables[lists.items[at]].target, PART)
+
+
+@kernel
 def _assume_break(checker: Checker, index: int) -> None:
-    first, floor = UNLIMITED, UNLIMITED
     for at in span(checker.breaks, index):
-        x = checker.breaks.items[at]
+        push_literal(checker.assumptions, 2 * checker.happens[checker.breaks.items[at]], 1)
+        _open_parts(checker, checker.event_parts, checker.breaks.items[at])
+    first, floor = len(checker.values), UNLIMITED
+    for place in range(checker.broken_count):
+        x = checker.region[place]
         first, floor = min(first, checker.rank[x]), min(floor, checker.values[x])
         push_literal(checker.assumptions, 2 * checker.broken[x], 1)
     push_literal(checker.assumptions, 2 * checker.first, first)
@@ -130,7 +148,7 @@ def _pose(checker: Checker, index: int) -> None:
     # Only the region's others are counted: any part of the sum obeys the same bound.
     count = engine.linears[checker.count]
     count.terms.size = 1
-    broken = checker.breaks.starts[index + 1] - checker.breaks.starts[index]
+    broken = checker.broken_count
     for place in range(len(checker.region)):
         x = checker.region[place]
         push_literal(assumptions, 2 * checker.old[x], checker.values[x])
@@ -138,13 +156,13 @@ def _pose(checker: Checker, index: int) -> None:
         if place >= broken and checker.broken[x]:
             push_literal(assumptions, 2 * checker.broken[x] + 1, 0)
         if place >= broken and checker.other[x]:
-            term = count.terms.grow()
-            term.view_id, term.coefficient = 2 * checker.other[x], 1
+            for at in range(checker.cost_terms.starts[x], checker.cost_terms.starts[x + 1], 2):
+                term = count.terms.grow()
+                term.view_id = checker.cost_terms.items[at]
+                term.coefficient = checker.cost_terms.items[at + 1]
             _open(checker, checker.other[x], 0, STAY)
         _open(checker, x + 1, checker.values[x], VALUE)
-        for at in span(checker.parts_of, x):
-            part = checker.parts_of.items[at]
-            _open(checker, part, engine.variables[part].target, PART)
+        _open_parts(checker, checker.parts_of, x)
     for part in checker.divisions:
         _open(checker, part, engine.variables[part].target, PART)
     if not count.queued:
@@ -275,22 +293,32 @@ def _keep_repair(checker: Checker, index: int) -> None:
     repair = checker.repairs[index]
     repair.solution = checker.solution
     repair.moves.size = 0
-    repair.others = checker.breaks.starts[index] - checker.breaks.starts[index + 1]
+    repair.cost = 0
+    terms = checker.engine.linears[checker.count].terms
+    for at in range(1, len(terms)):
+        repair.cost += terms[at].coefficient * checker.engine.low[terms[at].view_id]
     for x in checker.region:
         if checker.engine.low[2 * x + 2] != checker.values[x]:
             move = repair.moves.grow()
             move.variable, move.value = x, checker.engine.low[2 * x + 2]
-            repair.others += 1 - checker.auxiliary[x]
+
+
+@kernel
+def _include_for_events(checker: Checker, lists: Lists, index: int) -> None:
+    for at in span(checker.breaks, index):
+        for place in span(lists, checker.breaks.items[at]):
+            _include(checker, lists.items[place])
 
 
 @kernel
 def _begin(checker: Checker, index: int) -> None:
     checker.visit += 1
     checker.region.size = checker.rounds = 0
-    for at in span(checker.breaks, index):
-        _include(checker, checker.breaks.items[at])
-    for at in span(checker.breaks, index):
-        _surround(checker, checker.breaks.items[at])
+    _include_for_events(checker, checker.event_variables, index)
+    checker.broken_count = len(checker.region)
+    for place in range(checker.broken_count):
+        _surround(checker, checker.region[place])
+    _include_for_events(checker, checker.event_scopes, index)
     for move in checker.repairs[index].moves:
         _include(checker, move.variable)
         _surround(checker, move.variable)
@@ -308,7 +336,7 @@ def _seek_better(checker: Checker, index: int, smallest: bool) -> bool:
 def check(checker: Checker, index: int, smallest: bool, work_limit: int) -> int:
     """Find a repair, or a smallest one; call again while PAUSED. `repair_size` has the answer.
 
-    REFUTED means that `core` shows why no repair moves at most `limit` others.
+    REFUTED means that `core` shows why no repair costs at most `limit`.
     """
     if not checker.busy:
         if _still_repairs(checker, index):

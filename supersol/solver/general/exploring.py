@@ -3,7 +3,7 @@
 from supersol.compiled.kernels import kernel
 from supersol.solver.core.clauses import add_clause
 from supersol.solver.core.state import NONE, PAUSED, REFUTED, SOLVED, Engine
-from supersol.solver.core.trail import backtrack, push_literal
+from supersol.solver.core.trail import backtrack, guard_bound, guard_holds, push_literal
 from supersol.solver.general.checking import check, is_break, repair_size, span
 from supersol.solver.general.deciding import propose
 from supersol.solver.general.state import (
@@ -33,6 +33,8 @@ def take_values(search: Search) -> None:
         if checker.values[x] != search.master.low[2 * x + 2]:
             checker.values[x] = search.master.low[2 * x + 2]
             checker.changed[x] = checker.solution
+    for event in range(len(search.can_happen)):
+        checker.possible[event] = guard_holds(search.master, search.can_happen[event])
     search.master.work += len(checker.values)
 
 
@@ -65,13 +67,13 @@ def _draft_core(search: Search, index: int) -> None:
             push_literal(master.draft, 2 * variable + 1 - (literal.view_id & 1), 1 - literal.bound)
         elif literal.view_id == 2 * checker.floor:
             floor = place
+    if floor != NONE:
+        for place in range(checker.broken_count):
+            _offer(master, 2 * checker.region[place] + 3, 1 - checker.core[floor].bound)
     for at in span(checker.breaks, index):
-        x = checker.breaks.items[at]
-        if floor != NONE:
-            _offer(master, 2 * x + 3, 1 - checker.core[floor].bound)
-        for place in span(search.escapes, x):
-            escape = search.escapes.items[place]
-            _offer(master, escape, 1 - (escape & 1))
+        guard = search.can_happen[checker.breaks.items[at]]
+        if guard != 0:
+            _offer(master, guard ^ 1, guard_bound(guard ^ 1))
 
 
 @kernel
@@ -100,7 +102,7 @@ def _record(search: Search, index: int) -> None:
     size = repair_size(checker, index)
     search.verdicts.push(index)
     if size == NONE:
-        search.verdicts.push(0)
+        search.verdicts.push(NONE)
         search.unrepairable += 1
         if search.unrepairable == search.max_unrepairable + 1:
             search.give_up_at = checker.engine.work + PATIENCE * len(search.master.variables)

@@ -67,7 +67,7 @@ class BranchAndBound:
 
     def offer(self, values: list[int], repairs: Repairs) -> None:
         """CP-SAT's answer, with its smallest repairs."""
-        found = Result("feasible", values, repairs, auxiliary=self._query.restrictions.auxiliary)
+        found = Result("feasible", values, repairs, rules=self._query.restrictions)
         counts = found.unrepairable, sum(found.repair_sizes)
         if (cost := self._query.cost_of(values, *counts)) < self.best:
             self._repairs, self._smallest = lambda: repairs, True
@@ -153,9 +153,8 @@ class BranchAndBound:
                 return Result("infeasible", failed=list(failed))
             return Result("unknown", bound=bound)
         repairs = self._repairs()
-        if not self._smallest and any(
-            moves and len(moves) > len(broken) for broken, moves in repairs.items()
-        ):
+        found = Result("feasible", self.values, repairs, rules=self._query.restrictions)
+        if not self._smallest and any(found.repair_sizes):
             allowed = Budget(GRACE_SECONDS) if budget.out_of_time else budget
             repairs |= session.audit(self.values, allowed)[0]
         return Result("optimal" if self.finished else "feasible", self.values, repairs, bound)

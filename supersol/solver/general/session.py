@@ -10,7 +10,7 @@ from supersol.csp.restrictions import Break
 from supersol.csp.result import Repairs
 from supersol.gc_pause import collector_paused
 from supersol.solver.budget import Budget, OutOfTime
-from supersol.solver.core.state import PAUSED, SOLVED, Engine
+from supersol.solver.core.state import NONE, PAUSED, SOLVED, Engine
 from supersol.solver.core.trail import backtrack, push_literal
 from supersol.solver.general.checking import start_checker
 from supersol.solver.general.encoding.checker import RelatedMoves, encode_checker
@@ -143,7 +143,7 @@ class Session:
         query, state, master = self.query, self.state, self.master
         state.waived.load(master.waived)
         state.sizes.load(master.sizes)
-        state.escapes.load(master.escapes)
+        state.can_happen.load(master.can_happen)
         state.failures.load([0] * len(self._breaks))
         state.determined = master.determined
         state.copy_after = COPY_AFTER
@@ -282,6 +282,10 @@ class Session:
             [when if new == old else state.checker.solution + 1 for new, old, when in pairs]
         )
         state.checker.values.load(values)
+        possible = self.query.restrictions.possible_events(values)
+        state.checker.possible.load(
+            [int(at in possible) for at in range(len(state.checker.possible))]
+        )
         self._checker.budget = budget
         _start_audit(state)
         done = False
@@ -295,7 +299,8 @@ class Session:
     def repairs(self, verdicts: list[int]) -> Repairs:
         found, at = {}, 0
         while at < len(verdicts):
-            start, stop = at + 2, at + 2 + 2 * verdicts[at + 1]
+            start, stop = at + 2, at + 2 + 2 * max(0, verdicts[at + 1])
             pairs = zip(verdicts[start:stop:2], verdicts[start + 1 : stop : 2], strict=True)
-            found[verdicts[at]], at = dict(sorted(pairs)) or None, stop
+            found[verdicts[at]] = None if verdicts[at + 1] == NONE else dict(sorted(pairs))
+            at = stop
         return {self._breaks[index]: found[index] for index in sorted(found)}

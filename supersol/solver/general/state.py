@@ -45,10 +45,9 @@ class KnownRepair(Struct):
     """The last repair found for a break."""
 
     moves: Vec[Assignment]
-    others: int
-    """How many of the moves count towards b."""
+    cost: int
     solution: int
-    """The number of the solution that it was found for."""
+    """The number of the solution that it was found for, or 0 if there is no repair yet."""
 
 
 class Checker(Struct):
@@ -58,10 +57,17 @@ class Checker(Struct):
     b: int
     wide: int
     breaks: Lists
+    event_variables: Lists
+    event_scopes: Lists
+    """For each event, the variables that its demands depend on."""
+    event_parts: Lists
+    possible: Vec[int]
+    """For each event, 1 if it can happen to the solution."""
     scopes: Lists
     constraints_of: Lists
     parts_of: Lists
-    unbreakable: Lists
+    cost_terms: Lists
+    """For each variable, the views and coefficients, in turn, that add up to its move's cost."""
     auxiliary: Vec[int]
     """For each variable, 1 if it changes freely."""
     rank: Vec[int]
@@ -71,16 +77,18 @@ class Checker(Struct):
     old: Vec[int]
     broken: Vec[int]
     other: Vec[int]
+    happens: Vec[int]
+    """For each event, the Boolean that enforces what it requires."""
     divisions: Vec[int]
     allowance: int
-    """How many others may move."""
+    """What the repair may cost."""
     first: int
     """The least rank among the broken variables."""
     floor: int
     """The smallest broken value, where repairs must stay above it."""
 
     count: int
-    """The linear constraint that counts the others: the last of the formula as first written."""
+    """The linear constraint that adds up the cost: the last of the formula as first written."""
 
     values: Vec[int]
     solution: int
@@ -92,12 +100,14 @@ class Checker(Struct):
     busy: bool
     """A break is half decided."""
     limit: int
-    """The others that the repair being sought may move."""
+    """The most that the repair being sought may cost."""
     rounds: int
     posed_at: int
     """The engine's conflicts when it was last told the region."""
     region: Vec[int]
     """The variables whose values the engine has been told."""
+    broken_count: int
+    """The region begins with so many variables that change for free."""
     opened: Vec[int]
     """The engine's variables that it may branch on."""
     visit: int
@@ -123,8 +133,8 @@ class Search(Struct):
     waived: Vec[int]
     sizes: Vec[int]
     """The master's variables for each break, as in `MasterFormula`; empty if not needed."""
-    escapes: Lists
-    """For each variable, the master's guards that say it holds an unbreakable value."""
+    can_happen: Vec[int]
+    """For each event, the master's guard that says whether it can happen."""
     determined: int
     cost_view: int
     bound: int
@@ -160,6 +170,6 @@ class Search(Struct):
     """Breaks that have just failed `copy_after` times, and so are due a copy."""
 
     verdicts: Vec[int]
-    """For each break judged: its index, its number of moves (0 if unrepairable), and the moves."""
+    """For each break judged: its index, its number of moves (or NONE), and the moves."""
     listed: Vec[int]
     listed_count: int

@@ -47,6 +47,13 @@ class _Checker:
         self.rules, self.problem = rules, rules.problem
         self.document, self.refuted = document, refuted
         self.positions = {name: position for position, name in enumerate(self.problem.names)}
+        events = rules.restrictions.events
+        self.kind, self.titles = "variable", self.problem.names
+        """What a break is made of, and the names of those."""
+        if events is not None:
+            self.kind, self.titles = "event", [event.name for event in events]
+        self.numbers = {title: number for number, title in enumerate(self.titles)}
+        self.priced = events is not None or rules.restrictions.priced
         self.goal = document["settings"].get("objective", "default")
         self.promising = self.goal == "worst-case" or rules.restrictions.repair_bound is not None
         self.reached: list[int] = []
@@ -58,6 +65,9 @@ class _Checker:
             raise InvalidPlan(f"{reprlib.repr(status)} is not a status")
         if self.goal not in _GOALS or (self.promising and not self.problem.objective):
             raise InvalidPlan(f"settings: {reprlib.repr(self.goal)} is not an objective here")
+        bound = self.rules.restrictions.repair_bound
+        if bound and bound.percent is not None and status not in ("infeasible", "unknown"):
+            raise InvalidPlan("settings: a plan must give its repair bound as a value")
         self._cause(status)
         if status in ("infeasible", "unknown"):
             for key in _ANSWERS:
@@ -124,8 +134,8 @@ class _Checker:
         for entry in _list(self.document, "repairs"):
             if not isinstance(entry, dict) or not entry.keys() >= {"break", "moves"}:
                 raise InvalidPlan(f"a repair needs a break and moves: {reprlib.repr(entry)}")
-            refuse_unknown(entry, ("break", "moves"), "a repair")
-            self._repair(values, self._break(entry["break"], brittle, listed), entry["moves"])
+            refuse_unknown(entry, ("break", "moves", "cost")[: 2 + self.priced], "a repair")
+            self._repair(values, self._break(entry["break"], brittle, listed), entry)
         unrepairable, undecided = (
             [self._break(names, brittle, listed) for names in _list(self.document, key)]
             for key in ("unrepairable", "undecided")
@@ -135,49 +145,63 @@ class _Checker:
                 raise InvalidPlan(f"the break of {self._label(broken)} is not listed")
         refuted = self.refuted.get(tuple(values), ())
         for broken in unrepairable:
-            if broken not in refuted and (moves := find_repair(self.rules, values, broken)):
+            moves = None if broken in refuted else find_repair(self.rules, values, broken)
+            if moves is not None:
                 names, shown = self.problem.names, self.problem.symbols.shown
                 repair = ", ".join(f"{names[x]} = {shown(x, v)}" for x, v in moves.items())
                 raise InvalidPlan(
                     f"the break of {self._label(broken)} is listed as unrepairable, "
-                    f"but {repair} repairs it"
+                    f"but {repair or 'changing nothing'} repairs it"
                 )
         return unrepairable, undecided
 
     def _break(self, names: Any, brittle: set[int], listed: set[Break]) -> Break:
         if not isinstance(names, list) or not names:
-            raise InvalidPlan(f"a break is a list of variables, not {reprlib.repr(names)}")
-        broken = tuple(sorted(self._position(name, "a break") for name in names))
+            raise InvalidPlan(f"a break is a list of {self.kind}s, not {reprlib.repr(names)}")
+        for name in names:
+            if not isinstance(name, str) or name not in self.numbers:
+                kind = "an event" if self.kind == "event" else "a variable"
+                raise InvalidPlan(f"a break names {reprlib.repr(name)}, which is not {kind}")
+        broken = tuple(sorted(self.numbers[name] for name in names))
         if len(set(broken)) < len(broken) or len(broken) > self.rules.restrictions.a:
-            limit = f"at most {self.rules.restrictions.a} different variables"
+            limit = f"at most {self.rules.restrictions.a} different {self.kind}s"
             raise InvalidPlan(f"{self._label(broken)} is not a break, which has {limit}")
         if robust := [x for x in broken if x not in brittle]:
             raise InvalidPlan(f"{self._label(robust[:1])} is listed as broken, but cannot break")
+        if not self.rules.is_likely(broken):
+            raise InvalidPlan(f"{self._label(broken)} is less likely than min_chance")
         if broken in listed:
             raise InvalidPlan(f"the break of {self._label(broken)} is listed twice")
         listed.add(broken)
         return broken
 
-    def _repair(self, values: list[int], broken: Break, assignment: Any) -> None:
+    def _repair(self, values: list[int], broken: Break, entry: dict[str, Any]) -> None:
         what = f"the repair of {self._label(broken)}"
-        moves = self._assignment(assignment, what)
-        for x in broken:
+        moves = self._assignment(entry["moves"], what)
+        for x, alternatives in self.rules.must_change(broken, values).items():
             new = moves.get(x, values[x])
-            if not self.rules.alternatives(x, values[x]).contains(new):
+            if not alternatives.contains(new):
                 shown = self.problem.symbols.shown
                 raise InvalidPlan(
                     f"{what} gives {self.problem.names[x]} the value {shown(x, new)}, "
                     f"which is not an allowed alternative to {shown(x, values[x])}"
                 )
         others = self.rules.others((y for y, new in moves.items() if new != values[y]), broken)
-        if len(others) > self.rules.restrictions.b:
-            limit = f"b is {self.rules.restrictions.b}"
-            raise InvalidPlan(f"{what} changes {len(others)} of the others, and {limit}")
+        cost, b = self.rules.cost(others, values), self.rules.restrictions.b
+        if cost > b:
+            size = f"costs {cost}" if self.priced else f"changes {cost} of the others"
+            raise InvalidPlan(f"{what} {size}, and b is {b}")
+        if self.priced and (type(claimed := entry.get("cost")) is not int or claimed != cost):
+            raise InvalidPlan(f"{what} gives its cost as {reprlib.repr(claimed)}, but it is {cost}")
         for y in others:
             self._other(values, broken, y, moves[y], what)
         # In place, so that a repair costs no more than the constraints that it touches.
         before = {x: values[x] for x in moves}
+        demands = self.rules.demands(broken, values)
         _assign(values, moves)
+        for name, demand in demands:
+            if not demand.holds(values):
+                raise InvalidPlan(f"{what} does not do what {name!r} requires")
         self._satisfies(values, self.rules.touching(moves), what)
         if self.promising and self.problem.objective:
             self.reached.append(self.problem.objective.value(values))
@@ -230,12 +254,13 @@ class _Checker:
             if not self.rules.conflicts.holds(constraint, values):
                 if index in self.rules.bounds:
                     raise InvalidPlan(f"{what} has an objective worse than the repair bound")
-                kind = f"{kind_of(constraint)} on {self._label(constraint.scope) or 'nothing'}"
+                scope = self._label(constraint.scope, self.problem.names) or "nothing"
+                kind = f"{kind_of(constraint)} on {scope}"
                 raise InvalidPlan(f"{what} violates constraints[{index}], {kind}")
 
-    def _label(self, variables: Sequence[int]) -> str:
-        shown = ", ".join(self.problem.names[x] for x in variables[:6])
-        return shown if len(variables) <= 6 else f"{shown} and {len(variables) - 6} more"
+    def _label(self, numbers: Sequence[int], names: Sequence[str] = ()) -> str:
+        shown = ", ".join((names or self.titles)[at] for at in numbers[:6])
+        return shown if len(numbers) <= 6 else f"{shown} and {len(numbers) - 6} more"
 
 
 def _list(document: dict[str, Any], key: str) -> list[Any]:

@@ -1,7 +1,8 @@
 """A complete search for a repair in a general CSP."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
+from itertools import accumulate
 
 from supersol.csp.constraints import AllDifferent
 from supersol.csp.domain import Domain, Interval
@@ -39,9 +40,11 @@ class _RepairSearch:
         self._certain = rules.conflicts.certain
         self._clashes: dict[int, Clashes] = {}
         self._open: dict[int, Domain | None] = {}
+        self._demands = [demand for _, demand in rules.demands(broken, values)]
+        self._costs: dict[int, int] = {}
 
     def run(self, stop: Callable[[], bool]) -> dict[int, int] | None:
-        start = {x: self.rules.alternatives(x, self.values[x]) for x in self.broken}
+        start = self.rules.must_change(self.broken, self.values)
         if any(domain.low > domain.high for domain in start.values()):
             return None
         stack: list[Node] = [(start, frozenset())]
@@ -65,6 +68,7 @@ class _RepairSearch:
             self._point[x] = domain.low
         touched = self.rules.touching(changes)
         found = [conflict for index in touched for conflict in self._violated(index, changes)]
+        found += [demand for demand in self._demands if not demand.holds(self._point)]
         for x in changes:
             self._point[x] = self.values[x]
         return found
@@ -87,29 +91,45 @@ class _RepairSearch:
             self._open[other] = None if fixed or domain.low > domain.high else domain
         return self._open[other]
 
+    def _cost(self, x: int) -> int:
+        if x not in self._costs:
+            self._costs[x] = self.rules.cost(self.rules.others([x], self.broken), self.values)
+        return self._costs[x]
+
     def _grow(self, changes: Changes, kept: frozenset[int], forced: list[Conflict]) -> list[Node]:
-        auxiliary = self.rules.restrictions.auxiliary
-        left = self.rules.restrictions.b - len(self.rules.others(changes, self.broken))
-        if left == 0 and not auxiliary:
-            return []
+        left = self.rules.restrictions.b - sum(map(self._cost, changes))
         options = []
         for conflict in forced:
             undecided = (x for x in conflict.scope if x not in changes and x not in kept)
-            allowed = (x for x in undecided if left or x in auxiliary)
+            allowed = (x for x in undecided if self._cost(x) <= left)
             free = {x: domain for x in allowed if (domain := self._values_of(x))}
+            if not free:
+                return []
             reach = {x: _hull(domain, self.values[x]) for x, domain in free.items()}
-            loose = {x: Domain(*reach.pop(x)) for x in free if x in auxiliary}
-            if self.rules.conflicts.out_of_reach(conflict, self._box(changes | loose), reach, left):
+            loose = {x: Domain(*reach.pop(x)) for x in free if not self._cost(x)}
+            affordable = bisect_right(list(accumulate(sorted(map(self._cost, reach)))), left)
+            box = self._box(changes | loose)
+            if self.rules.conflicts.out_of_reach(conflict, box, reach, affordable):
                 return []
             options.append(free)
         options.sort(key=len)
-        if _count_disjoint([free for free in options if auxiliary.isdisjoint(free)]) > left:
+        if self._least_cost(options) > left:
             return []
         order = list(options[0])
         return [
             ({**changes, x: options[0][x]}, kept.union(order[:place]))
             for place, x in enumerate(order)
         ]
+
+    def _least_cost(self, options: list[Changes]) -> int:
+        """Conflicts with no variable in common need a change each."""
+        used: set[int] = set()
+        total = 0
+        for free in options:
+            if used.isdisjoint(free) and (cost := min(map(self._cost, free))):
+                used.update(free)
+                total += cost
+        return total
 
     def _split(self, changes: Changes, kept: frozenset[int], found: list[Conflict]) -> list[Node]:
         x, last = self._cut(changes, found)
@@ -147,14 +167,3 @@ class _RepairSearch:
 
 def _hull(domain: Domain, value: int) -> Interval:
     return min(domain.low, value), max(domain.high, value)
-
-
-def _count_disjoint(options: list[Changes]) -> int:
-    """Conflicts with no variable in common need a change each."""
-    used: set[int] = set()
-    count = 0
-    for free in options:
-        if used.isdisjoint(free):
-            used.update(free)
-            count += 1
-    return count

@@ -1,12 +1,13 @@
 """The definition of a repair in a general CSP."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, lru_cache
-from itertools import combinations
+from math import isclose, prod
 
 from supersol.csp.constraints import Holds
 from supersol.csp.domain import Domain
-from supersol.csp.expressions import Constant, Operation
+from supersol.csp.expressions import Constant, Operation, conjuncts, evaluate, renamed
 from supersol.csp.problem import Problem
 from supersol.csp.restrictions import Break, Relation, Restrictions
 from supersol.verify.csp.conflicts import Conflicts
@@ -47,18 +48,60 @@ class Rules:
         on_them = {index for variable in variables for index in self._touching[variable]}
         return [*sorted(on_them), *self.bounds]
 
+    def free(self, broken: Break) -> Break:
+        """The variables that break, or those of the events."""
+        if (events := self.restrictions.events) is None:
+            return broken
+        return tuple(x for at in broken for x in events[at].variables)
+
     def others(self, changed: Iterable[int], broken: Break) -> list[int]:
         """The changed variables that count towards b."""
-        return [y for y in changed if y not in broken and y not in self.restrictions.auxiliary]
+        free = self.free(broken)
+        return [y for y in changed if y not in free and y not in self.restrictions.auxiliary]
+
+    def cost(self, others: Iterable[int], values: Sequence[int]) -> int:
+        costs = self.restrictions.costs
+        return sum(
+            costs[y].by_value.get(values[y], costs[y].usual) if y in costs else 1 for y in others
+        )
 
     def brittle(self, values: Sequence[int]) -> list[int]:
+        """The variables that can break, or the events that can happen."""
+        if (events := self.restrictions.events) is not None:
+            return [at for at, event in enumerate(events) if evaluate(event.when, values)]
         robust = self.restrictions.unbreakable
         return [x for x in self.restrictions.break_set if (x, values[x]) not in robust]
 
+    def is_likely(self, broken: Break) -> bool:
+        events, least = self.restrictions.events, self.restrictions.min_chance
+        chance = prod(events[at].chance for at in broken) if events and least else 1
+        return chance >= least or isclose(chance, least, rel_tol=1e-9)
+
     def breaks(self, values: Sequence[int]) -> Iterator[Break]:
-        brittle = self.brittle(values)
-        for size in range(1, min(self.restrictions.a, len(brittle)) + 1):
-            yield from combinations(brittle, size)
+        brittle = [at for at in self.brittle(values) if self.is_likely((at,))]
+        layer: list[Break] = [()]
+        for _ in range(min(self.restrictions.a, len(brittle))):
+            longer = (
+                (*broken, at)
+                for broken in layer
+                for at in brittle[bisect_right(brittle, broken[-1]) if broken else 0 :]
+            )
+            yield from (layer := list(filter(self.is_likely, longer)))
+
+    def must_change(self, broken: Break, values: Sequence[int]) -> dict[int, Domain]:
+        """Without events: the alternatives of each broken variable."""
+        plain = self.restrictions.events is None
+        return {x: self.alternatives(x, values[x]) for x in broken} if plain else {}
+
+    def demands(self, broken: Break, values: Sequence[int]) -> list[tuple[str, Holds]]:
+        """With events: what each requires of a repair of this solution, beside its name."""
+        events = self.restrictions.events
+        return [
+            (events[at].name, Holds(renamed(part, lambda x: x if x >= 0 else Constant(values[~x]))))
+            for at in broken
+            if events
+            for part in conjuncts(events[at].requires)
+        ]
 
     def _alternatives(self, variable: int, old: int) -> Domain:
         domain = self.problem.domains[variable]
@@ -69,29 +112,30 @@ class Rules:
         return _without(domain, old)
 
     def why_fixed(self, other: int, broken: Break, values: Sequence[int]) -> str | None:
-        """Why a repair may not change this unbroken variable, or None if it may."""
-        if other in self.restrictions.auxiliary:
+        """Why a repair may not change this variable, or None if it may."""
+        free = self.free(broken)
+        if other in self.restrictions.auxiliary or other in free:
             return None
         if other not in self._repair_set:
             return "is outside the repair set"
         if (other, values[other]) in self.restrictions.frozen:
             return f"is frozen at {self.problem.symbols.shown(other, values[other])}"
-        if self._rank and self._rank[other] < min(self._rank[x] for x in broken):
+        if self._rank and self._rank[other] < min(self._rank[x] for x in free):
             return "comes before the first broken variable"
         future = self.restrictions.repair_values == "future"
-        if future and values[other] <= min(values[x] for x in broken):
+        if future and values[other] <= min(values[x] for x in free):
             return "is not above the smallest broken value"
         return None
 
     def repair_values(self, other: int, broken: Break, values: Sequence[int]) -> Domain:
-        """The new values that a repair may give to a variable that did not break."""
-        domain = self.problem.domains[other]
-        if other in self.restrictions.auxiliary:
+        """The new values that a repair may give to a variable, unless it is a broken one."""
+        domain, free = self.problem.domains[other], self.free(broken)
+        if other in self.restrictions.auxiliary or other in free:
             return _without(domain, values[other])
         if self.restrictions.repair_values == "later":
             return Domain.union(domain.intervals(values[other] + 1))
         if self.restrictions.repair_values == "future":
-            domain = Domain.union(domain.intervals(min(values[x] for x in broken) + 1))
+            domain = Domain.union(domain.intervals(min(values[x] for x in free) + 1))
         return _without(domain, values[other])
 
 

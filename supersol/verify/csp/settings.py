@@ -19,6 +19,7 @@ _PLAN_KEYS = (
 _RESTRICTIONS = (
     *("a", "b", "delay", "break_set", "repair_set", "alternative", "repair_values"),
     *("repair_variables", "unbreakable", "frozen", "auxiliary", "repair_bound"),
+    *("events", "repair_cost", "min_chance"),
 )
 
 

@@ -32,14 +32,16 @@ class Witnesses:
         for broken in self._rules.breaks(values):
             if self._repairs_again(values, broken):
                 continue
-            near = within[min(len(broken) + restrictions.b, len(values))]
-            for x in broken:
+            changing = self._rules.must_change(broken, values)
+            near = within[min(len(self._rules.free(broken)) + restrictions.b, len(within) - 1)]
+            for x in changing:
                 near &= ~self._holding[x, values[x]]
             if not self._has_repair(near, values, broken):
                 moves = find_repair(self._rules, values, broken)
                 if moves is None:
                     return broken
-                self._last[broken] = [(x, values[x]) for x in self._around(moves)]
+                if changing:  # An event's demands may depend on any value.
+                    self._last[broken] = [(x, values[x]) for x in self._around(moves)]
         return None
 
     def _around(self, moves: dict[int, int]) -> set[int]:
@@ -80,8 +82,9 @@ class Witnesses:
         rules = self._rules
         others = rules.others((y for y, new in enumerate(repair) if new != values[y]), broken)
         return (
-            len(others) <= rules.restrictions.b
-            and all(rules.alternatives(x, values[x]).contains(repair[x]) for x in broken)
+            rules.cost(others, values) <= rules.restrictions.b
+            and all(own.contains(repair[x]) for x, own in rules.must_change(broken, values).items())
+            and all(demand.holds(repair) for _, demand in rules.demands(broken, values))
             and not any(rules.why_fixed(y, broken, values) for y in others)
             and all(rules.repair_values(y, broken, values).contains(repair[y]) for y in others)
         )

@@ -10,7 +10,7 @@ from supersol.solver.budget import Budget
 from supersol.solver.query import Query
 from tests.support.enumeration import Enumeration
 from tests.support.queries import check_query
-from tests.support.random_csps import random_problem, sized_case
+from tests.support.random_csps import random_case_with_events, random_problem, sized_case
 from tests.support.regimes import REGIMES, enter
 
 
@@ -44,6 +44,16 @@ def test_random_models(regime, monkeypatch):
     first = enter(regime, monkeypatch)
     for seed in range(first, first + 30):
         check_problem(*random_problem(seed), random.Random(seed))
+
+
+@pytest.mark.filterwarnings("ignore::supersol.InputWarning")
+@pytest.mark.parametrize("regime", REGIMES)
+def test_random_events(regime, monkeypatch):
+    first = enter(regime, monkeypatch)
+    for seed in range(first, first + 20):
+        model, keywords = random_case_with_events(seed)
+        problem = model.problem()
+        check_problem(problem, restrictions_for(problem, **keywords), random.Random(seed))
 
 
 def test_numbers_of_every_size():

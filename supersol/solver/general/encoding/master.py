@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from supersol.csp.restrictions import Break
-from supersol.solver.encoding import ZERO, Sum, combine, literal_of, number
+from supersol.solver.encoding import FALSE, ZERO, Sum, combine, literal_of, number
 from supersol.solver.general.encoding.model import EncodedModel, EngineTranslation
 from supersol.solver.general.encoding.relaxation import bound_below
 from supersol.solver.moves import Moves
@@ -23,17 +23,17 @@ class MasterFormula:
         """The inequalities and the objective's view, until `relax` has used them."""
         objective = self._objective(query)
         formula.limited = False
-        self.escapes = [
-            list(map(formula.guard, moves.cannot_break(formula, x)))
-            for x in range(len(query.problem.domains))
-        ]
-        """For each variable, the guards that say it holds an unbreakable value."""
+        rules = query.restrictions
+        self.can_happen = [FALSE[0]] * (max(rules.break_set, default=-1) + 1)
+        """For each event, a guard."""
+        for at in rules.break_set:
+            self.can_happen[at] = formula.guard(translation.literal(rules.event(at).when))
         self.determined = formula.variable_count
         """A solution fixes every searched variable whose number is below this."""
         self.waived = self._for_each_break(1 if query.max_unrepairable else 0)
         """For each break, a variable that is 1 if it is left unrepairable."""
         self.sizes = self._for_each_break(near.b if query.cost == "repair-size" else 0)
-        """For each break, a variable that is at least its smallest repair."""
+        """For each break, a variable that is at least the cost of its cheapest repair."""
         costs = {
             "nothing": ZERO,
             "objective": objective,
@@ -76,7 +76,7 @@ class MasterFormula:
     def copy(self, index: int) -> None:
         """From now on, a solution must come with a repair of this break."""
         formula, broken = self.formula, self._breaks[index]
-        exemptions = [literal_of(guard) for x in broken for guard in self.escapes[x]]
+        exemptions = [literal_of(self.can_happen[at] ^ 1) for at in broken]
         exemptions += [(2 * self.waived[index], 1)] if self.waived else []
         owed = formula.boolean()
         formula.clause(owed, *exemptions)

@@ -47,7 +47,10 @@ class EngineTranslation(Translation[Formula]):
         return True
 
     def _arithmetic(self, operator: Operator, *operands: Sum) -> Sum:
-        return _ARITHMETIC[operator](self.encoding, *operands)
+        result = _ARITHMETIC[operator](self.encoding, *operands)
+        # A result that was written before is a part of this constraint too.
+        self.encoding.searched += [view >> 1 for view, _ in result.terms]
+        return result
 
     def _require_order(self, left: Expression, right: Expression, gap: int, when: Literal) -> None:
         """A least distance, as in 3 <= |x - y|, is a choice of order, which propagates better."""

@@ -10,7 +10,7 @@ from math import prod
 
 from supersol.csp.constraints import Row, Table
 from supersol.csp.domain import Domain
-from supersol.csp.expressions import Expression, Linear, Operation, evaluate, nodes
+from supersol.csp.expressions import Expression, Operation, evaluate, nodes, renamed
 
 MAX_VARIABLES = 3
 MAX_ROWS = 4096
@@ -39,7 +39,7 @@ class Tabulation:
         sizes = [domain.size for domain in domains]
         if max(sizes) > self._most_values or prod(sizes) > MAX_ROWS:
             return None
-        shape = _renamed(condition, places)
+        shape = renamed(condition, places.__getitem__)
         if (shape, domains) not in self._rows:
             if self._steps + count * prod(sizes) > MAX_STEPS:
                 return None
@@ -47,14 +47,3 @@ class Tabulation:
             every = product(*(domain.values() for domain in domains))
             self._rows[shape, domains] = tuple(row for row in every if evaluate(shape, row))
         return Table(tuple(places), self._rows[shape, domains])
-
-
-def _renamed(expression: Expression, places: dict[int, int]) -> Expression:
-    match expression:
-        case int():
-            return places[expression]
-        case Operation(operator, operands):
-            return Operation(operator, tuple(_renamed(each, places) for each in operands))
-        case Linear(coefficients, terms, constant):
-            return Linear(coefficients, tuple(_renamed(each, places) for each in terms), constant)
-    return expression
