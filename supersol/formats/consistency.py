@@ -11,7 +11,7 @@ from supersol.errors import InputError
 from supersol.formats.limits import check_limit
 from supersol.formats.values import listed, shown, warn
 from supersol.jobshop.hours import NEVER
-from supersol.jobshop.instance import MAX_OPERATIONS, JobShop, Label, Needs, Resource
+from supersol.jobshop.instance import MAX_OPERATIONS, JobShop, Label, Needs, Option, Resource
 from supersol.jobshop.needs import matching
 from supersol.jobshop.units import Time
 
@@ -131,7 +131,7 @@ def _check_needs(shop: JobShop, source: str) -> None:
     sound: set[Needs] = {()}
     for number, job in enumerate(shop.jobs):
         for index, op in enumerate(job.operations):
-            for option in op.options or shop.options_of(op)[:1] if op.needs else op.options:
+            for option in op.options or (op.needs and [Option(op.machine, op.duration)]):
                 if (needs := op.needs + option.needs) in sound:
                     continue
                 lead = f"{source}: {_name(shop, number, index)} needs"

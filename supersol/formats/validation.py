@@ -5,6 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from numbers import Integral, Real
+from operator import attrgetter
 from typing import Any
 
 from supersol.errors import InputError
@@ -30,6 +31,7 @@ from supersol.jobshop.shifts import Shift
 from supersol.jobshop.units import MAX_TICKS, Time
 
 MAX_COUNT = 10_000
+_NEEDS = attrgetter("needs")
 
 
 def validated(shop: JobShop, source: str | None = None) -> JobShop:
@@ -217,7 +219,7 @@ class _Values:
 def _is_sound(op: Operation) -> bool:
     if op.family is not None and not _is_name(op.family):
         return False
-    if op.needs or any(option.needs for option in op.options):
+    if op.needs or any(map(_NEEDS, op.options)):
         return False
     if op.started is not None or not (op.name is None or _is_name(op.name)):
         return False

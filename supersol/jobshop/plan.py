@@ -63,13 +63,18 @@ class Plan:
             return Option(
                 op.machine if self.machines is None else self.machines[job][index], op.duration
             )
-        fitting = self.instance.options_taking(op, self.machines[job][index], self.held(position))
+        machine = self.machines[job][index]
+        if self.resources is None:
+            return next(each for each in self.instance.options_of(op) if each.machine == machine)
+        fitting = self.instance.options_taking(op, machine, self.held(position))
         duration = self.durations and self.durations[job][index]
         return next((each for each in fitting if each.duration == duration), fitting[0])
 
     def end_of(self, position: Position, start: Time, overrun: Time = 0) -> Time:
         """When the operation ends if it starts then, with its pauses and without its wait."""
         machine, duration = self.option(position)
+        if not self.instance.capacity_rules:
+            return start + duration + overrun
         return self.instance.hours(machine, self.held(position)).end(start, duration + overrun)
 
     @cached_property

@@ -105,7 +105,8 @@ class Shop:
         """The quick way for most operations: one machine, a whole duration and no more."""
         if type(entry) is not dict or len(entry) != 2:
             return False
-        label, duration, known = entry.get("machine"), entry.get("duration"), self.machines.number
+        label: Any = entry.get("machine")
+        duration, known = entry.get("duration"), self.machines.number
         if type(label) not in (int, str) or type(duration) is not int or duration < 0:
             return False
         if label not in self.machines.groups:
