@@ -7,8 +7,10 @@ from importlib import import_module
 from supersol.compiled.building import prepare
 from supersol.csp.result import Result
 from supersol.errors import InputError
-from supersol.scheduling.network import Network, Schedule
+from supersol.scheduling.network import NEVER, Network, Schedule
+from supersol.scheduling.presolve import within
 from supersol.scheduling.query import TINY, NetworkSearch
+from supersol.scheduling.temporal import HONOURED, size_of
 
 ENGINES = ("auto", "repair-mac", "paper")
 
@@ -22,7 +24,7 @@ MODEL_KERNELS = ("supersol.solver.general",)
 def solving_kernels(engine: str, network: Network, audits: bool = False) -> list[str]:
     """With `audits`, also those that settle unrepairable breaks."""
     kernels = [*REPAIR_KERNELS * audits, *EXACT_KERNELS * (engine != "paper")]
-    if engine == "auto" and len(network) > TINY:
+    if engine == "auto" and (size_of(network) > TINY or not network.features <= HONOURED):
         from supersol.scheduling.portfolio.shares import heuristic_kernels
 
         kernels += heuristic_kernels(network, audits)
@@ -31,11 +33,19 @@ def solving_kernels(engine: str, network: Network, audits: bool = False) -> list
 
 def shop_search(engine: str, network: Network, workers: int, audits: bool) -> NetworkSearch:
     """Its kernels are compiled now."""
+    if engine == "repair-mac":
+        require_exact_search(network, "--engine repair-mac", "use auto")
     search: Callable[..., Result[Schedule]]
     search = _paper_search(network) if engine == "paper" else _compiled_search(engine)
     if kernels := solving_kernels(engine, network, audits):
         prepare(*kernels)
     return partial(search, workers=workers) if engine == "auto" else search
+
+
+def require_exact_search(network: Network, flag: str, advice: str) -> None:
+    """Refuse a flag that needs repair-MAC, if that declines one of the network's rules."""
+    if missing := within(network, NEVER).beyond(HONOURED):
+        raise InputError(f"{flag} does not take {' or '.join(missing)}; {advice}")
 
 
 @cache

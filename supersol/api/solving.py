@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 from supersol.api.cases import Case, case_of
 from supersol.api.effort import Effort, stats_of
+from supersol.api.engines import require_exact_search
 from supersol.api.keywords import GOALS
+from supersol.api.shop_case import ShopCase
 from supersol.csp.keywords import one_of
 from supersol.csp.restrictions import Relation
 from supersol.csp.result import Result
@@ -139,6 +141,8 @@ def solve(
         "keep_symmetry_breaking": keep_symmetry_breaking or None,
     }
     case = case_of(problem, goal, not no_symmetry_breaking, options)
+    if all and isinstance(case, ShopCase):
+        require_exact_search(case.network, "--all", "leave it out to get one plan")
     effort = Effort(engine, time_limit, node_limit, workers, seed, on_progress)
     with effort.solver(case) as solver:
         plan = _list_all(case, solver) if all else _solve_one(case, solver)

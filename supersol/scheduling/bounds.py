@@ -1,12 +1,14 @@
 """Bounds on the horizon and on tardiness that need no search.
 
-A rule that a bound ignores can make it false: a rule may loosen a shop, as it may lengthen one.
+A lower bound may ignore rests and changeovers, since dropping them keeps every super solution. An
+upper bound must allow for every rule.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from functools import wraps
 from heapq import nsmallest
-from itertools import accumulate
+from itertools import accumulate, count, islice, pairwise
+from operator import add
 from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -14,7 +16,10 @@ from supersol.scheduling.network import Network, Option
 
 T = TypeVar("T")
 
-HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
+HONOURED = {
+    *("flexible", "release", "down", "overrun", "keep_order", "due", "started"),
+    *("wait", "unlimited", "needs", "off", "cycle", "family", "changeovers", "first_family"),
+}
 """With any other feature, the lower bounds are 0 and there is no upper bound."""
 
 MAX_TARDINESS = 1 << 61
@@ -22,7 +27,9 @@ MAX_TARDINESS = 1 << 61
 MAX_TIME = 1 << 52
 """Below this, no chain of pushes can overflow."""
 MAX_GROUPS = 64
-"""How many sets of alternative machines have their load worked out."""
+"""How many sets of alternative resources have their load worked out."""
+MAX_STOPS = 10_000
+"""How many of a resource's stops its load is worked out past."""
 
 
 class Windows(NamedTuple):
@@ -31,12 +38,12 @@ class Windows(NamedTuple):
     head: list[int]
     """The earliest start."""
     tail: list[int]
-    """The least work that follows its end."""
+    """The least time that follows its end, its own wait included."""
     promise: list[int]
-    """The least that its latest end can be, over a super solution and its repairs."""
+    """The least that its latest end and wait come to, over a super solution and its repairs."""
 
 
-def _remembered(work_out: Callable[[Network], T]) -> Callable[[Network], T]:
+def remembered(work_out: Callable[[Network], T]) -> Callable[[Network], T]:
     """Each stage of a solve asks again about the same network."""
     known: WeakKeyDictionary[Network, T] = WeakKeyDictionary()
 
@@ -49,7 +56,7 @@ def _remembered(work_out: Callable[[Network], T]) -> Callable[[Network], T]:
     return recall
 
 
-@_remembered
+@remembered
 def lower_bound(network: Network) -> int:
     """On the horizon of any super solution.
 
@@ -59,7 +66,8 @@ def lower_bound(network: Network) -> int:
     if not network.features <= HONOURED:
         return 0
     times = windows(network)
-    paths = [promise + tail for promise, tail in zip(times.promise, times.tail, strict=True)]
+    after = zip(times.promise, times.tail, network.waits, strict=True)
+    paths = [promise + tail - wait for promise, tail, wait in after]
     loads = [_load_bound(network, times, *group) for group in _groups(network)]
     return max(paths + loads, default=0)
 
@@ -71,19 +79,32 @@ def tardiness_bound(network: Network) -> int:
     return network.tardiness([promise[due.task] for due in network.due])
 
 
-@_remembered
+@remembered
 def serial_horizon(network: Network) -> int:
     """One task at a time, each followed by its delay, survives every break with no moves."""
     network.require(HONOURED, "the upper bound")
-    ready = max([0, *network.release, *(down[-1][1] for down in network.down if down)])
-    return ready + sum(max([on.length + on.delay for on in each]) for each in network.options)
+    stops = [each[-1][1] for each in (*network.down, *network.off) if each]
+    ready = max([0, *network.release, *stops, *(network.cycle or ())[:1]])
+    works = [max([on.length + on.delay for on in each]) for each in network.options]
+    if changeover := max([0, *(time for table in network.changeovers for time in table.values())]):
+        works += [changeover] * len(network)
+    serial = ready + sum(works) + sum(network.wait)
+    if network.cycle is None:
+        return serial
+    # Resources that are ever on together are so for at least the shortest stretch of each period.
+    since, period = network.cycle
+    edges = {edge for each in network.off for rest in each for edge in rest if edge > since}
+    shortest = min(end - start for start, end in pairwise(sorted({since, *edges, since + period})))
+    return serial + period * sum([work // shortest + 2 for work in works])
 
 
 def upper_bound(network: Network) -> int:
     """If there is a super solution, then some best one ends by this time.
 
     Where two promises lie more than a serial horizon apart, the jobs that end later can be done
-    one task at a time after the others, which makes none of them later.
+    one task at a time after the others, which makes none of them later. With changeovers no task
+    can simply be taken out of a sequence. But sequences are kept then, and one task at a time in
+    the best solution's own sequences is a super solution, as is the earlier of the two for each.
     """
     serial = serial_horizon(network)
     if not network.due:
@@ -92,9 +113,14 @@ def upper_bound(network: Network) -> int:
     return min(serial * (len(network.due) + 1), MAX_TARDINESS // weights, MAX_TIME)
 
 
-@_remembered
+@remembered
 def windows(network: Network) -> Windows:
     best = network.best_options
+    if network.wait:
+        best = [
+            on._replace(length=on.length + wait)
+            for on, wait in zip(best, network.wait, strict=True)
+        ]
     head, tail, promise = list(network.release), [0] * len(best), [0] * len(best)
     for path in _paths(network):
         _follow_path(path, best, network.b, head, promise)
@@ -103,7 +129,7 @@ def windows(network: Network) -> Windows:
     for task in reversed(network.topological_order):
         for successor in network.successors[task]:
             tail[task] = max(tail[task], tail[successor] + best[successor].length)
-    return Windows(head, tail, promise)
+    return Windows(head, list(map(add, tail, network.waits)), promise)
 
 
 def _paths(network: Network) -> Iterator[list[int]]:
@@ -141,49 +167,68 @@ def _follow_path(
 
 
 def _groups(network: Network) -> Iterator[tuple[frozenset[int], list[int]]]:
-    """Sets of machines, each with the tasks that have no option outside it."""
-    tasks_of: dict[frozenset[int], list[int]] = {}
+    """Sets of resources, each with its tasks: a task once for each of them that it must hold."""
+    machines: dict[frozenset[int], list[int]] = {}
+    needed: dict[frozenset[int], list[int]] = {}
     for task, options in enumerate(network.options):
-        tasks_of.setdefault(frozenset([on.machine for on in options]), []).append(task)
-    yield from (group for group in tasks_of.items() if len(group[0]) == 1)
-    if network.flexible:
-        shared = [group for group in tasks_of if len(group) > 1]
-        shared.sort(key=lambda group: -len(tasks_of[group]))
-        for group in {
-            frozenset().union(*shared),
-            frozenset().union(*tasks_of),
-            *shared[:MAX_GROUPS],
-        }:
-            yield group, [task for on, tasks in tasks_of.items() if on <= group for task in tasks]
+        machines.setdefault(frozenset([on.machine for on in options]), []).append(task)
+        if options[0].needs:
+            for needs in zip(*[on.needs for on in options], strict=False):
+                needed.setdefault(frozenset().union(*needs), []).append(task)
+    for sets in filter(None, (machines, needed)):
+        tasks_of = {group: tasks for group, tasks in sets.items() if not group & network.unlimited}
+        yield from (group for group in tasks_of.items() if len(group[0]) == 1)
+        if shared := [group for group in tasks_of if len(group) > 1]:
+            shared.sort(key=lambda group: -len(tasks_of[group]))
+            unions = frozenset().union(*shared), frozenset().union(*tasks_of)
+            for group in {*unions, *shared[:MAX_GROUPS]}:
+                yield group, [task for on in tasks_of if on <= group for task in tasks_of[on]]
 
 
 def _load_bound(network: Network, times: Windows, group: frozenset[int], tasks: list[int]) -> int:
-    """Spread the tasks' work evenly over the machines of the group."""
+    """Spread the tasks' work evenly over the resources of the group."""
     best = [network.best_options[task] for task in tasks]
-    count = min(len(group), len(tasks))
-    heads = sum(nsmallest(count, [times.head[task] for task in tasks]))
-    tails = sum(nsmallest(count, [times.tail[task] for task in tasks]))
+    used = min(len(group), len(tasks))
+    heads = sum(nsmallest(used, [times.head[task] for task in tasks]))
+    tails = sum(nsmallest(used, [times.tail[task] for task in tasks]))
     load = sum([on.length for on in best])
     end = heads + load
     if len(group) == 1:
-        end = _past_down_times(heads, load, network.down[min(group)])
-    # Whichever task comes last on a machine must be able to end its delay later.
-    end += count * min([on.delay for on in best])
+        end = _past_stops(heads, load, network.down[min(group)])
+    # Whichever task comes last on a resource must be able to end its delay later.
+    end += used * min([on.delay for on in best])
     if keeps_order(network):
-        end = max(end, heads + load + _idle_in_kept_order(best, network.b, count))
-    return -(-(end + tails) // count)
+        end = max(end, heads + load + _idle_in_kept_order(best, network.b, used))
+    bound = -(-(end + tails) // used)
+    if not network.off:
+        return bound
+    # A rest may absorb a delay, so this leaves the delays out.
+    first, last = (min([each[task] for task in tasks]) for each in (times.head, times.tail))
+    share = -(-load // len(group))
+    return max(bound, last + min(_past_stops(first, share, _rests(network, on)) for on in group))
 
 
 def keeps_order(network: Network) -> bool:
     return network.keep_order or (network.overrun and network.b == 0)
 
 
-def _past_down_times(start: int, work: int, down: Sequence[tuple[int, int]]) -> int:
-    """When so much work ends at the earliest, if it could pause for the down times."""
+def _rests(network: Network, resource: int) -> Iterator[tuple[int, int]]:
+    off = network.off[resource]
+    yield from off
+    if network.cycle is not None:
+        since, period = network.cycle
+        repeated = [(max(start, since), end) for start, end in off if end > since]
+        for shift in count(period, period) if repeated else ():
+            yield from ((start + shift, end + shift) for start, end in repeated)
+
+
+def _past_stops(start: int, work: int, stops: Iterable[tuple[int, int]]) -> int:
+    """When so much work ends at the earliest, if it could pause for the stops."""
     end = start + work
-    for since, until in down:
-        if start < until and since < end:
-            end += until - max(since, start)
+    for since, until in islice(stops, MAX_STOPS):
+        if since >= end:
+            break
+        end += max(0, until - max(since, start))
     return end
 
 

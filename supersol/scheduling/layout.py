@@ -5,10 +5,11 @@ from itertools import accumulate, chain
 
 from supersol.compiled.kernels import kernel
 from supersol.compiled.structs import Struct, Vec, int32
-from supersol.scheduling.temporal import DOWN_TIME, OPTIONAL, TemporalProblem
+from supersol.scheduling.temporal import DOWN_TIME, TemporalProblem
 from supersol.solver.core.state import NONE
 
 LONG_SEQUENCE = 200
+USE_SIZE = 7
 
 
 class Successor(Struct):
@@ -17,10 +18,12 @@ class Successor(Struct):
 
 
 class Activity(Struct):
-    """A variable's use of a resource."""
+    """A `Use`, and where it stands in the schedule."""
 
     variable: int32
     resource: int32
+    choice: int32
+    option: int32
     position: int32
     """In its resource's sequence."""
     down_time: bool
@@ -35,7 +38,8 @@ class Layout(Struct):
     delay: Vec[int]
     movable: Vec[bool]
     precedences: Vec[int]
-    activity_list: Vec[int]
+    wait: Vec[int]
+    uses: Vec[int]
     broken: Vec[int]
     """Every break's variables, end to end."""
     break_starts: Vec[int]
@@ -45,14 +49,17 @@ class Layout(Struct):
     keep_order: bool
     value: Vec[int]
     choice: Vec[int]
-    """For each variable, which of its options it takes. Empty where there are none."""
+    """For each choice, which of its ways it takes. Empty where there is no choice."""
 
     # `link` derives these.
     successors: Vec[Vec[Successor]]
     activities: Vec[Activity]
     flexible: Vec[int32]
-    """The variables that have options."""
-    options: Vec[Vec[int32]]
+    """The choices that have any ways. An option's choice comes before those of its requirements."""
+    ways: Vec[Vec[int32]]
+    """Each choice's activities."""
+    taken: Vec[int32]
+    """The one that the schedule has. NONE for a requirement of an option that it lacks."""
     candidates: Vec[Vec[int32]]
     """Each resource's activities, optional ones included."""
     activities_of: Vec[Vec[int32]]
@@ -66,7 +73,8 @@ def describe(layout: Layout, problem: TemporalProblem) -> None:
     layout.delay.load(problem.delay)
     layout.movable.load(problem.movable)
     layout.precedences.load(problem.precedences)
-    layout.activity_list.load(problem.activities)
+    layout.wait.load(problem.wait)
+    layout.uses.load(list(chain.from_iterable(problem.uses)))
     layout.broken.load(list(chain.from_iterable(problem.breaks)))
     layout.break_starts.load([0, *accumulate(map(len, problem.breaks))])
     layout.b = min(problem.b, len(problem.high))
@@ -80,21 +88,23 @@ def load_values(layout: Layout, values: Sequence[int]) -> None:
 
 @kernel
 def _link_activity(layout: Layout, at: int) -> None:
-    numbers, index = layout.activity_list, len(layout.activities)
+    use, index = layout.uses, len(layout.activities)
     activity = layout.activities.grow()
-    activity.variable, activity.resource = numbers[at], numbers[at + 1]
-    activity.length, activity.down_time = numbers[at + 2], numbers[at + 3] == DOWN_TIME
-    activity.delay, activity.movable = numbers[at + 4], numbers[at + 5] != 0
+    activity.variable, activity.resource, activity.length = use[at], use[at + 1], use[at + 2]
+    activity.choice, activity.option = use[at + 3], use[at + 4]
+    activity.delay, activity.movable = use[at + 5], use[at + 6] != 0
+    activity.down_time = activity.choice == DOWN_TIME
     layout.sequences.resize(max(len(layout.sequences), activity.resource + 1))
     layout.candidates.resize(len(layout.sequences))
     layout.candidates[activity.resource].push(index)
-    if numbers[at + 3] != OPTIONAL:
+    if activity.choice < 0:
         layout.sequences[activity.resource].push(index)
         layout.activities_of[activity.variable].push(index)
         return
-    if len(layout.options[activity.variable]) == 0:
-        layout.flexible.push(activity.variable)
-    layout.options[activity.variable].push(index)
+    layout.ways.resize(max(len(layout.ways), activity.choice + 1))
+    if len(layout.ways[activity.choice]) == 0:
+        layout.flexible.push(activity.choice)
+    layout.ways[activity.choice].push(index)
 
 
 @kernel
@@ -103,16 +113,19 @@ def link(layout: Layout) -> None:
     count = len(layout.high)
     layout.value.resize(count)
     layout.successors.resize(count)
-    layout.options.resize(count)
+    layout.wait.resize(count)
     layout.activities_of.resize(count)
+    layout.ways.resize(count)
     for at in range(0, len(layout.precedences), 3):
         successor = layout.successors[layout.precedences[at]].grow()
         successor.variable = layout.precedences[at + 1]
         successor.gap = layout.precedences[at + 2]
-    for at in range(0, len(layout.activity_list), 6):
+    for at in range(0, len(layout.uses), USE_SIZE):
         _link_activity(layout, at)
     if len(layout.flexible):
-        layout.choice.resize(count)
+        layout.choice.resize(len(layout.ways))
+    while len(layout.taken) < len(layout.choice):
+        layout.taken.push(NONE)
 
 
 @kernel
@@ -121,32 +134,49 @@ def break_count(layout: Layout) -> int:
 
 
 @kernel
-def _leave_sequence(layout: Layout, index: int) -> None:
-    sequence, kept = layout.sequences[layout.activities[index].resource], 0
-    for other in sequence:
-        sequence[kept] = other
+def is_taken(layout: Layout, index: int) -> bool:
+    choice = layout.activities[index].choice
+    return choice < 0 or layout.taken[choice] == index
+
+
+@kernel
+def _remove(activities: Vec[int32], index: int) -> None:
+    kept = 0
+    for other in activities:
+        activities[kept] = other
         kept += other != index
-    sequence.size = kept
+    activities.size = kept
+
+
+@kernel
+def _take(layout: Layout, choice: int, index: int) -> None:
+    old, layout.taken[choice] = layout.taken[choice], index
+    if old != NONE:
+        _remove(layout.sequences[layout.activities[old].resource], old)
+        _remove(layout.activities_of[layout.activities[old].variable], old)
+    if index == NONE:
+        return
+    activity, variable = layout.activities[index], layout.activities[index].variable
+    layout.sequences[activity.resource].push(index)
+    layout.activities_of[variable].push(index)
+    if activity.option == NONE:
+        layout.delay[variable], layout.movable[variable] = activity.delay, activity.movable
+        for successor in layout.successors[variable]:
+            successor.gap = activity.length + layout.wait[variable]
 
 
 @kernel
 def take_choices(layout: Layout) -> None:
-    """Give each variable the option that `layout.choice` names."""
-    for variable in layout.flexible:
-        index, taken = (
-            layout.options[variable][layout.choice[variable]],
-            layout.activities_of[variable],
-        )
-        if len(taken) and taken[0] == index:
-            continue
-        if len(taken):
-            _leave_sequence(layout, taken.pop())
-        taken.push(index)
-        activity = layout.activities[index]
-        layout.sequences[activity.resource].push(index)
-        layout.delay[variable], layout.movable[variable] = activity.delay, activity.movable
-        for successor in layout.successors[variable]:
-            successor.gap = activity.length
+    """Give the schedule the activities that `layout.choice` names."""
+    for choice in layout.flexible:
+        ways, index = layout.ways[choice], NONE
+        option = layout.activities[ways[0]].option
+        if option == NONE or is_taken(layout, option):
+            index = ways[layout.choice[choice]]
+        else:
+            layout.choice[choice] = NONE
+        if layout.taken[choice] != index:
+            _take(layout, choice, index)
 
 
 @kernel

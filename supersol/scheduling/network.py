@@ -87,6 +87,19 @@ _ALWAYS = {"options", "successors", "a", "b"}
 """The fields that everything must honour, as it must an option's fields that have no default."""
 _TABLES = {"release", "down", "off", "wait", "family", "changeovers", "first_family"}
 """Fields with a row for each task or resource, where 0 or an empty row asks for nothing."""
+_IN_WORDS = {
+    "flexible": "a choice of machines",
+    "down": "down times",
+    "due": "due dates",
+    "started": "operations that have started",
+    "overrun": "overruns",
+    "keep_order": "kept orders",
+    "wait": "waits",
+    "unlimited": "unlimited machines",
+    "needs": "people and tools",
+    **dict.fromkeys(["off", "cycle"], "rests or shifts"),
+    **dict.fromkeys(["family", "changeovers", "first_family"], "changeovers"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,11 +152,16 @@ class Network:
                 used.add(name)
         return frozenset(used)
 
+    def beyond(self, honoured: Set[str]) -> list[str]:
+        """The other features that it has, in a user's words."""
+        others = self.features - honoured
+        words = [words for name, words in _IN_WORDS.items() if name in others]
+        return [*dict.fromkeys(words), *sorted(others - _IN_WORDS.keys())]
+
     def require(self, honoured: Set[str], user: str) -> None:
         """Decline on behalf of `user`, unless it honours every feature."""
         if not self.features <= honoured:
-            names = ", ".join(sorted(self.features - honoured))
-            raise Unsupported(f"{user} does not honour {names}")
+            raise Unsupported(f"{user} does not honour {' or '.join(self.beyond(honoured))}")
 
     @cached_property
     def flexible(self) -> bool:
@@ -197,6 +215,18 @@ class Network:
     def assigned(self, choices: Sequence[int]) -> "Network":
         """The same network with only the chosen option of each task."""
         return replace(self, options=list(zip(self.chosen(choices)))) if self.flexible else self
+
+    def as_scheduled(self, schedule: Schedule) -> "Network":
+        """The same network with no choice left: the schedule's options, and what it holds."""
+        if "needs" not in self.features:
+            return self.assigned(schedule.choices)
+        holding = zip(self.chosen(schedule.choices), schedule.held, strict=True)
+        return replace(self, options=[(on._replace(needs=(*zip(held),)),) for on, held in holding])
+
+    @cached_property
+    def waits(self) -> Sequence[int]:
+        """For each task, whether or not any has a wait."""
+        return self.wait or [0] * len(self)
 
     def plain(self) -> "Network":
         """The same network with nothing breaking."""

@@ -14,23 +14,12 @@ from supersol.solver.budget import Budget
 from supersol.solver.query import Query, Search
 
 HONOURED = {"release"}
-_IN_WORDS = {
-    "flexible": "a choice of machines",
-    "down": "down times",
-    "due": "due dates",
-    "started": "operations that have started",
-    "overrun": "overruns",
-    "keep_order": "kept orders",
-}
 
 
 def missing_from_paper(network: Network) -> list[str]:
     """What the network has that this CSP cannot say."""
-    beyond = network.features - HONOURED
-    missing = [words for name, words in _IN_WORDS.items() if name in beyond]
-    missing += sorted(beyond - _IN_WORDS.keys())
     delays = {on.delay for on in network.best_options} - {0}
-    return missing + ["delays that differ"] * (len(delays) > 1)
+    return network.beyond(HONOURED) + ["delays that differ"] * (len(delays) > 1)
 
 
 def paper_csp(

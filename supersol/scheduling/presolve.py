@@ -4,12 +4,18 @@ A stop in a year's time is nothing to a schedule that ends this week, and nor is
 """
 
 from dataclasses import replace
+from itertools import repeat
 
-from supersol.scheduling.bounds import windows
+from supersol.scheduling.bounds import remembered, windows
 from supersol.scheduling.network import NEVER, Network, Schedule
 
-HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
+HONOURED = {
+    *("flexible", "release", "down", "overrun", "keep_order", "due", "started"),
+    *("wait", "unlimited", "needs", "off", "cycle", "family", "changeovers", "first_family"),
+}
 """With any other feature, nothing is dropped."""
+_RESTS = {"off", "cycle"}
+_CHANGEOVERS = {"family", "changeovers", "first_family"}
 
 
 def within(network: Network, horizon: int) -> Network:
@@ -23,15 +29,24 @@ def within(network: Network, horizon: int) -> Network:
         network = replace(network, down=down)
     if network.due and all(due.time >= horizon for due in network.due):
         network = replace(network, due=())
+    if network.features & _RESTS and horizon < _first_rest(network):
+        network = replace(network, off=(), cycle=None)
+    if network.features & _CHANGEOVERS and not _changes_over(network):
+        network = replace(network, family=(), changeovers=(), first_family=())
     return _without_implied_releases(network) if any(network.release) else network
 
 
 def unbound_until(network: Network) -> int:
-    """The latest horizon at which `within` drops every down time and due date."""
-    if not (network.features & {"down", "due"} and network.features <= HONOURED):
+    """The latest horizon at which `within` drops every down time, rest and due date."""
+    if not (network.features & {"down", "off", "due"} and network.features <= HONOURED):
         return NEVER
     stops = [each[0][0] for each in _down_times_met(network, NEVER) if each]
-    return min([NEVER, *stops, *(due.time for due in network.due)])
+    return min([NEVER, *stops, _first_rest(network) - 1, *(due.time for due in network.due)])
+
+
+def relaxed(network: Network) -> Network:
+    """Without rests and changeovers. It keeps every super solution, so its bounds hold."""
+    return replace(network, off=(), cycle=None, family=(), changeovers=(), first_family=())
 
 
 def latest_rival(network: Network, known: Schedule) -> int:
@@ -43,26 +58,47 @@ def latest_rival(network: Network, known: Schedule) -> int:
     )
 
 
-def _down_times_met(network: Network, horizon: int) -> list[tuple[tuple[int, int], ...]]:
-    """Those that begin before the horizon, and end after their machine's first possible start."""
-    opens = [NEVER] * network.machine_count
+@remembered
+def _first_starts(network: Network) -> list[int]:
+    """For each resource, when a task can first start on it."""
+    starts = [NEVER] * network.machine_count
     for head, options in zip(windows(network.plain()).head, network.options, strict=True):
         for option in options:
-            opens[option.machine] = min(opens[option.machine], head)
+            for resource in {option.machine}.union(*option.needs):
+                starts[resource] = min(starts[resource], head)
+    return starts
+
+
+def _first_rest(network: Network) -> int:
+    """Of any resource that is used, or else just past NEVER."""
+    used = zip(network.off, _first_starts(network) if network.off else (), strict=True)
+    return min([NEVER + 1, *(off[0][0] for off, start in used if off and start < NEVER)])
+
+
+def _changes_over(network: Network) -> bool:
+    """Whether any machine can meet a pair of families that takes time."""
+    families = [{first} for first in network.first_family or [0] * network.machine_count]
+    for family, options in zip(network.family or repeat(0), network.options, strict=False):
+        for option in options:
+            families[option.machine].add(family)
+    tables = zip(network.changeovers, families, strict=False)
+    return any(time and {*pair} <= met for table, met in tables for pair, time in table.items())
+
+
+def _down_times_met(network: Network, horizon: int) -> list[tuple[tuple[int, int], ...]]:
+    """Those that begin before the horizon, and end after their resource's first possible start."""
     return [
         tuple([(since, until) for since, until in each if since < horizon and until > first])
-        for each, first in zip(network.down, opens, strict=True)
+        for each, first in zip(network.down, _first_starts(network), strict=True)
     ]
 
 
 def _without_implied_releases(network: Network) -> Network:
     """A release is implied if the task's predecessors cannot end before it."""
-    release, best, implied = network.release, network.best_options, set()
-    head = windows(network.plain()).head
+    release, head, implied = network.release, windows(network.plain()).head, set()
     for task, successors in enumerate(network.successors):
-        implied |= {
-            after for after in successors if release[after] <= head[task] + best[task].length
-        }
+        ready = head[task] + network.best_options[task].length + network.waits[task]
+        implied |= {after for after in successors if release[after] <= ready}
     implied -= network.started
     if all(release[task] <= release[network.predecessors[task][0]] for task in implied):
         return network  # Jobs that are released as a whole suit every search as they are.

@@ -13,7 +13,7 @@ from supersol.solver.query import Cost
 from supersol.solver.solver import Solver
 
 UNBOUND_SHARE = 0.15
-"""Of the budget, to look for a schedule that ends before every down time and due date."""
+"""Of the budget, to look for a schedule that ends before every down time, rest and due date."""
 SMALL = 200
 """Up to this many tasks, a first schedule is worth finding just to cut a calendar short."""
 

@@ -1,4 +1,4 @@
-"""Identical jobs (section 6 of the paper) and like machines, and the order that they are put in.
+"""Identical jobs (section 6 of the paper) and like resources, and the order of each.
 
 A difference that went unseen here would give a false `optimal`, which no verifier could notice.
 So everything that the network says of a task is compared, unless it is named as shared.
@@ -6,15 +6,19 @@ So everything that the network says of a task is compared, unless it is named as
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import fields
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 from supersol.csp.constraints import Precedence
 from supersol.scheduling.network import Network, Schedule
 
-HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
-"""With any other feature, no two jobs or machines count as alike."""
-SHARED = {"down", "a", "b", "overrun", "keep_order"}
+HONOURED = {
+    *("flexible", "release", "down", "overrun", "keep_order", "due", "started"),
+    *("wait", "unlimited", "needs", "off", "cycle", "family", "changeovers", "first_family"),
+}
+"""With any other feature, no two jobs or resources count as alike."""
+BY_RESOURCE = ("down", "off", "changeovers", "first_family")
+SHARED = {*BY_RESOURCE, "a", "b", "overrun", "keep_order", "unlimited", "cycle"}
 """The fields of a network that say nothing of any one task."""
 
 
@@ -41,24 +45,31 @@ def job_order(network: Network) -> list[Precedence]:
     return constraints
 
 
-def like_machines(network: Network) -> list[list[int]]:
-    """Groups of machines with the same down times, which every task may take on the same terms."""
-    if not (network.flexible and network.features <= HONOURED):
+def like_resources(network: Network) -> list[list[int]]:
+    """Groups of machines, or of people and tools, that can be exchanged in any schedule."""
+    if not (network.features & {"flexible", "needs"} and network.features <= HONOURED):
         return []
-    uses: list[list[Hashable]] = [[tuple(down)] for down in network.down]
+    as_machine: list[list[Hashable]] = [[] for _ in network.down]
+    as_needed: list[list[Hashable]] = [[] for _ in network.down]
     for task, options in enumerate(network.options):
-        for option in options:
-            uses[option.machine].append((task, option._replace(machine=0)))
-    groups: dict[tuple[Hashable, ...], list[int]] = {}
-    for machine, use in enumerate(uses):
-        groups.setdefault(tuple(use), []).append(machine)
-    return [machines for use, machines in groups.items() if len(machines) > 1 and len(use) > 1]
+        for at, option in enumerate(options):
+            as_machine[option.machine].append((task, option._replace(machine=0)))
+            for place, need in enumerate(option.needs):
+                for resource in need:
+                    as_needed[resource].append((task, at, place))
+    tables = [table for name in BY_RESOURCE if (table := getattr(network, name))]
+    groups: dict[Hashable, list[int]] = {}
+    for resource, (options, needs) in enumerate(zip(as_machine, as_needed, strict=True)):
+        if bool(options) != bool(needs) and resource not in network.unlimited:
+            rules = repr([table[resource] for table in tables])
+            groups.setdefault((rules, *options, *needs), []).append(resource)
+    return [resources for resources in groups.values() if len(resources) > 1]
 
 
 def canonical(network: Network, schedule: Schedule) -> Schedule:
-    """The same schedule with identical jobs in `job_order`, and like machines first used in order.
+    """The same schedule with identical jobs in `job_order`, and like resources first used in order.
 
-    The order of jobs goes by starts alone, so renaming the machines after that does not upset it.
+    The order of jobs goes by starts alone, so renaming the resources after that does not upset it.
     """
     source = list(range(len(network)))
     for jobs in identical_jobs(network):
@@ -67,23 +78,41 @@ def canonical(network: Network, schedule: Schedule) -> Schedule:
         for job, other in zip(jobs, by_start, strict=True):
             source[job.start : job.stop] = other
     promise = dict(zip((due.task for due in network.due), schedule.promises, strict=False))
-    return Schedule(
+    exchanged = Schedule(
         [schedule.starts[task] for task in source],
-        _in_machine_order(network, [schedule.choices[task] for task in source]),
+        [schedule.choices[task] for task in source],
         schedule.horizon,
         [promise[source[task]] for task in promise],
+        schedule.held and [schedule.held[task] for task in source],
     )
+    return _in_resource_order(network, exchanged)
 
 
-def _in_machine_order(network: Network, choices: list[int]) -> list[int]:
-    chosen = [option.machine for option in network.chosen(choices)]
-    for machines in like_machines(network):
-        first_used = dict.fromkeys(machine for machine in chosen if machine in machines)
-        renamed = dict(zip(first_used, machines, strict=False))
-        for task, machine in enumerate(chosen):
-            if machine in renamed:
-                choices[task] = [on.machine for on in network.options[task]].index(renamed[machine])
-    return choices
+def _in_resource_order(network: Network, schedule: Schedule) -> Schedule:
+    chosen = network.chosen(schedule.choices)
+    used = dict.fromkeys(chain([option.machine for option in chosen], *schedule.held))
+    name = {resource: resource for resource in used}
+    for resources in like_resources(network):
+        name.update(zip([each for each in used if each in resources], resources, strict=False))
+    choices = [
+        choice
+        if name[on.machine] == on.machine
+        else options.index(on._replace(machine=name[on.machine]))
+        for choice, on, options in zip(schedule.choices, chosen, network.options, strict=True)
+    ]
+    held = schedule.held and [
+        _in_need_order(on.needs, [name[resource] for resource in resources])
+        for on, resources in zip(chosen, schedule.held, strict=True)
+    ]
+    return schedule._replace(choices=choices, held=held)
+
+
+def _in_need_order(needs: Sequence[Hashable], held: list[int]) -> tuple[int, ...]:
+    """Equal requirements take their resources in rising order."""
+    left: dict[Hashable, list[int]] = {}
+    for at in sorted(range(len(held)), key=held.__getitem__, reverse=True):
+        left.setdefault(needs[at], []).append(held[at])
+    return tuple([left[need].pop() for need in needs])
 
 
 def _columns(network: Network) -> Iterator[Sequence[Any]]:
@@ -115,9 +144,10 @@ def _jobs(network: Network) -> Iterator[range]:
 def _ordered_at(network: Network, job: range) -> tuple[int, int]:
     """Which of the job's tasks, and the gap between two of them.
 
-    Tasks of no length, or on different machines, may tie and would leave the symmetry standing.
+    Tasks of no length, or on different or unlimited machines, may tie, which orders nothing.
     """
     for index, task in enumerate(job):
-        if len(options := network.options[task]) == 1 and options[0].length:
-            return index, options[0].length
+        option, *others = network.options[task]
+        if option.length and not others and option.machine not in network.unlimited:
+            return index, option.length
     return 0, 0

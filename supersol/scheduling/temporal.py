@@ -4,28 +4,59 @@ The exact search and the depth-first repair search work on this form. It comes f
 from a model that has only precedences and no-overlaps.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import count, repeat
+from typing import NamedTuple
 
 from supersol.csp.restrictions import Break
+from supersol.scheduling.crews import crews, pooled_units, with_units
 from supersol.scheduling.network import Network, Schedule
 from supersol.solver.core.state import NONE
 
-HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
-"""By the exact search, the neighbourhood search and the depth-first repair."""
+HONOURED = {
+    *("flexible", "release", "down", "overrun", "keep_order", "due", "started"),
+    *("wait", "unlimited", "needs"),
+}
+"""By the exact search, the neighbourhood search and the depth-first repair. A pause or a changeover
+is no fixed gap between two starts, so their lemmas would be false."""
 
-# What an activity is.
-REQUIRED, OPTIONAL, DOWN_TIME = range(3)
+REQUIRED, DOWN_TIME = -1, -2
+WAYS_PER_TASK = 4
 
 Values = list[int]
-"""A time for each variable and then, if there are options, which one each variable takes."""
+"""A time for each variable. If there is any choice, then also what each choice takes, or NONE.
+
+Choice v is among the options of variable v. Later ones are among the resources of a requirement.
+"""
+
+
+class Use(NamedTuple):
+    """A variable holds a resource for some time from its value on."""
+
+    variable: int
+    resource: int
+    length: int
+    choice: int = REQUIRED
+    """The choice of which this use is one way; or else REQUIRED or DOWN_TIME."""
+    option: int = NONE
+    """If the use meets a requirement, the use that is the option with that requirement."""
+    delay: int = 0
+    movable: bool = False
+
+
+class Cumulative(NamedTuple):
+    """The demands of the uses that are under way never add up to more than the capacity."""
+
+    capacity: int
+    demands: list[tuple[int, int]]
+    """Each is a use's number and its demand."""
 
 
 @dataclass(frozen=True)
 class TemporalProblem:
     """Until a variable takes an option, it has the least gaps and delay of any, and can move if
-    any can. After that its gaps are the option's length."""
+    any can. After that its gaps are the option's length and the variable's wait."""
 
     low: list[int]
     high: list[int]
@@ -33,8 +64,8 @@ class TemporalProblem:
     movable: list[bool]
     precedences: list[int]
     """Triples: before, after, gap."""
-    activities: list[int]
-    """Six numbers each: variable, resource, length, kind, and an option's delay and `movable`."""
+    uses: list[Use]
+    """Those of one variable on one resource come together."""
     breaks: Sequence[Break]
     b: int
     horizon: int = NONE
@@ -43,51 +74,114 @@ class TemporalProblem:
     """Of the promises. They are the variables after the horizon, with the due date as `low`."""
     overrun: bool = False
     keep_order: bool = False
+    wait: Sequence[int] = ()
+    cumulatives: Sequence[Cumulative] = ()
+    """They bind the schedule alone. With breaks, they only restate what the uses imply."""
 
 
-def temporal_problem(network: Network, earliest: int, latest: int) -> TemporalProblem:
+def size_of(network: Network) -> int:
+    """The tasks, with a share of one for each way to meet a requirement. It foretells the work."""
+    open_needs = _requirements(network, pooled_units(network))
+    ways = sum(len(network.options[task][at].needs[place]) for task, at, place in open_needs)
+    return len(network) + ways // WAYS_PER_TASK
+
+
+def temporal_problem(
+    network: Network, earliest: int, latest: int, pooling: bool = True
+) -> TemporalProblem:
     """The variables are the starts, the horizon, the promises and the down times, in that order.
 
-    The horizon lies between `earliest` and `latest`.
+    The horizon lies between `earliest` and `latest`. With `pooling`, the units of a pooled crew
+    have no uses.
     """
     network.require(HONOURED, "the exact search")
     horizon, best = len(network), network.best_options
+    gaps = [on.length + wait for on, wait in zip(best, network.waits, strict=True)]
     low = [*network.release, earliest, *(due.time for due in network.due)]
-    high = [latest - on.length for on in best]
+    high = [latest - gap for gap in gaps]
     high += [latest, *(max(latest, due.time) for due in network.due)]
     for task in network.started:
         high[task] = min(high[task], low[task])
     precedences: list[int] = []
     for task, successors in enumerate(network.successors):
         for successor in successors or (horizon,):
-            precedences += (task, successor, best[task].length)
+            precedences += (task, successor, gaps[task])
     for promise, due in enumerate(network.due, horizon + 1):
-        precedences += (due.task, promise, best[due.task].length)
-    activities: list[int] = []
-    for task, options in enumerate(network.options):
-        kind = REQUIRED if len(options) == 1 else OPTIONAL
-        for machine, length, delay, movable, _ in options:
-            activities += (task, machine, length, kind, delay, movable)
-    for machine, intervals in enumerate(network.down):
-        for start, end in intervals:
-            activities += (len(low), machine, end - start, DOWN_TIME, 0, False)
-            low.append(start)
-            high.append(start)
-    others = len(low) - horizon
+        precedences += (due.task, promise, gaps[due.task])
+    down_starts = [start for intervals in network.down for start, _ in intervals]
+    others = len(low) + len(down_starts) - horizon
+    uses = _task_uses(network, horizon + others, pooled_units(network) if pooling else frozenset())
+    cumulatives = _cumulatives(network, uses)
     return TemporalProblem(
-        low,
-        high,
+        low + down_starts,
+        high + down_starts,
         [on.delay for on in best] + [0] * others,
         [on.movable for on in best] + [False] * others,
         precedences,
-        activities,
+        _with_down_times(network, uses, len(low)),
         list(network.breaks()),
         network.b,
         horizon,
         [due.weight for due in network.due],
         network.overrun,
         network.keep_order,
+        network.wait,
+        cumulatives,
     )
+
+
+def _task_uses(network: Network, first_choice: int, pooled: Set[int]) -> list[Use]:
+    """Each option is followed by the ways to meet its requirements, one requirement at a time."""
+    uses: list[Use] = []
+    numbers = count(first_choice)
+    for task, options in enumerate(network.options):
+        own = task if len(options) > 1 else REQUIRED
+        for machine, length, delay, movable, needs in options:
+            option = len(uses)
+            uses.append(Use(task, machine, length, own, NONE, delay, movable))
+            for need in needs:
+                if need[0] not in pooled:
+                    choice = next(numbers) if len(need) > 1 or len(options) > 1 else REQUIRED
+                    uses += [Use(task, unit, length, choice, option, delay) for unit in need]
+    return uses
+
+
+def _with_down_times(network: Network, uses: list[Use], first_variable: int) -> list[Use]:
+    """Each use of an unlimited machine gets a copy of that machine, with its down times."""
+    copies = {machine: list[int]() for machine in network.unlimited}
+    numbers = count(network.machine_count)
+    for at, use in enumerate(uses if copies else ()):
+        if use.resource in copies:
+            uses[at] = use._replace(resource=next(numbers))
+            copies[use.resource].append(uses[at].resource)
+    times = ((resource, *each) for resource, down in enumerate(network.down) for each in down)
+    for variable, (resource, start, end) in enumerate(times, first_variable):
+        uses += [
+            Use(variable, on, end - start, DOWN_TIME) for on in copies.get(resource, [resource])
+        ]
+    return uses
+
+
+def _cumulatives(network: Network, uses: list[Use]) -> list[Cumulative]:
+    if not crews(network):
+        return []
+    options: list[list[int]] = [[] for _ in network.options]
+    for at, use in enumerate(uses):
+        if use.option == NONE:
+            options[use.variable].append(at)
+    return [
+        Cumulative(len(units), [(options[task][at], size) for (task, at), size in demands.items()])
+        for units, demands, _ in crews(network)
+    ]
+
+
+def _requirements(network: Network, pooled: Set[int]) -> Iterator[tuple[int, int, int]]:
+    """Those that are choices, in their order: a task, an option's number and the need's number."""
+    for task, options in enumerate(network.options if "needs" in network.features else ()):
+        for at, option in enumerate(options):
+            for place, need in enumerate(option.needs):
+                if need[0] not in pooled and (len(need) > 1 or len(options) > 1):
+                    yield task, at, place
 
 
 def values_of(network: Network, schedule: Schedule) -> Values:
@@ -95,13 +189,30 @@ def values_of(network: Network, schedule: Schedule) -> Values:
     promises = [max(due.time, promise) for due, promise in promised]
     down = [start for intervals in network.down for start, _ in intervals]
     values = [*schedule.starts, schedule.horizon, *promises, *down]
-    if network.flexible:
-        values += [*schedule.choices, *[0] * (len(values) - len(network))]
+    held = [
+        network.options[task][at].needs[place].index(schedule.held[task][place])
+        if schedule.choices[task] == at
+        else NONE
+        for task, at, place in _requirements(network, pooled_units(network))
+    ]
+    if network.flexible or held:
+        values += [*schedule.choices, *[0] * (len(values) - len(network)), *held]
     return values
 
 
-def schedule_of(network: Network, values: Values) -> Schedule:
-    count, half = len(network), len(values) // 2
-    choices = values[half : half + count] if network.flexible else [0] * count
-    promises = values[count + 1 : count + 1 + len(network.due)]
-    return Schedule(values[:count], choices, values[count], promises)
+def schedule_of(network: Network, values: Values, pooling: bool = True) -> Schedule:
+    tasks = len(network)
+    times = tasks + 1 + len(network.due) + sum(map(len, network.down))
+    choices = values[times : times + tasks] if network.flexible else [0] * tasks
+    promises = values[tasks + 1 : tasks + 1 + len(network.due)]
+    schedule = Schedule(values[:tasks], choices, values[tasks], promises)
+    if "needs" not in network.features:
+        return schedule
+    chosen = network.chosen(choices)
+    held = [[need[0] for need in option.needs] for option in chosen]
+    requirements = _requirements(network, pooled_units(network) if pooling else frozenset())
+    for (task, at, place), taken in zip(requirements, values[2 * times :], strict=True):
+        if choices[task] == at:
+            held[task][place] = chosen[task].needs[place][taken]
+    schedule = schedule._replace(held=[tuple(each) for each in held])
+    return with_units(network, schedule) if pooling else schedule

@@ -6,12 +6,12 @@ from dataclasses import fields, replace
 import pytest
 
 from supersol.csp.constraints import Precedence
-from supersol.jobshop.instance import Job, JobShop, Machine, Operation
+from supersol.jobshop.instance import Changeover, Job, JobShop, Machine, Operation
 from supersol.jobshop.settings import Settings
 from supersol.scheduling.bounds import lower_bound, upper_bound
 from supersol.scheduling.network import Network, Schedule
 from supersol.scheduling.paper_csp import paper_csp
-from supersol.scheduling.symmetry import SHARED, canonical, job_order, like_machines
+from supersol.scheduling.symmetry import SHARED, canonical, job_order, like_resources
 from tests.support import enumeration
 from tests.support.known_optima import CASES
 from tests.support.networks import network_of
@@ -108,6 +108,8 @@ UNLIKE = {
     "successors": replace(TWIN, after=[0]),
     "release": replace(TWIN, release=2),
     "due": replace(TWIN, weight=2),
+    "wait": replace(TWIN, operations=(Operation(0, 2, wait=1), TWIN.operations[1])),
+    "family": replace(TWIN, operations=(Operation(0, 2, family="red"), TWIN.operations[1])),
     "started": replace(TWIN, operations=(Operation(0, 2, started=1), TWIN.operations[1])),
 }
 
@@ -116,20 +118,21 @@ UNLIKE = {
     "field", [each.name for each in fields(Network) if each.name not in SHARED]
 )
 def test_jobs_that_differ_in_any_field_of_the_network_are_not_twins(field):
-    assert job_order(network_of(JobShop((TWIN, TWIN)), Settings()))
-    assert not job_order(network_of(JobShop((TWIN, UNLIKE[field])), Settings()))
+    press = [Machine(0, changeovers=[Changeover("red", "red", 1)])] * (field == "family")
+    assert job_order(network_of(JobShop((TWIN, TWIN), None, press), Settings()))
+    assert not job_order(network_of(JobShop((TWIN, UNLIKE[field]), None, press), Settings()))
 
 
 def test_machines_are_alike_only_where_down_times_and_restrictions_treat_them_alike():
     def alike(*equipment, **settings):
-        return like_machines(network_of(JobShop((TWIN,), None, equipment), Settings(**settings)))
+        return like_resources(network_of(JobShop((TWIN,), None, equipment), Settings(**settings)))
 
     assert alike() == alike(Machine(1, down=[(2, 3)]), Machine(2, down=[(2, 3)])) == [[1, 2]]
     assert alike(Machine(1, down=[(2, 3)])) == []
     assert alike(break_machines=(1,)) == alike(repair_machines=(1,)) == []
 
 
-def test_identical_jobs_and_like_machines_are_exchanged_into_their_order():
+def test_identical_jobs_and_like_resources_are_exchanged_into_their_order():
     network = network_of(JobShop((TWIN, TWIN)), Settings())
     schedule = canonical(network, Schedule([5, 9, 1, 3], [0, 0, 0, 1], 14, [14, 8]))
     assert schedule == Schedule([1, 3, 5, 9], [0, 0, 0, 1], 14, [8, 14])

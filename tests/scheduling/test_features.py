@@ -16,7 +16,7 @@ from supersol.scheduling.presolve import within
 from supersol.scheduling.query import NetworkQuery
 from supersol.scheduling.repair.fewest import FewestMoves
 from supersol.scheduling.repair.verdicts import repairs_of
-from supersol.scheduling.symmetry import identical_jobs, like_machines
+from supersol.scheduling.symmetry import identical_jobs, like_resources
 from supersol.solver.budget import Budget
 
 EITHER = (Option(0, 3, 1, True), Option(1, 3, 1, True))
@@ -76,7 +76,7 @@ def test_bounds_and_symmetries_claim_nothing_of_an_unknown_feature(owner):
     def tardy(network):
         return tardiness_bound(replace(network, due=[Due(0, 1, 1)]))
 
-    for claim in lower_bound, tardy, identical_jobs, like_machines, suits_tabu:
+    for claim in lower_bound, tardy, identical_jobs, like_resources, suits_tabu:
         assert claim(KNOWN)
         assert not claim(UNKNOWN[owner])
     stopped = replace(UNKNOWN[owner], down=[((8, 9),), ()])

@@ -1,11 +1,18 @@
 """The search loop: the paper's `backtrack`, with learning.
 
 It branches on what recent conflicts point to. When nothing stands out, it looks at the earliest
-schedule: an open choice of option, an overlap or an unrepairable break there is what to branch on,
-and otherwise that schedule is a super solution.
+schedule: an open choice, an overlap, an overloaded crew or an unrepairable break there is what to
+branch on, and otherwise that schedule is a super solution.
 """
 
 from supersol.compiled.kernels import kernel
+from supersol.scheduling.exact.choices import read_choices
+from supersol.scheduling.exact.cumulative import (
+    PUSHED,
+    UNCHANGED,
+    cut_overload,
+    propagate_cumulatives,
+)
 from supersol.scheduling.exact.incumbent import keep, quickly_repaired, start_tally, tally_break
 from supersol.scheduling.exact.lemmas import (
     budget_of,
@@ -15,7 +22,6 @@ from supersol.scheduling.exact.lemmas import (
     sample,
 )
 from supersol.scheduling.exact.literals import order_guard, say, view_of
-from supersol.scheduling.exact.options import read_choices
 from supersol.scheduling.exact.state import Search
 from supersol.scheduling.layout import break_count, sequence_activities
 from supersol.scheduling.network import NEVER
@@ -82,7 +88,7 @@ def _is_super_solution(search: Search) -> bool:
     if early != NONE:
         _cut_overlap(search, early)
         return False
-    return _check_breaks(search)
+    return not cut_overload(search) and _check_breaks(search)
 
 
 @kernel
@@ -137,10 +143,22 @@ def assume_ranges(search: Search) -> None:
     for variable in range(count):
         push_literal(assumptions, view_of(variable), ranges[variable])
         push_literal(assumptions, view_of(variable) ^ 1, -ranges[half + variable])
-    for variable in layout.flexible:
-        for at in range(len(layout.options[variable])):
-            if not ranges[count + variable] <= at <= ranges[half + count + variable]:
-                say(assumptions, search.presence[layout.options[variable][at]].taken ^ 1)
+    for choice in layout.flexible:
+        for at in range(len(layout.ways[choice])):
+            if not ranges[count + choice] <= at <= ranges[half + count + choice]:
+                say(assumptions, search.presence[layout.ways[choice][at]].taken ^ 1)
+
+
+@kernel
+def _propagate(search: Search, work_limit: int) -> bool:
+    """False on a conflict. A pending cut means that nothing has changed since the last call."""
+    while propagate(search.engine, work_limit):
+        if len(search.cut) or search.engine.work >= work_limit:
+            return True
+        outcome = propagate_cumulatives(search)
+        if outcome != PUSHED:
+            return outcome == UNCHANGED
+    return False
 
 
 @kernel
@@ -149,7 +167,7 @@ def explore(search: Search, node_limit: int, work_limit: int) -> int:
     engine = search.engine
     consistent = True
     while not engine.refuted:
-        if not (consistent and propagate(engine, work_limit)):
+        if not (consistent and _propagate(search, work_limit)):
             learn(engine)
             search.cut.size = 0
             consistent = True

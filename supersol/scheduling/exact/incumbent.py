@@ -1,8 +1,8 @@
 """The best super solution so far: what a schedule costs, keeping it, and searching near it."""
 
 from supersol.compiled.kernels import kernel
+from supersol.scheduling.exact.choices import aim_at_choices
 from supersol.scheduling.exact.literals import aim, view_of
-from supersol.scheduling.exact.options import aim_at_choices
 from supersol.scheduling.exact.state import (
     HORIZON,
     NOTHING,

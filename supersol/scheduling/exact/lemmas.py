@@ -13,6 +13,7 @@ also learns lemmas eagerly, before it runs into them, which makes proofs much sh
 
 from supersol.compiled.hash_table import clear, find, mix
 from supersol.compiled.kernels import kernel
+from supersol.scheduling.exact.choices import guess_choices
 from supersol.scheduling.exact.incumbent import charge_repair_work, quickly_repaired, start_tally
 from supersol.scheduling.exact.literals import (
     add_draft,
@@ -23,7 +24,6 @@ from supersol.scheduling.exact.literals import (
     view_of,
     wake,
 )
-from supersol.scheduling.exact.options import guess_choices
 from supersol.scheduling.exact.state import Search
 from supersol.scheduling.layout import break_count, sequence_activities
 from supersol.scheduling.repair.depth_first import (
@@ -142,7 +142,7 @@ def _draft_lemma(search: Search, index: int) -> None:
 
 
 @kernel
-def _add_lemma(search: Search) -> None:
+def add_lemma(search: Search) -> None:
     """Add the draft, unless the engine still has it."""
     engine = search.engine
     if search.lemmas_as_of != engine.nogood_limit:  # It has forgotten some.
@@ -184,7 +184,7 @@ def learn_dead_ends(search: Search, index: int, budget: int) -> bool:
         if dead_ends == 0:
             for literal in search.draft:
                 search.cut.push(literal)
-        _add_lemma(search)
+        add_lemma(search)
         dead_ends += 1
         if not retreat(layout, repair):
             break

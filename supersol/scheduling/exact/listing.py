@@ -1,6 +1,7 @@
 """Every super solution, and the first optimal one, by asking about narrower and narrower ranges."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
 from supersol.csp.result import Result, Status
@@ -11,6 +12,7 @@ from supersol.scheduling.paper_csp import paper_csp
 from supersol.scheduling.presolve import within
 from supersol.scheduling.temporal import TemporalProblem, Values, schedule_of, temporal_problem
 from supersol.solver.budget import Budget
+from supersol.solver.core.state import NONE
 from supersol.solver.variable_orders import VariableOrder, in_mac_order
 
 
@@ -18,29 +20,32 @@ def all_schedules(network: Network, horizon: int, budget: Budget) -> tuple[list[
     """The super solutions within a horizon that the budget reaches, and whether that is all.
 
     Each solution splits the rest of its ranges by the first value that differs from it, and by
-    whether that is lower or higher (Lawler's method).
+    whether that is lower or higher (Lawler's method). Two options that hold the same machine and
+    resources count as one, since a listed solution names only those.
     """
     network = within(replace(network, due=()), horizon)
-    problem = temporal_problem(network, horizon, horizon)
+    problem = temporal_problem(network, horizon, horizon, pooling=False)
     search = RepairMac(TemporalQuery(problem, "nothing"))
-    found: list[Schedule] = []
-    waiting = [_ranges(network, problem)]
+    found: dict[Hashable, Schedule] = {}
+    waiting = [_ranges(problem)]
     while waiting:
         low, high = waiting.pop()
         result = search.any_within(low, high, budget)
         if result.status == "unknown":
-            return found, False
+            return [*found.values()], False
         if (values := result.values) is None:
             continue
-        found.append(schedule_of(network, values))
+        schedule = schedule_of(network, values, pooling=False)
+        machines = [option.machine for option in network.chosen(schedule.choices)]
+        found.setdefault((*schedule.starts, *machines, *schedule.held), schedule)
         for at, value in enumerate(values):
             for least, most in (value + 1, high[at]), (low[at], value - 1):
-                if least <= most:
+                if least <= most and (value != NONE or at < len(problem.low)):
                     fixed = values[:at]
                     waiting.append(
                         ([*fixed, least, *low[at + 1 :]], [*fixed, most, *high[at + 1 :]])
                     )
-    return found, True
+    return [*found.values()], True
 
 
 def first_schedule(
@@ -73,10 +78,8 @@ def first_schedule(
     return Result(status, schedule_of(network, values), bound=best.bound)
 
 
-def _ranges(network: Network, problem: TemporalProblem) -> tuple[Values, Values]:
-    low, high = list(problem.low), list(problem.high)
-    if network.flexible:
-        last = [len(options) - 1 for options in network.options]
-        high += last + [0] * (len(low) - len(last))
-        low += [0] * len(low)
-    return low, high
+def _ranges(problem: TemporalProblem) -> tuple[Values, Values]:
+    ways = Counter(use.choice for use in problem.uses if use.choice >= 0)
+    choices = range(max(len(problem.low), max(ways) + 1) if ways else 0)
+    last = [max(0, ways[choice] - 1) for choice in choices]
+    return problem.low + [0] * len(choices), problem.high + last

@@ -12,7 +12,7 @@ from supersol.csp.result import Repairs, Result
 from supersol.scheduling.bounds import MAX_TIME
 from supersol.scheduling.exact.repair_mac import RepairMac, TemporalQuery
 from supersol.scheduling.repair.smallest import list_repairs
-from supersol.scheduling.temporal import REQUIRED, TemporalProblem
+from supersol.scheduling.temporal import TemporalProblem, Use
 from supersol.solver.budget import Budget
 from supersol.solver.core.state import NONE
 from supersol.solver.query import Query
@@ -52,13 +52,13 @@ def smallest_repairs(
 
 def as_temporal(problem: Problem, restrictions: Restrictions) -> TemporalProblem:
     precedences: list[int] = []
-    activities: list[int] = []
+    uses: list[Use] = []
     for resource, constraint in enumerate(problem.constraints):
         if isinstance(constraint, Precedence):
             precedences += constraint
         elif isinstance(constraint, NoOverlap):
             for variable, length in zip(constraint.starts, constraint.lengths, strict=True):
-                activities += (variable, resource, length, REQUIRED, 0, False)
+                uses.append(Use(variable, resource, length))
     count, movable = len(problem.domains), set(restrictions.repair_set)
     return TemporalProblem(
         [domain.low for domain in problem.domains],
@@ -66,7 +66,7 @@ def as_temporal(problem: Problem, restrictions: Restrictions) -> TemporalProblem
         [restrictions.delay] * count,
         [variable in movable for variable in range(count)],
         precedences,
-        activities,
+        uses,
         list(restrictions.breaks()),
         restrictions.b,
         NONE if problem.objective is None else cast(int, problem.objective.variable),

@@ -1,26 +1,37 @@
 """The exact search on a network."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, pairwise
 
 from supersol.csp.result import Result
 from supersol.scheduling.bounds import keeps_order, windows
+from supersol.scheduling.crews import cliques
 from supersol.scheduling.exact.repair_mac import ChoiceSum, RepairMac, TemporalQuery
-from supersol.scheduling.network import Network, Option, Schedule
+from supersol.scheduling.network import Network, Schedule
 from supersol.scheduling.query import NetworkQuery
 from supersol.scheduling.repair.depth_first import SLICE_WORK
 from supersol.scheduling.repair.smallest import list_repairs, smallest_repairs
-from supersol.scheduling.symmetry import job_order, like_machines
-from supersol.scheduling.temporal import schedule_of, temporal_problem, values_of
+from supersol.scheduling.symmetry import job_order, like_resources
+from supersol.scheduling.temporal import (
+    DOWN_TIME,
+    HONOURED,
+    REQUIRED,
+    Use,
+    schedule_of,
+    temporal_problem,
+    values_of,
+)
 from supersol.solver.budget import Budget
+from supersol.solver.core.state import NONE
 
 MOST_ORDERED_USES = 40
-"""Like machines are put in order by so many of their tasks. Later ones would add little."""
+"""Like resources are put in order by so many of their uses. Later ones would add little."""
 SHORT_SEARCH_NODES = 5_000
 
-_Use = tuple[int, int, Option]
-"""A task, the number of one of its activities, and that option."""
+_Uses = dict[int, Use]
+"""Some of a problem's uses, by their numbers."""
 
 
 def search(query: NetworkQuery, budget: Budget) -> Result[Schedule]:
@@ -39,7 +50,9 @@ def proved_at_once(query: NetworkQuery, budget: Budget) -> Result[Schedule] | No
     Most tiny shops are settled in less time than the portfolio takes to set up.
     """
     network = query.network
-    if query.cost != "objective" or query.max_unrepairable or network.flexible or budget.exhausted:
+    if query.cost != "objective" or query.max_unrepairable or budget.exhausted:
+        return None
+    if not network.features <= HONOURED - {"flexible", "needs"}:
         return None
     run, nodes = RepairMac(temporal_query(query)), budget.allowance(SHORT_SEARCH_NODES)
     while run.run(nodes - run.nodes, SLICE_WORK - run.work):
@@ -71,13 +84,21 @@ def temporal_query(query: NetworkQuery) -> TemporalQuery:
     network = query.network
     problem = temporal_problem(network, query.earliest, query.latest)
     sums: list[ChoiceSum] = []
-    if network.flexible:
-        uses = _uses_by_machine(network)
-        sums += _machine_loads(network.plain() if query.max_unrepairable else network, uses)
+    if any(use.choice >= 0 for use in problem.uses):
+        by_resource: dict[int, _Uses] = defaultdict(dict)
+        for number, use in enumerate(problem.uses):
+            if use.choice != DOWN_TIME and use.resource < network.machine_count:
+                by_resource[use.resource][number] = use
+        loaded = network.plain() if query.max_unrepairable else network
+        sums += [_load(loaded, by_resource[resource]) for resource in sorted(by_resource)]
         if query.symmetry_breaking:
-            sums += _machine_order(network, uses)
+            sums += _resource_order(network, by_resource)
+            sums += _requirement_order(problem.uses)
         if query.breakable is not None:
-            sums += _breakable_count(network, uses, query.breakable)
+            sums += _breakable_count(problem.uses, query.breakable)
+    for tasks in cliques(network):
+        spare = max(use.resource for use in problem.uses) + 1
+        problem.uses.extend([Use(task, spare, network.options[task][0].length) for task in tasks])
     return TemporalQuery(
         problem,
         query.cost,
@@ -90,44 +111,53 @@ def temporal_query(query: NetworkQuery) -> TemporalQuery:
     )
 
 
-def _uses_by_machine(network: Network) -> list[list[_Use]]:
-    uses: list[list[_Use]] = [[] for _ in network.down]
-    options = ((task, option) for task, each in enumerate(network.options) for option in each)
-    for activity, (task, option) in enumerate(options):
-        uses[option.machine].append((task, activity, option))
-    return uses
-
-
-def _machine_loads(network: Network, uses: list[list[_Use]]) -> Iterator[ChoiceSum]:
-    """What a machine takes fits between the least head and tail, as in `bounds.py`."""
+def _load(network: Network, uses: _Uses) -> ChoiceSum:
+    """What a resource takes fits between the least head and tail, as in `bounds.py`."""
     times, in_order = windows(network), keeps_order(network) and bool(network.breakable)
     parts = network.b + 1 if in_order else 1
-    for machine in filter(None, uses):
-        tasks = [task for task, _, _ in machine]
-        margin = min(times.head[task] for task in tasks) + min(times.tail[task] for task in tasks)
-        if not in_order:
-            margin += min(network.best_options[task].delay for task in tasks)
-        terms, limit = [], -parts * margin
-        for task, activity, on in machine:
-            share = parts * on.length + (on.delay if in_order else 0)
-            if on.length and len(network.options[task]) > 1:
-                terms.append((activity, share))
-            elif on.length:
-                limit -= share
-        yield ChoiceSum(terms, limit, parts)
+    tasks = [use.variable for use in uses.values()]
+    margin = min(times.head[task] for task in tasks) + min(times.tail[task] for task in tasks)
+    if not in_order:
+        margin += min(network.best_options[task].delay for task in tasks)
+    terms, limit = [], -parts * margin
+    for number, use in uses.items():
+        share = parts * use.length + (use.delay if in_order else 0)
+        if use.length and use.choice != REQUIRED:
+            terms.append((number, share))
+        elif use.length:
+            limit -= share
+    return ChoiceSum(terms, limit, parts)
 
 
-def _machine_order(network: Network, uses: list[list[_Use]]) -> Iterator[ChoiceSum]:
-    """A task takes the second of two like machines only if an earlier task takes the first."""
-    for machines in like_machines(network):
-        for first, second in pairwise(machines):
-            for at, (_, activity, _) in enumerate(uses[second][:MOST_ORDERED_USES]):
-                earlier = [(other, -1) for _, other, _ in uses[first][:at]]
-                yield ChoiceSum([(activity, 1), *earlier], 0)
+def _only_after(number: int, earlier: Iterable[int]) -> ChoiceSum:
+    """The use is taken only if one of the earlier ones is."""
+    return ChoiceSum([(number, 1), *[(other, -1) for other in earlier]], 0)
 
 
-def _breakable_count(network: Network, uses: list[list[_Use]], count: int) -> list[ChoiceSum]:
-    brittle = [use for machine in uses for use in machine if use[2].delay]
-    optional = [activity for task, activity, _ in brittle if len(network.options[task]) > 1]
+def _resource_order(network: Network, by_resource: dict[int, _Uses]) -> Iterator[ChoiceSum]:
+    """The second of two like resources is used only after the first has been."""
+    for resources in like_resources(network):
+        for first, second in pairwise([*by_resource[each]] for each in resources):
+            for at, number in enumerate(second[:MOST_ORDERED_USES]):
+                yield _only_after(number, first[:at])
+
+
+def _requirement_order(uses: list[Use]) -> Iterator[ChoiceSum]:
+    """An option that needs several of one crew takes them in the order of their numbers."""
+    choices: dict[int, dict[int, int]] = defaultdict(dict)
+    for number, use in enumerate(uses):
+        if use.choice >= 0 and use.option != NONE:
+            choices[use.choice][use.resource] = number
+    last: dict[tuple[int, frozenset[int]], dict[int, int]] = {}
+    for ways in choices.values():
+        crew = uses[min(ways.values())].option, frozenset(ways)
+        for unit, number in ways.items() if crew in last else ():
+            yield _only_after(number, (way for lower, way in last[crew].items() if lower < unit))
+        last[crew] = ways
+
+
+def _breakable_count(uses: list[Use], count: int) -> list[ChoiceSum]:
+    brittle = {number: use for number, use in enumerate(uses) if use.delay and use.option == NONE}
+    optional = [number for number, use in brittle.items() if use.choice != REQUIRED]
     left = count - (len(brittle) - len(optional))
     return [ChoiceSum([(each, sign) for each in optional], sign * left) for sign in (1, -1)]

@@ -2,9 +2,10 @@
 
 from supersol.compiled.kernels import kernel
 from supersol.compiled.structs import Vec
+from supersol.scheduling.exact.choices import post_choices
+from supersol.scheduling.exact.cumulative import post_cumulatives
 from supersol.scheduling.exact.lemmas import RESTARTS_PER_SAMPLE
 from supersol.scheduling.exact.literals import add_boolean, order_guard, view_of
-from supersol.scheduling.exact.options import post_options
 from supersol.scheduling.exact.state import HORIZON, REPAIR_SIZE, TARDINESS, UNREPAIRABLE, Search
 from supersol.scheduling.layout import break_count, link
 from supersol.solver.core.branching import start_engine
@@ -29,11 +30,12 @@ def _post_precedences(engine: Engine, triples: Vec[int]) -> None:
 
 @kernel
 def _post_orders(search: Search, resource: int) -> None:
-    """Down times are already in order."""
+    """Down times are already in order, and a variable has a resource at most once."""
     activities, candidates = search.layout.activities, search.layout.candidates[resource]
     for at in range(len(candidates) if len(candidates) <= SMALL_RESOURCE else 0):
         for other in range(at):
-            if not activities[candidates[other]].down_time:
+            first, second = activities[candidates[other]], activities[candidates[at]]
+            if not first.down_time and first.variable != second.variable:
                 order_guard(search, candidates[other], candidates[at])
 
 
@@ -129,7 +131,8 @@ def post(search: Search) -> None:
         add_variable(engine, search.low[variable], search.high[variable])
         engine.refuted |= search.low[variable] > search.high[variable]
     _post_cost(search)
-    post_options(search)
+    post_choices(search)
+    post_cumulatives(search)
     _post_resources(search)
     _post_precedences(engine, layout.precedences)
     _post_precedences(engine, search.ordering)

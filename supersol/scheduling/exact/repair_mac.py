@@ -1,6 +1,7 @@
 """The exact search from Python: one query, run a slice at a time."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from supersol.compiled.kernels import entry
@@ -15,7 +16,7 @@ from supersol.scheduling.exact.state import Search
 from supersol.scheduling.layout import Layout, describe, load_values, take_choices
 from supersol.scheduling.query import NetworkCost
 from supersol.scheduling.repair.depth_first import SLICE_WORK
-from supersol.scheduling.temporal import TemporalProblem, Values
+from supersol.scheduling.temporal import Cumulative, TemporalProblem, Values
 from supersol.solver.budget import Budget
 from supersol.solver.core.state import PAUSED, SOLVED
 from supersol.solver.core.trail import assert_at_root, backtrack
@@ -36,10 +37,10 @@ _GOALS = {
 
 
 class ChoiceSum(NamedTuple):
-    """The coefficients of the options taken add up to at most `limit + per_horizon * horizon`."""
+    """The coefficients of the uses taken add up to at most `limit + per_horizon * horizon`."""
 
     terms: list[tuple[int, int]]
-    """Each is an optional activity and its coefficient."""
+    """Each is an optional use's number and its coefficient."""
     limit: int
     per_horizon: int = 0
 
@@ -115,9 +116,12 @@ def _load_bounds(search: Search, query: TemporalQuery) -> None:
 
 def _flat(sums: Sequence[ChoiceSum]) -> Iterable[int]:
     for terms, limit, per_horizon in sums:
-        yield from (limit, per_horizon, len(terms))
-        for term in terms:
-            yield from term
+        yield from (limit, per_horizon, len(terms), *chain.from_iterable(terms))
+
+
+def _flat_cumulatives(cumulatives: Sequence[Cumulative]) -> Iterable[int]:
+    for capacity, demands in cumulatives:
+        yield from (capacity, len(demands), *chain.from_iterable(demands))
 
 
 class RepairMac:
@@ -128,6 +132,7 @@ class RepairMac:
         _load_bounds(search, query)
         search.ordering.load(query.ordering)
         search.sums.load(list(_flat(query.sums)))
+        search.cumulative_list.load(list(_flat_cumulatives(problem.cumulatives)))
         search.weights.load(problem.weights)
         search.horizon, search.goal = problem.horizon, _GOALS[query.cost]
         search.max_unrepairable, search.max_tardiness = query.max_unrepairable, query.max_tardiness

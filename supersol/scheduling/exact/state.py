@@ -33,6 +33,30 @@ class Presence(Struct):
     """The option is no more movable."""
 
 
+class Demand(Struct):
+    """An activity's share of a cumulative resource."""
+
+    view_id: int32
+    taken: int32
+    size: int
+    length: int
+    since: int
+    until: int
+    """The stretch that it is known to cover, as of the last profile. It may be empty."""
+
+
+class Step(Struct):
+    """A profile has this height from this time until its next step."""
+
+    time: int
+    height: int
+
+
+class CumulativeResource(Struct):
+    capacity: int
+    demands: Vec[Demand]
+
+
 class Search(Struct):
     """The problem's variable v is the engine's variable v + 1."""
 
@@ -48,6 +72,8 @@ class Search(Struct):
     """Triples: before, after, gap."""
     sums: Vec[int]
     """`ChoiceSum`s, end to end: the limit, `per_horizon`, the number of terms, then the terms."""
+    cumulative_list: Vec[int]
+    """`Cumulative`s, end to end: the capacity, the number of demands, then the demands."""
     horizon: int
     """The problem's objective variable, or NONE."""
     weights: Vec[int]
@@ -68,6 +94,9 @@ class Search(Struct):
     """What `ranges` says. Each has a decision level of its own."""
     presence: Vec[Presence]
     """For each activity."""
+    cumulatives: Vec[CumulativeResource]
+    profile: Vec[Step]
+    overloading: Vec[int32]
     guards: HashTable
     """The order, jump and gap literals made so far."""
     posted: int

@@ -4,7 +4,6 @@ Those before this window go as early as they can and those after it as late, so 
 the slack. Unlike the local search, repair-MAC then uses every kind of repair.
 """
 
-from collections.abc import Sequence
 from random import Random
 
 from supersol.scheduling.lns.slack import Slack, SlackMeter
@@ -18,6 +17,7 @@ FIRST_SIZE, LEAST_SIZE = 30, 4
 """Tasks in a window. It grows while windows get solved, and shrinks while they do not."""
 LEAST_EFFORT, STUCK_EFFORT, MOST_EFFORT = 3_000, 40_000, 120_000
 """Work for one window. It grows while windows bring nothing."""
+WORK_PER_HOLD = 2
 GROWTH = 1.05
 SIDEWAYS = 0.1
 """The share of windows that only look for another schedule as short."""
@@ -71,9 +71,8 @@ class NeighbourhoodSearch:
         if allowed:
             allowed = max(0, allowed - part.unrepairable_elsewhere())
         cost = "nothing" if shortening or sideways else board.query.cost
-        search = part.search(
-            cost, allowed, cost != "nothing" or (sooner and board.network.flexible)
-        )
+        choosing = bool(board.network.features & {"flexible", "needs"})
+        search = part.search(cost, allowed, cost != "nothing" or (sooner and choosing))
         spent = run(search, nodes, int(self._effort) + part.work)
         self._work += spent.work + part.work
         self._effort = min(MOST_EFFORT, self._effort * GROWTH**0.5)
@@ -94,7 +93,7 @@ class NeighbourhoodSearch:
     def _move_to(self, schedule: Schedule) -> None:
         """Go on from this schedule, unless the whole shop shows it to be worse."""
         board, found = self._board, self._left_shift.shift(schedule)
-        self._work += len(schedule.starts) // 4
+        self._work += len(schedule.starts) // 4 + WORK_PER_HOLD * sum(map(len, schedule.held))
         if found is None:
             return
         candidate, slack = found
@@ -112,16 +111,14 @@ class LeftShift:
 
     def __init__(self, board: Board) -> None:
         self._board, self._assigned = board, board.network
-        self._choices: Sequence[int] | None = None
+        self._choices: object = None
 
     def shift(self, schedule: Schedule) -> tuple[Candidate, Slack] | None:
         """The schedule with everything as early as its repairs allow; None if it is not valid."""
         board = self._board
-        if schedule.choices != self._choices:
-            self._choices, self._assigned = (
-                schedule.choices,
-                board.network.assigned(schedule.choices),
-            )
+        if (schedule.choices, schedule.held) != self._choices:
+            self._choices = schedule.choices, schedule.held
+            self._assigned = board.network.as_scheduled(schedule)
             problem = temporal_problem(self._assigned, 0, NEVER)
             self._meter = SlackMeter(problem, board.query.cost == "repair-size")
         floor = board.limit if board.counting else 0

@@ -50,6 +50,8 @@ class Board:
             self.bound = tardiness_bound(self.network)
         self.exhausted = least > self.limit
         """It is proved that no answer beats `best`."""
+        self.given_up = False
+        """Nothing is proved, but nothing has been gained for so long that the search should end."""
         self.best: Candidate | None = None
         """While there is no answer, the nearest miss."""
         self.draft: Candidate | None = None

@@ -4,11 +4,14 @@ Work is counted, never timed, so that one worker always does the same. Its unit 
 """
 
 from collections import deque
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple, Protocol
 
-from supersol.scheduling.exact.repair_mac import RepairMac
+from supersol.scheduling.exact.networks import temporal_query
+from supersol.scheduling.exact.repair_mac import UNLIMITED, RepairMac
 from supersol.scheduling.portfolio.board import Board, Candidate
+from supersol.scheduling.presolve import relaxed
 from supersol.scheduling.symmetry import canonical
 from supersol.scheduling.temporal import schedule_of, values_of
 
@@ -120,13 +123,33 @@ class Prober:
         return RepairMac(board.temporal_query._replace(cost="nothing", limit=limit, hint=None))
 
 
+class Relaxation:
+    """Bounds a shop by repair-MAC on the same shop without its rests and changeovers."""
+
+    def __init__(self, board: Board) -> None:
+        self._board = board
+        query = replace(board.query, network=relaxed(board.network), hint=None)
+        self._search = RepairMac(temporal_query(query))
+
+    def turn(self, nodes: int, work: int) -> Spent:
+        board, search = self._board, self._search
+        spent = run(search, nodes, work)
+        if search.finished and search.values is None:
+            board.exhausted = True
+        board.raise_bound(search.bound or 0)
+        return spent._replace(work=UNLIMITED) if search.finished else spent
+
+
 class Local:
     """Local search for tardiness and the horizon, or for the unrepairable breaks.
 
     Once the share `paced_from` of the budget is spent, it aims to converge as the budget ends.
+    After `patience` work in which the board's best has not changed, it gives the search up.
     """
 
-    def __init__(self, board: Board, seed: int, paced_from: float | None = None) -> None:
+    def __init__(
+        self, board: Board, seed: int, paced_from: float | None = None, patience: int = UNLIMITED
+    ) -> None:
         from supersol.scheduling.local import LocalSearch
 
         self._board = board
@@ -136,6 +159,8 @@ class Local:
             self._search.offer(board.query.hint)
         self._posted: tuple[int, int, int] | None = None
         self._work, self._paced_from = 0, paced_from
+        self._patience, self._deadline, self._best_seen = patience, patience, board.best
+        self._search.expected_work = min(self._search.expected_work, patience // 4)
 
     def turn(self, nodes: int, work: int) -> Spent:
         """The first turn only posts the dispatched schedule, which is often all that is asked."""
@@ -143,7 +168,7 @@ class Local:
         work = 0 if self._posted is None else min(work, nodes * WORK_PER_NODE)
         if self._work and self._paced_from is not None:
             if (progress := board.progress) > self._paced_from:
-                search.expected_work = int(self._work / progress)
+                search.expected_work = min(int(self._work / progress), self._deadline)
         search.run(work)
         self._work += work
         if self._posted != (standing := (search.horizon, search.tardiness, search.unrepairable)):
@@ -152,4 +177,7 @@ class Local:
             found = board.candidate(search.schedule(), search.unrepairable, size)
             board.draft = found._replace(late=search.late)
             board.post(board.draft)
+        if board.best is not self._best_seen:
+            self._best_seen, self._deadline = board.best, self._work + self._patience
+        board.given_up |= self._work > self._deadline
         return Spent(work // WORK_PER_NODE, work)

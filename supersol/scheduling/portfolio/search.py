@@ -12,6 +12,7 @@ from supersol.scheduling.portfolio.board import Board
 from supersol.scheduling.portfolio.members import Local
 from supersol.scheduling.portfolio.shares import MAX_BREAKS, Slot, slots_for
 from supersol.scheduling.query import TINY, NetworkQuery
+from supersol.scheduling.temporal import HONOURED
 from supersol.solver.budget import Budget
 
 SHORTEST_TURN, LONGEST_TURN = 4_000, 30_000
@@ -28,7 +29,7 @@ class Turns:
         self._threads = 1
         self._lent = 0
         """Nodes that the turns under way may still use."""
-        self._stopped = False
+        self._stopped = not slots
         self._reported: tuple[int | None, int] | None = None
 
     def run(self, workers: int) -> None:
@@ -44,7 +45,8 @@ class Turns:
 
     @property
     def _over(self) -> bool:
-        return self._stopped or self._board.finished or self._budget.exhausted
+        board = self._board
+        return self._stopped or board.finished or board.given_up or self._budget.exhausted
 
     def _run_in_threads(self, count: int) -> None:
         """The kernels release the GIL, so threads run side by side and share the board."""
@@ -109,7 +111,8 @@ def _result(board: Board, budget: Budget) -> Result[Schedule]:
     bound = None if query.cost == "nothing" else board.bound
     if best is None or board.cost is None:
         return Result("infeasible" if board.finished else "unknown", bound=bound)
-    if best.late and board.network.break_count <= MAX_BREAKS // (20 if budget.interrupted else 1):
+    shiftable = best.late and board.network.features <= HONOURED
+    if shiftable and board.network.break_count <= MAX_BREAKS // (20 if budget.interrupted else 1):
         board.best = best = LeftShift(board).left_justified(best)
     if board.finished and bound is not None:
         bound = board.cost

@@ -11,9 +11,10 @@ from supersol.scheduling.lns.search import NeighbourhoodSearch
 from supersol.scheduling.local.choosing import suits_tabu
 from supersol.scheduling.network import Network
 from supersol.scheduling.portfolio.board import Board
-from supersol.scheduling.portfolio.members import Exact, Local, Member, Prober
-from supersol.scheduling.presolve import unbound_until, within
+from supersol.scheduling.portfolio.members import Exact, Local, Member, Prober, Relaxation
+from supersol.scheduling.presolve import relaxed, unbound_until, within
 from supersol.scheduling.query import TINY
+from supersol.scheduling.temporal import HONOURED, size_of
 
 PROVABLE = 150
 """Up to this many tasks the exact search leads."""
@@ -28,6 +29,9 @@ CLOCK_FREE = 0.25
 An answer that is proved by then is the same on every run."""
 MINOR_SHARE = 0.125
 """For a search that seldom brings anything, such as neighbourhoods beside the tabu search."""
+PATIENCE = 40_000
+"""A search that no proof can end stops once this much work for each pair of tasks has brought
+nothing. That is about 3 s for 8 tasks, and a minute for 40."""
 DIMINISHING_WORK = 3_000_000
 
 _Kind = Callable[[int], Member]
@@ -62,13 +66,14 @@ def heuristic_kernels(network: Network, counting: bool) -> list[str]:
 
 def slots_for(board: Board, workers: int) -> list[Slot]:
     """One of each kind, and then more for further cores."""
-    network, size = board.network, len(board.network)
+    network, size = board.network, size_of(board.network)
+    if not network.features <= HONOURED:
+        return _local_alone(board, workers, size)
     if size <= TINY:
         return _exact(board, workers, share=1)
-    plant = network.flexible or bool(network.due)
+    plant = network.flexible or bool(network.due) or size > len(network)
     proving = size <= (min(PROVABLE, PROVABLE_PLANT) if plant else PROVABLE)
-    paced_from = None if proving else CLOCK_FREE if workers == 1 else 0.0
-    kinds: list[_Kind] = [partial(Local, board, paced_from=paced_from)]
+    kinds: list[_Kind] = [partial(Local, board, paced_from=None if proving else _pacing(workers))]
     if network.break_count > MAX_BREAKS:
         return _seeded(kinds, board, workers)
     neighbourhoods = partial(NeighbourhoodSearch, board)
@@ -82,6 +87,22 @@ def slots_for(board: Board, workers: int) -> list[Slot]:
     else:
         slots = _seeded(kinds, board, workers)
     return slots if size > PROBEABLE else slots + (probers or _exact(board, 1, MINOR_SHARE))
+
+
+def _local_alone(board: Board, workers: int, size: int) -> list[Slot]:
+    """For rules that the exact search declines. It can still bound the shop without those rules."""
+    if board.query.cost == "repair-size":
+        return []
+    patience = PATIENCE * size * size
+    local_search = partial(Local, board, paced_from=_pacing(workers), patience=patience)
+    slots = _seeded([local_search], board, workers)
+    if size <= PROVABLE and relaxed(board.network).features <= HONOURED:
+        slots.append(Slot(partial(Relaxation, board), 1 if size <= PROVABLE_PLANT else MINOR_SHARE))
+    return slots
+
+
+def _pacing(workers: int) -> float:
+    return CLOCK_FREE if workers == 1 else 0.0
 
 
 def _seeded(

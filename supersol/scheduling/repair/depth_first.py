@@ -184,7 +184,7 @@ def _find_overlap(layout: Layout, repair: DepthFirstRepair, move: Move) -> bool:
             if layout.value[other.variable] >= end:
                 break
             start = _value(layout, repair, other.variable)
-            if start >= end:
+            if start >= end or other.variable == move.variable:  # Guessed choices may clash.
                 continue
             forced = overrun > 0 or (layout.keep_order and not other.down_time)
             forced = forced and not are_tied(layout, activity, other)

@@ -82,7 +82,7 @@ def smallest_repairs(
     budget: Budget | None = None,
 ) -> Result[Schedule]:
     """The schedule with `list_repairs`, within its horizon and any promises that it has."""
-    network = network.assigned(schedule.choices)
+    network = network.as_scheduled(schedule)
     if not schedule.promises:
         network = replace(network, due=())
     problem = temporal_problem(network, schedule.horizon, schedule.horizon)
