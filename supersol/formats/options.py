@@ -45,11 +45,13 @@ class ReadOptions:
         if self.base is not None:
             given = self.base.calendar
             return given if given.unit else Calendar(self.unit or own.unit)
+        # A dated shift alone is overtime, beside the file's own week.
+        weekly = any(not shift.on for shift in self.shifts)
         try:
             return Calendar(
                 self.unit or own.unit,
                 self.start or own.start,
-                self.shifts or own.shifts,
+                self.shifts if weekly else (*own.shifts, *self.shifts),
                 [*own.holidays, *self.holidays],
                 own.on_clock,
             )

@@ -61,6 +61,12 @@ def _labelled(plan: Plan, options: ReadOptions, source: str) -> Plan:
     """A plan may be given the unit or the calendar that it lacks, but not another."""
     own = plan.instance.calendar
     calendar = options.calendar(own, source)
+    if rules := plan.instance.capacity_rules:
+        calendar = replace(calendar, on_clock=True)
+    if rules and own.start is None and (calendar.shifts or calendar.holidays):
+        raise InputError(
+            f"{source}: the plan was made without these shifts and holidays; give them to solve"
+        )
     if not is_relabelling(own, calendar):
         kept = "; ".join(f"{key} {value}" for key, value in own.to_dict().items())
         raise InputError(

@@ -7,7 +7,7 @@ from itertools import product
 
 import pytest
 
-from supersol import Job, JobShop, Machine, Operation, Option, Resource, read
+from supersol import Job, JobShop, Machine, Operation, Option, Resource, read, read_schedule
 from supersol.errors import InputError, InputWarning
 from supersol.formats.native import shop_from_dict
 from supersol.formats.validation import validated
@@ -108,3 +108,15 @@ def test_a_family_with_no_changeovers_only_describes_an_older_file():
     plain = {"jobs": [{"operations": [{"machine": "Saw", "duration": 3, "family": "oak"}]}]}
     with pytest.warns(InputWarning, match="fields not used: 'family'"):
         assert not shop_from_dict(plain, "x").capacity_rules
+
+
+def test_a_dated_shift_is_added_to_the_files_own():
+    shop = read(SAMPLE, shift="2027-01-09 08:00-10:00")
+    assert (shop.hours("Press").next_on(8), shop.hours("Press").next_on(28)) == (26, 72)
+
+
+def test_a_plan_may_be_given_a_start_but_no_new_rests():
+    path, start = SAMPLE.with_name("plan-v3.json"), {"start": "2027-01-04", "unit": "h"}
+    assert read_schedule(path, **start).instance.calendar.show(26) == "2027-01-05 02:00"
+    with pytest.raises(InputError, match="made without these shifts"):
+        read_schedule(path, shift="Mon-Fri 08:00-16:00", **start)
