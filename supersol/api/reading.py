@@ -2,32 +2,38 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Unpack, overload
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar, Unpack, overload
 
 from supersol.api.lateness import positions_of
 from supersol.errors import InputError
+from supersol.formats.advice import advised
 from supersol.formats.options import ReadOptions, TableKeywords, read_options
 from supersol.formats.recalendar import with_calendar
-from supersol.formats.roles import words_of
 from supersol.formats.shops import (
-    Contents,
+    Opened,
     Source,
     check_text_size,
     choose,
     contents_of,
-    is_json,
+    opened,
     shop_entries,
 )
+from supersol.formats.tables.book import named_in
 from supersol.formats.tables.delimited import delimited_sheet, find_separator
 from supersol.formats.tables.progress import PROGRESS, progress_in
 from supersol.formats.tables.sheet import Frame
+from supersol.formats.tables.shop import with_equipment_of
 from supersol.formats.text import read_bytes
 from supersol.formats.values import FileEntry
 from supersol.formats.xcsp3 import looks_like_xcsp3, read_model
 from supersol.gc_pause import collector_paused
 from supersol.jobshop.instance import JobShop, Label
+from supersol.jobshop.order_book import OrderBook
 from supersol.jobshop.settings import Position
 from supersol.jobshop.units import Time
 
@@ -35,6 +41,8 @@ if TYPE_CHECKING:
     from supersol.csp.model import Model
 
 _HEAD_BYTES = 4096
+_REMEMBERED = ("column", "weights", "statuses")
+_T = TypeVar("_T")
 
 Instance = str | int | None
 ShopFormat = Literal[
@@ -63,16 +71,17 @@ def read(
 def read(
     path: Source, format: str | None = None, instance: Instance = None, **keywords: Any
 ) -> JobShop | Model:
-    """The problem in a file or a pandas DataFrame. Content tells the format, unless `format` does.
+    """The problem in a file, a folder of CSV files, a plant file or a pandas DataFrame.
 
+    The content tells the format, unless `format` does.
     From a file that holds several, `instance` takes one by its name, or by its number from 1.
     The other keywords are the flags for tables and the calendar: `column` (as in
-    `{"job": "Ticket"}`), `unit`, `start`, `shift`, `holiday` and `dates`.
+    `{"job": "Ticket"}`), `unit`, `start`, `shift`, `holiday`, `dates`, `weights` and `statuses`.
     """
     with collector_paused():
-        found, source = _entries_or_model(path, read_options(format, keywords))
-        if isinstance(found, list):
-            return found.pop(choose(found, instance, source)).load()
+        found = _opened_or_model(path, read_options(format, keywords))
+        if isinstance(found, Opened):
+            return advised(partial(shop_in, found, instance), found.options)
     if instance is not None:
         raise InputError(f"{path}: an XCSP3 file holds one model; leave out --instance")
     return found
@@ -91,40 +100,64 @@ def read_all(
 def read_all(path: Source, format: str | None = None, **keywords: Any) -> list[Any]:
     """Every problem in a file, in order. The keywords are those of `read`."""
     with collector_paused():
-        found, _ = _entries_or_model(path, read_options(format, keywords))
-        return [entry.load() for entry in found] if isinstance(found, list) else [found]
+        found = _opened_or_model(path, read_options(format, keywords))
+        if not isinstance(found, Opened):
+            return [found]
+        entries = partial(shop_entries, found.contents, found.source)
+        return advised(lambda options: [each.load() for each in entries(options)], found.options)
 
 
-def _entries_or_model(path: Source, options: ReadOptions) -> tuple[list[FileEntry] | Model, str]:
+def shop_in(file: Opened, instance: Instance, options: ReadOptions) -> JobShop:
+    entries = shop_entries(file.contents, file.source, options)
+    wanted = file.instance if instance is None else instance
+    return entries.pop(choose(entries, wanted, file.source)).load()
+
+
+def _opened_or_model(path: Source, options: ReadOptions) -> Opened | Model:
     data, format = None, options.format
-    if not isinstance(path, Frame):
+    if not isinstance(path, Frame) and not os.path.isdir(path):
         data = read_bytes(path)
         if format == "xcsp3" if format else looks_like_xcsp3(data[:_HEAD_BYTES]):
             if options != ReadOptions(format):
                 raise InputError(f"{path}: this is an XCSP3 model, so it has no tables or calendar")
-            return read_model(path, data), str(path)
-    contents, source = contents_of(path, format, data)
-    if isinstance(contents, str) and '"supersol-csp"' in contents:
-        from supersol.formats.models import model_document, model_from_dict
-
-        if document := model_document(contents, source):
-            if options != ReadOptions(format):
-                raise InputError(f"{path}: this is a model, so it has no tables or calendar")
-            return model_from_dict(document, source), source
-    return shop_entries(contents, source, options), source
+            return read_model(path, data)
+    return opened(path, options, data)
 
 
 def read_addition(source: Source | JobShop, shop: JobShop, **keywords: Any) -> JobShop:
     """New jobs for a shop, in its unit and calendar. They may come after the shop's own jobs."""
-    options = _beside(shop, keywords)
     if isinstance(source, JobShop):
-        return with_calendar(source, options, "the added jobs")
-    contents, name = contents_of(source, None)
-    options = _for_file(options, contents)
-    entries = shop_entries(contents, name, options)
-    if len(entries) > 1:
-        raise InputError(f"{name}: holds {len(entries)} shops, where one is needed")
-    return entries[0].load()
+        return with_calendar(source, _beside(shop, keywords), "the added jobs")
+    return _read_beside(source, shop, keywords, lambda entry: entry.load())
+
+
+def read_orders(source: Source | JobShop, shop: JobShop, **keywords: Any) -> OrderBook:
+    """A fresh export of a shop's orders, read as the shop's own was, and for its machines."""
+    if isinstance(source, JobShop):
+        book = OrderBook(with_calendar(source, _beside(shop, keywords), "the orders"))
+    else:
+        book = _read_beside(
+            source,
+            shop,
+            keywords,
+            lambda each: each.book() if each.book else OrderBook(each.load()),
+        )
+    return replace(book, shop=with_equipment_of(shop, book.shop))
+
+
+def _read_beside(
+    source: Source, shop: JobShop, keywords: dict[str, Any], take: Callable[[FileEntry], _T]
+) -> _T:
+    file = opened(source, _flags_for(shop, keywords))
+
+    def load(options: ReadOptions) -> _T:
+        entries = shop_entries(file.contents, file.source, options)
+        if len(entries) > 1 and file.instance is None:
+            raise InputError(f"{file.source}: holds {len(entries)} shops, where one is needed")
+        return take(entries[choose(entries, file.instance, file.source)])
+
+    with collector_paused():
+        return advised(load, file.options.over(_remembered(shop)))
 
 
 class PlacedProgress(NamedTuple):
@@ -140,11 +173,11 @@ def read_progress(path: Source, shop: JobShop, **keywords: Any) -> list[PlacedPr
     """When operations began and ended, from a table with job, step, start and end columns."""
     options = _beside(shop, keywords)
     contents, source = contents_of(path, None)
-    options = _for_file(options, contents)
     if isinstance(contents, str):
         check_text_size(contents, source)
         separator, _ = find_separator(contents, None, options.columns, PROGRESS)
         contents = [delimited_sheet(contents, separator or ",", source)]
+    options = replace(options, columns=named_in(contents, options.columns))
     rows, by_index = progress_in(contents, options, source)
     positions = positions_of(shop, [(row.job, row.step, row.place) for row in rows], by_index)
     return [
@@ -153,17 +186,13 @@ def read_progress(path: Source, shop: JobShop, **keywords: Any) -> list[PlacedPr
 
 
 def _beside(shop: JobShop, keywords: dict[str, Any]) -> ReadOptions:
-    """The other keywords were for the shop's own file."""
-    return read_options(None, {key: keywords.get(key) for key in ("column", "dates")}, shop)
+    return _flags_for(shop, keywords).over(_remembered(shop))
 
 
-def _for_file(options: ReadOptions, contents: Contents) -> ReadOptions:
-    """One command reads several files, so each takes only the headings that it has."""
-    if isinstance(contents, str):
-        text = "" if is_json(contents, None) else contents[:_HEAD_BYTES]
-    else:
-        text = " ".join(str(line.cells) for sheet in contents for line in sheet.lines[:100])
-        text += " ".join(sheet.name or "" for sheet in contents)
-    words = f" {words_of(text)} "
-    columns = tuple(pair for pair in options.columns if f" {words_of(pair[1])} " in words)
-    return replace(options, columns=columns)
+def _flags_for(shop: JobShop, keywords: dict[str, Any]) -> ReadOptions:
+    """The calendar's flags were for the shop's own file."""
+    return read_options(None, {key: keywords.get(key) for key in (*_REMEMBERED, "dates")}, shop)
+
+
+def _remembered(shop: JobShop) -> ReadOptions:
+    return read_options(None, {key: shop.reading.get(key) for key in _REMEMBERED})

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from supersol.cli.common import given, option_group
-from supersol.formats import COLUMN_ROLES, FORMATS, READING_KEYWORDS
+from supersol.formats import COLUMN_ROLES, DATE_STYLES, FORMATS, READING_KEYWORDS
 
 if TYPE_CHECKING:
     from supersol.csp.model import Model
@@ -38,8 +38,20 @@ _table_options = option_group(
     click.option("--holiday", multiple=True, metavar="DATE", help="A day off; repeatable."),
     click.option(
         "--dates",
-        type=click.Choice(["day-first", "month-first"]),
+        type=click.Choice(DATE_STYLES),
         help="For dates such as 02/03/2027, where the file's others do not settle it.",
+    ),
+    click.option(
+        "--weights",
+        multiple=True,
+        metavar="WORD=N,...",
+        help="The weight of each word in a column of priorities, as in Normal=1,High=2.",
+    ),
+    click.option(
+        "--statuses",
+        multiple=True,
+        metavar="WORD=STATE,...",
+        help="What a word in a column of statuses means: open, running, finished or cancelled.",
     ),
 )
 

@@ -10,7 +10,7 @@ from supersol.jobshop.calendar import Calendar
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.times import date_of
 
-LABEL_KEYS = ("calendar", "steps", "show")
+LABEL_KEYS = ("calendar", "steps", "show", "dates", "reading")
 
 
 def with_labels(shop: JobShop, document: dict[str, Any], source: str) -> JobShop:
@@ -22,14 +22,33 @@ def with_labels(shop: JobShop, document: dict[str, Any], source: str) -> JobShop
         shop = replace(shop, calendar=calendar)
     if document.get("steps") is not None:
         shop = _with_steps(shop, document["steps"], f'{source}: "steps"')
-    if document.get("show") is not None:
-        place = f'{source}: "show"'
-        if len(list_of(document["show"], place)) != len(shop.jobs):
-            raise InputError(f"{place} must have an entry for each job; correct it or remove it")
-        listed = zip(shop.jobs, document["show"], strict=True)
-        jobs = tuple(replace(job, show=texts_of(texts, place)) for job, texts in listed)
-        shop = replace(shop, jobs=jobs)
+    for key in ("show", "dates"):
+        if document.get(key) is not None:
+            shop = _with_texts(shop, key, document[key], f'{source}: "{key}"')
+    if document.get("reading") is not None:
+        shop = replace(shop, reading=_reading(document["reading"], f'{source}: "reading"'))
     return shop
+
+
+def _with_texts(shop: JobShop, key: str, listing: Any, place: str) -> JobShop:
+    if len(list_of(listing, place)) != len(shop.jobs):
+        raise InputError(f"{place} must have an entry for each job; correct it or remove it")
+    texts: list[Any] = [{key: texts_of(each, place)} for each in listing]
+    for text in (text for each in texts for text in each.get("dates", {}).values()):
+        date_of(text, f"{place}: each")
+    jobs = (replace(job, **each) for job, each in zip(shop.jobs, texts, strict=True))
+    return replace(shop, jobs=tuple(jobs))
+
+
+def _reading(document: Any, place: str) -> dict[str, Any]:
+    """Reading flags, and three lists of pairs: the work centres, the skills and the set-ups."""
+    reading = object_of(document, place)
+    for key, kind in (("groups", list), ("skills", list), ("setups", str)):
+        for pair in list_of(reading.get(key, []), f"{place}: {key}"):
+            sound = type(pair) is list and len(pair) == 2 and type(pair[1]) is kind
+            if not sound or any(type(label) not in (int, str) for label in (pair[0], *pair[1])):
+                raise InputError(f"{place}: {key} is damaged; correct it or remove it")
+    return reading
 
 
 def calendar_from_dict(document: Any, place: str) -> Calendar:

@@ -51,7 +51,7 @@ def shop_from_dict(document: Any, source: str) -> JobShop:
     if document.get("version") != 3 and not any(machine.changeovers for machine in equipment):
         shop = _without_families(shop, unknown)
     shop = with_labels(shop, {"calendar": document.get("calendar")}, source)
-    shop = with_labels(validated(shop, source), _given(document, ("steps", "show")), source)
+    shop = with_labels(validated(shop, source), _given(document, LABEL_KEYS[1:]), source)
     unknown.warn(source)
     return shop
 

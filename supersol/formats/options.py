@@ -1,19 +1,24 @@
 """What the user says about how to read a file."""
 
+import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any, TypedDict
 
 from supersol.errors import InputError
-from supersol.formats import COLUMN_ROLES, FORMATS
+from supersol.formats import COLUMN_ROLES, DATE_STYLES, FORMATS
 from supersol.formats.values import shown
 from supersol.jobshop.calendar import Calendar
-from supersol.jobshop.dates import DATE_ORDERS
-from supersol.jobshop.instance import JobShop
+from supersol.jobshop.instance import JobShop, Label
 from supersol.jobshop.shifts import Shift
-from supersol.jobshop.times import date_of
-from supersol.jobshop.units import UNIT_OF_WORD
+from supersol.jobshop.times import date_of, time_of
+from supersol.jobshop.units import UNIT_OF_WORD, Time
+
+TAGS = ("show", "family")
+"""The roles that a column may have beside another."""
+_OF_SEVERAL_COLUMNS = ("show", "ignore", "needs", "status", "alternative", "changeovers")
+_STATES = ("open", "running", "finished", "cancelled")
 
 
 class TableKeywords(TypedDict, total=False):
@@ -25,6 +30,8 @@ class TableKeywords(TypedDict, total=False):
     shift: Iterable[str] | str | None
     holiday: Iterable[str | date] | str | date | None
     dates: str | None
+    weights: Mapping[str, float] | Iterable[str] | str | None
+    statuses: Mapping[str, str] | Iterable[str] | str | None
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,26 @@ class ReadOptions:
     dates: str | None = None
     base: JobShop | None = None
     """The shop that the file adds to or reports on. Its calendar holds for the file."""
+    weights: tuple[tuple[str, Time], ...] = ()
+    """The weight for each word in a column of priorities."""
+    statuses: tuple[tuple[str, str], ...] = ()
+    """For a word in a column of statuses: open, running, finished or cancelled."""
+    machines: tuple[tuple[Label, Mapping[str, Any]], ...] = ()
+    """The fields that a plant file gives, as in supersol's JSON."""
+    resources: tuple[tuple[Label, Mapping[str, Any]], ...] = ()
+
+    def over(self, under: "ReadOptions") -> "ReadOptions":
+        """These options, and the others where these are silent: flags over a plant file."""
+        roles = {role for role, _ in self.columns} - {*_OF_SEVERAL_COLUMNS}
+        headings = {heading for role, heading in self.columns if role not in TAGS}
+        kept = [pair for pair in under.columns if pair[0] not in roles and pair[1] not in headings]
+        return replace(
+            replace(under, **{key: value for key, value in vars(self).items() if value}),
+            columns=tuple(dict.fromkeys([*kept, *self.columns])),
+            holidays=(*under.holidays, *self.holidays),
+            weights=tuple(dict([*under.weights, *self.weights]).items()),
+            statuses=tuple(dict([*under.statuses, *self.statuses]).items()),
+        )
 
     def calendar(self, own: Calendar, source: str) -> Calendar:
         """The file's own calendar, with what the user gave in place of its parts."""
@@ -68,8 +95,13 @@ def read_options(
     if format is not None and format not in FORMATS:
         raise InputError(f"--format must be one of {', '.join(FORMATS)}, not {shown(format)}")
     unit, start, dates = (keywords.get(key) for key in ("unit", "start", "dates"))
-    if dates not in (None, *DATE_ORDERS):
-        raise InputError(f"--dates must be {' or '.join(DATE_ORDERS)}, not {shown(dates)}")
+    if dates not in (None, *DATE_STYLES):
+        raise InputError(f"--dates must be one of {', '.join(DATE_STYLES)}, not {shown(dates)}")
+    weights = _pairs(keywords.get("weights"), "--weights", "Normal=1,High=2")
+    statuses = _pairs(keywords.get("statuses"), "--statuses", "Held=open,Shipped=finished")
+    for word, state in statuses:
+        if state not in _STATES:
+            raise InputError(f"--statuses {word}={state} must end in one of {', '.join(_STATES)}")
     holidays = [
         part.strip() if isinstance(day, str) else day
         for day in _several(keywords.get("holiday"))
@@ -84,7 +116,20 @@ def read_options(
         tuple(date_of(day, "--holiday", dates).at.date() for day in holidays),
         dates,
         base,
+        tuple((word, time_of(weight, f"--weights {word}:")) for word, weight in weights),
+        tuple(statuses),
     )
+
+
+def _pairs(given: Any, flag: str, example: str) -> list[tuple[str, str]]:
+    if isinstance(given, Mapping):
+        return [(str(word), str(value)) for word, value in given.items()]
+    pairs = []
+    for entry in _several(given):
+        if not re.fullmatch(r"([^=]+=[^=,]+(,|$))+", str(entry)):
+            raise InputError(f"{flag} must be like {example}, not {shown(entry)}")
+        pairs += re.findall(r"([^=]+)=([^=,]+),?", entry)
+    return [(word.strip(), value.strip()) for word, value in pairs]
 
 
 def _several(value: Any) -> list[Any]:
@@ -97,6 +142,7 @@ def _columns(given: Any) -> tuple[tuple[str, str], ...]:
     if isinstance(given, Mapping):
         given = [f"{role}={each}" for role, value in given.items() for each in _several(value)]
     roles: dict[str, str] = {}
+    tags = []
     for entry in _several(given):
         role, _, heading = (part.strip() for part in str(entry).partition("="))
         role = role.lower().replace("_", "-")
@@ -105,6 +151,8 @@ def _columns(given: Any) -> tuple[tuple[str, str], ...]:
                 f"--column must be ROLE=HEADING, not {shown(entry)}; "
                 f"the roles are {', '.join(COLUMN_ROLES)}"
             )
-        if roles.setdefault(heading, role) != role:
+        if role in TAGS:
+            tags.append((role, heading))
+        elif roles.setdefault(heading, role) != role:
             raise InputError(f"--column gives {shown(heading)} two roles: {roles[heading]}, {role}")
-    return tuple((role, heading) for heading, role in roles.items())
+    return (*((role, heading) for heading, role in roles.items()), *tags)

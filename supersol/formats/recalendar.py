@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from supersol.formats.options import ReadOptions
@@ -21,10 +22,21 @@ def with_calendar(shop: JobShop, options: ReadOptions, source: str) -> JobShop:
     if is_relabelling(old, new):
         return shop if new == old else replace(shop, calendar=new)
     change = _Change(old, new)
-    shop = change.shop(shop)
+    jobs = shop.jobs
+    moved = change.shop(shop)
+    shop = replace(moved, jobs=tuple(map(partial(_on_own_dates, shop, new), jobs, moved.jobs)))
     if change.rounded:
         warn(f"{source}: some times are rounded, since they are not exact in {new.unit}")
     return shop
+
+
+def _on_own_dates(shop: JobShop, new: Calendar, old: Job, job: Job) -> Job:
+    """A release at or before the old start, or a due date on a day off, is only in the labels."""
+    if new.start is not None and (release := shop.own_date(old, "release")):
+        job = replace(job, release=max(0, new.time_at(release.at)))
+    if new.start is not None and (due := shop.own_date(old, "due")):
+        job = replace(job, due=new.time_at(due.on_clock(end=True)))
+    return job
 
 
 def on_clock(shop: JobShop, source: str | None = None) -> JobShop:
@@ -61,7 +73,7 @@ class _Change:
             jobs=tuple(map(self.job, shop.jobs)),
             equipment=tuple(map(self.machine, shop.equipment)),
             resources=tuple(map(self.resource, shop.resources)),
-            now=shop.now and self.moment(shop.now),
+            now=shop.now and self._from_start(shop.now),
             calendar=self._new,
         )
 
@@ -76,13 +88,17 @@ class _Change:
         old, new = self._old, self._new
         if old.start is None or new.start is None or replace(old, unit=new.unit) == new:
             return self.length(time)
-        return max(0, new.time_at(old.clock(time, end)))
+        return new.time_at(old.clock(time, end))
+
+    def _from_start(self, time: Time, end: bool = False) -> Time:
+        """Only a due date can lie before the start."""
+        return max(0, self.moment(time, end))
 
     def job(self, job: Job) -> Job:
         return replace(
             job,
             operations=tuple(map(self._operation, job.operations)),
-            release=job.release and self.moment(job.release),
+            release=job.release and self._from_start(job.release),
             due=None if job.due is None else self.moment(job.due, end=True),
             committed=None if job.committed is None else self.moment(job.committed, end=True),
         )
@@ -96,7 +112,7 @@ class _Change:
         return replace(resource, down=down, off=off)
 
     def _intervals(self, given: Sequence[tuple[Time, Time]]) -> tuple[tuple[Time, Time], ...]:
-        moved = [(self.moment(start), self.moment(end, end=True)) for start, end in given]
+        moved = [(self._from_start(start), self._from_start(end, end=True)) for start, end in given]
         return tuple((start, end) for start, end in moved if start < end)
 
     def _operation(self, op: Operation) -> Operation:
@@ -105,8 +121,8 @@ class _Change:
             duration=self.length(op.duration),
             options=tuple(on._replace(duration=self.length(on.duration)) for on in op.options),
             delay=None if op.delay is None else self.length(op.delay),
-            started=None if op.started is None else self.moment(op.started),
-            release=op.release and self.moment(op.release),
+            started=None if op.started is None else self._from_start(op.started),
+            release=op.release and self._from_start(op.release),
             wait=self.length(op.wait),
         )
 

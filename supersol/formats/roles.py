@@ -11,8 +11,8 @@ from supersol.jobshop.units import SECONDS, UNIT_OF_WORD, Time
 
 UNIT_SECONDS: dict[str, Time] = {"ms": Decimal("0.001"), **SECONDS, "weeks": 7 * SECONDS["d"]}
 """The units that a file may name, smallest first."""
-LENGTHS = ("duration", "piece-time", "setup", "delay")
-MOMENTS = ("release", "due", "start", "end", "down-from", "down-to")
+LENGTHS = ("duration", "piece-time", "setup", "delay", "wait")
+MOMENTS = ("release", "due", "committed", "start", "end", "down-from", "down-to")
 GIVEN_BY = {
     "alternative": "a choice of machines",
     "piece-time": "times per piece",
@@ -21,6 +21,7 @@ GIVEN_BY = {
     "due": "due dates",
     "after": "jobs that must end first",
     "delay": "delays",
+    "wait": "times between operations",
     **dict.fromkeys(("down", "down-from", "down-to"), "down times"),
 }
 """The roles that always change a schedule, and so are never passed over."""
@@ -55,6 +56,8 @@ class Meaning(NamedTuple):
     """Without a role: what it holds that would change a schedule."""
     may_be: str | None = None
     """The role to suggest for that."""
+    per: int = 1
+    """The number of pieces that a time per piece is for, as in "min per 100"."""
 
 
 def words_of(heading: str) -> str:
@@ -74,6 +77,13 @@ def meaning_of(heading: str) -> Meaning:
     """In any case, and with or without a unit, "ID" or "per piece"."""
     heading = heading[:100]
     spelt = re.sub(r"(?i)\bm/c\b", "mc", heading).replace("/", " per ")
+    if many := re.search(known.PER_MANY, words_of(spelt)):
+        single = meaning_of(words_of(spelt).replace(many[0], "per piece"))
+        if single.role == "piece-time":
+            return single._replace(per=pieces_in(many[1]))
+    for meant, pattern in known.PROGRESS_HEADINGS.items():
+        if re.fullmatch(pattern, words_of(heading)):
+            return Meaning(meant, unit=_unit_in(words_of(heading).split()))
     words = re.sub(known.PER_LOT, "", words_of(spelt)).strip()
     per_piece = re.search(known.PER_PIECE, words) is not None
     outside = words_of(_BRACKETED.sub(" ", heading))
@@ -95,6 +105,20 @@ def meaning_of(heading: str) -> Meaning:
         return _without_role(words, unit)
     product = role == "job" and not _PRODUCTS.isdisjoint(_keys(outside))
     return Meaning(role, rank, unit if role in (*LENGTHS, *MOMENTS, "down") else None, product)
+
+
+def pieces_in(heading: str) -> int:
+    """The number in the heading of a time per piece, in any language: 100 in "min/100 szt"."""
+    words = words_of(heading).replace("hundred", "100").replace("thousand", "1000")
+    found = re.search(r"\b[1-9]\d* ?0+\b", words)
+    return int(found[0].replace(" ", "")) if found else 1
+
+
+def unit_mentioned(text: str) -> str | None:
+    """The unit anywhere in a title, such as "From/To (min; lathes)"."""
+    return _unit_in(
+        [word for word in words_of(text).replace(" h ", " hours ").split() if word != "d"]
+    )
 
 
 def feature_named(heading: str) -> str | None:

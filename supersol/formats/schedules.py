@@ -1,9 +1,11 @@
 """Reading an existing schedule: a plan, or a table with a start column."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Unpack
 
 from supersol.errors import InputError
+from supersol.formats.advice import advised
 from supersol.formats.documents import parse_json
 from supersol.formats.options import ReadOptions, TableKeywords, read_options
 from supersol.formats.plans import plan_from_dict
@@ -12,13 +14,14 @@ from supersol.formats.shops import (
     Source,
     check_text_size,
     choose,
-    contents_of,
     is_json,
+    opened,
     table_entries,
 )
 from supersol.formats.tables.book import routings_in
 from supersol.formats.tables.delimited import delimited_sheet, find_separator
 from supersol.formats.tables.schedule import schedule_in
+from supersol.formats.tables.sheet import Sheet
 from supersol.gc_pause import collector_paused
 from supersol.jobshop.plan import Plan
 
@@ -37,8 +40,7 @@ def read_schedule(
     settings and no horizon. `instance` takes one of several sheets, by name or number from 1.
     The other keywords are those of `read`.
     """
-    options = read_options(format, keywords)
-    contents, source = contents_of(path, format)
+    contents, source, options, *_ = opened(path, read_options(format, keywords))
     if isinstance(contents, str):
         if is_json(contents, format):
             return _labelled(plan_from_dict(parse_json(contents, source), source), options, source)
@@ -50,7 +52,13 @@ def read_schedule(
                 "duration and start columns"
             )
         contents = [delimited_sheet(contents, separator, source)]
-    routings = routings_in(contents, options.columns, source)
+    return advised(partial(_schedule, contents, source, instance), options)
+
+
+def _schedule(
+    sheets: list[Sheet], source: str, instance: str | int | None, options: ReadOptions
+) -> Plan:
+    routings = routings_in(sheets, options.columns, source)
     routings = [each for each in routings if "start" in each.table.roles] or routings[:1]
     routing = routings[choose(table_entries(routings, options), instance, source)]
     plan = schedule_in(routing, options)

@@ -1,8 +1,12 @@
 """Telling a job shop file's format from its content, and choosing among its instances."""
 
+import os
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from supersol.errors import InputError
 from supersol.formats.benchmarks import TEXT_FORMATS, benchmark_entries
@@ -11,15 +15,18 @@ from supersol.formats.json_shops import json_entries
 from supersol.formats.limits import MAX_LINES, MAX_TEXT_BYTES, check_limit, check_size
 from supersol.formats.options import ReadOptions
 from supersol.formats.pairs import are_pairs, pairs_shop, separated_rows
+from supersol.formats.plant_file import is_plant_file, read_plant_file
 from supersol.formats.recalendar import with_calendar
-from supersol.formats.tables.book import Routing, routings_in
-from supersol.formats.tables.delimited import delimited_sheet, find_separator
+from supersol.formats.tables.book import Routing, named_in, routings_in
+from supersol.formats.tables.delimited import delimited_sheet, find_separator, sheet_of
 from supersol.formats.tables.headings import find_header
+from supersol.formats.tables.layout import VERSION_HEADING
 from supersol.formats.tables.sheet import FRAME_SOURCE, Frame, Sheet, frame_sheet, records_sheet
-from supersol.formats.tables.shop import shop_in
+from supersol.formats.tables.shop import open_work, order_book_in
 from supersol.formats.text import decode, read_bytes, split_lines
-from supersol.formats.values import FileEntry, shown
+from supersol.formats.values import FileEntry, listed, shown, warn
 from supersol.jobshop.instance import JobShop
+from supersol.jobshop.order_book import OrderBook
 
 Source = str | Path | Frame
 Contents = str | list[Sheet]
@@ -38,6 +45,8 @@ def contents_of(
     """With the name that messages give the source. `data` is the file's, if already read."""
     if isinstance(path, Frame):
         return [frame_sheet(path)], FRAME_SOURCE
+    if data is None and os.path.isdir(path):
+        return _sheets_in(tables_in(Path(path))), str(path)
     data, source = read_bytes(path) if data is None else data, str(path)
     if format == "xlsx" if format else data.startswith(b"PK\x03\x04"):
         from supersol.formats.tables.workbook import workbook_sheets
@@ -46,13 +55,67 @@ def contents_of(
     return decode(data, source), source
 
 
+class Opened(NamedTuple):
+    contents: Contents
+    source: str
+    options: ReadOptions
+    """The user's, over those of a plant file."""
+    instance: str | None = None
+    files: Sequence[Path] = ()
+    """Those that a plant file names."""
+
+
+def opened(path: Source, options: ReadOptions, data: bytes | None = None) -> Opened:
+    """A file, a folder or a DataFrame. A plant file is opened as the files that it names."""
+    contents, source = contents_of(path, options.format, data)
+    if not isinstance(contents, str) or options.format or not is_plant_file(contents):
+        return Opened(contents, source, options)
+    files, own, instance = read_plant_file(Path(source), contents)
+    tables = [each for file in files for each in (tables_in(file) if file.is_dir() else [file])]
+    return Opened(_sheets_in(tables), source, options.over(own), instance, files)
+
+
+def tables_in(folder: Path, quiet: bool = False) -> list[Path]:
+    try:
+        files = sorted(each for each in folder.iterdir() if not each.name.startswith((".", "~")))
+    except OSError as error:
+        raise InputError(f"{folder}: cannot read: {str(error.strerror).lower()}") from error
+    tables = [file for file in files if file.suffix.lower() in (".csv", ".tsv") and file.is_file()]
+    if not tables:
+        raise InputError(f"{folder}: cannot read: it is a folder with no CSV files")
+    others = [f.name for f in files if f.suffix.lower() in (".xlsx", ".xls", ".yaml", ".yml")]
+    if others and not quiet:
+        warn(f"{folder}: only the CSV files are read, and not {listed(others)}")
+    return tables
+
+
+def _sheets_in(files: list[Path]) -> list[Sheet]:
+    """A CSV file is a sheet of its name. A plan that was saved among them is passed over."""
+    sheets = []
+    for file in files:
+        contents, source = contents_of(file, None)
+        if isinstance(contents, str):
+            if is_json(contents, None):
+                raise InputError(f"{source}: this is JSON, and a plant's files must be tables")
+            check_text_size(contents, source)
+            contents = [replace(sheet_of(contents, source), name=file.stem)]
+        elif len(contents) == 1 and re.fullmatch(r"\D*1?", contents[0].name or ""):
+            contents = [replace(contents[0], name=file.stem)]
+        sheets += contents
+    own = [s for s in sheets if not any(VERSION_HEADING in line.cells for line in s.lines[:1])]
+    return own or sheets
+
+
 def shop_entries(contents: Contents, source: str, options: ReadOptions) -> list[FileEntry]:
     found = _text_entries(contents, source, options) if isinstance(contents, str) else contents
     entries = [each for each in found if isinstance(each, FileEntry)]
     if not entries:
         sheets = [each for each in found if isinstance(each, Sheet)]
+        if options.base is not None:
+            # One command reads several files, so each takes only the headings that it has.
+            options = replace(options, columns=named_in(sheets, options.columns))
         return table_entries(routings_in(sheets, options.columns, source), options)
-    if options.columns:
+    if options.columns and options.base is None:
         raise InputError(f"{source}: --column is for tables, and this is not one")
     return [each._replace(load=partial(_calendared, each, options, source)) for each in entries]
 
@@ -123,15 +186,21 @@ def check_text_size(text: str, source: str) -> None:
 
 
 def table_entries(routings: list[Routing], options: ReadOptions) -> list[FileEntry]:
+    def book(routing: Routing) -> OrderBook:
+        found = order_book_in(routing, options)
+        if not routing.table.exported:
+            return found
+        return OrderBook(with_calendar(found.shop, options, routing.table.source))
+
     def load(routing: Routing) -> JobShop:
-        shop = shop_in(routing, options)
-        return (
-            with_calendar(shop, options, routing.table.source) if routing.table.exported else shop
-        )
+        return open_work(book(routing), options, routing.table.source)
 
     return [
         FileEntry(
-            each.name or each.table.sheet.name, partial(load, each), f"{len(each.table.rows)} rows"
+            each.name or each.table.sheet.name,
+            partial(load, each),
+            f"{len(each.table.rows)} rows",
+            partial(book, each),
         )
         for each in routings
     ]

@@ -89,6 +89,7 @@ class _Values:
             tuple(self._label(label, ': a job in "after"') for label in _listed(after, ".after")),
             None if job.committed is None else self._due(job.committed, ": the committed date"),
             texts_of(job.show, ".show"),
+            job.dates,
         )
 
     def _due(self, due: Any, what: str) -> Time:

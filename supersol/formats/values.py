@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from supersol.errors import InputError, InputWarning
 from supersol.formats.limits import MAX_NAME_LENGTH
 from supersol.jobshop.instance import JobShop, Label
+from supersol.jobshop.order_book import OrderBook
 from supersol.jobshop.units import MAX_DECIMALS, MAX_TICKS, Time, decimals, to_time
 
 _FLOAT_DIGITS = Context(prec=15)
@@ -26,6 +27,8 @@ class FileEntry(NamedTuple):
     name: str | None
     load: Callable[[], JobShop]
     size: str = ""
+    book: Callable[[], OrderBook] | None = None
+    """For a table: all its steps with their progress, where `load` gives only the open work."""
 
 
 def warn(message: str) -> None:

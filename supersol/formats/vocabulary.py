@@ -83,6 +83,29 @@ SYNONYMS = {
         "abhangig von, predecesseur, antecedent, apres, depend de, predecesor, predecesores, "
         "predecesora, precedente, despues de, depende de, predecessore, predecessori, dopo",
     ),
+    "committed": (
+        "committed, commit, commitment, confirmed date, confirmed delivery, "
+        "confirmed delivery date, bestatigter termin, bestatigter liefertermin, date confirmee, "
+        "fecha confirmada, data confermata",
+    ),
+    "wait": (
+        "wait, waiting, wait after, waiting after, cooling, drying, wartezeit, liegezeit, "
+        "abkuhlzeit, trockenzeit, trocknungszeit, attente, sechage, espera, secado, attesa",
+    ),
+    "needs": (
+        "operator, worker, employee, person, technician, machinist, assigned to, tool, tooling, "
+        "fixture, jig, mould, mold, die, bediener, mitarbeiter, werker, werkzeug, vorrichtung, "
+        "operateur, ouvrier, outil, outillage, operario, operador, trabajador, empleado, "
+        "herramienta, molde, operatore, addetto, utensile, attrezzo, stampo, ferramenta",
+    ),
+    "outside": (
+        "outside, outsourced, subcontract, subcontracted, external, fremd, extern, "
+        "fremdbearbeitung, sous traitance, externe, subcontratado, externo, esterno",
+    ),
+    "on-machine": (
+        "on machine, running on, current machine, actual machine, auf maschine, ist maschine, "
+        "aktuelle maschine, sur machine, en maquina, maquina actual, su macchina",
+    ),
     "delay": (
         "delay, max delay, possible delay, overrun, verzogerung, verzoegerung, verspatung, "
         "retard, retraso, demora, ritardo",
@@ -133,7 +156,7 @@ LINKING_WORDS = (
 RUN_WORDS = (
     "run, running, processing, process, proc, operation, op, task, machine, machining, cycle, "
     "work, production, bearbeitung, usinage, traitement, operatoire, fabrication, "
-    "execution, "
+    "execution, fixed, fix, feste, fixe, fijo, fisso, "
     "proceso, procesamiento, operacion, ejecucion, ciclo, mecanizado, maquina, lavorazione"
 )
 """With a word for time or a unit, these head a duration."""
@@ -170,14 +193,162 @@ HARMLESS = (
 """What these head plainly cannot change a schedule."""
 STATUS = r"\b(status|state|statut|etat|estado|stato|zustand)\b"
 YES_OR_NO = r"yes|no|y|n|x|true|false|ja|nein|oui|non|si"
-CLOSED = (
-    r"done|completed?|finished|closed|cancell?ed|on hold|fertig|erledigt|abgeschlossen|storniert"
-    r"|terminee?|annulee?|terminad[oa]|completad[oa]|cancelad[oa]|completato|annullato"
-)
-"""Words in a status column for work that should perhaps not be planned."""
+NO = r"^(no|n|nein|non)$|\bfalse\b"
+TICK = rf"{YES_OR_NO}|[0-9]|ok|v|j|o|.*\b(true|false)\b.*|"
+"""A mark in a matrix, or a level of skill. A tick sign has no letters, and so is the last."""
+ANY = r"all|any|anyone|alle|tous|toutes|todos|todas|tutti|tutte|"
 
+FIXED_WORDS = r"\b(fixed|fix|feste|fixe|fijo|fisso)\b"
+CYCLE_WORDS = r"\b(cycle|takt|ciclo)\b|\b(zyklus|takt)zeit"
+"""Beside a quantity, these head the time for one piece."""
+PER_MANY = r"\b(?:per|pro|je|par|por) (\d\d+|1 000|hundred|thousand)\b(?: (?!mins?\b|h\b)\w+)?"
+LOT_SIZE_WORDS = r"\b(batch|lot|lote|lotto)\b|\b(los|chargen)gro"
+LINE_WORDS = (
+    r"^(\w+ )?(line|ln|pos|position|posn|item|zeile|ligne|poste|linea|posicion|renglon|riga"
+    r"|posizione|linha|regel)( (no|nr|num|number|id|de \w+|\w*ordine))?$|^auftragspos"
+)
+VERSION_WORDS = r"versi|\b(rev|revision|rout(e|ing)|gamme|ruta|ciclo|plan)\b|variant|arbeitsplan"
+OPTION_WORDS = (
+    r"\b(opt|options?|alt|alternat\w+|choice|mode|pref\w*|rank|primary|opcion|opzione|wahl|energy"
+    r"|power|(machine|resource) (name|desc\w*))\b"
+)
+"""These number or describe the machines of a choice."""
+STEP_NAMES = (
+    r"^(op|oper|operation|step|task) (desc|description|text)$|^vorgangs?(text|beschreibung)$"
+)
+CUSTOMER_WORDS = r"^(customer|client|kunde|cliente)( name)?$|^kundenname$"
+ARRIVAL_WORDS = r"\b(avail\w*|arriv\w+|receipt|received|ready|dispo\w*|llega\w+)\b|verfug|eingang"
+OVERRUN_WORDS = r"\b(overrun|max|possible)\b"
+PRIORITIES = {
+    0.5: r"low|niedrig|bas(se)?|baj[ao]|bass[ao]",
+    2: r"high|hoch|haute?|alt[ao]|important",
+    4: r"hot|rush|urgente?|critical|expedite|eilig|eil|dringend|highest|very high",
+}
+"""The weights to suggest for words. Any other word is offered 1."""
+
+_DONE = (
+    r"done|completed?|finished|produced|good|made|fertig|erledigt|gefertigt|gut|ruckgemeldete?"
+    r"|faite?s?|terminee?s?|realisee?s?|produite?s?|hech[ao]s?|terminad[ao]s?|completad[ao]s?"
+    r"|producid[ao]s?|realizad[ao]s?|prodott[ae]|completat[aoi]|fatt[aoi]|progress|fortschritt"
+    r"|avancement|avance|avanzamento"
+)
+_REMAINING = (
+    r"remaining|rem|left|open|outstanding|balance|to do|to go|rest|offene?|verbleibende?|reste"
+    r"|restante?s?|a faire|pendientes?|residu[aoe]|rimanent[ei]"
+)
+_AMOUNT = (
+    r"(qty|quantity|pcs|pieces|units|menge|stuck|stk|quantite|qte|cantidad|cant|piezas|quantita"
+    r"|qta|pezzi|time|work|duration|zeit|temps|tiempo|tempo|hours|hrs|h|minutes|mins?|std|stunden"
+    r"|heures|horas|ore|percent|pct|share|op|in)"
+)
+_ACTUAL = r"(actual|act|real|reel(le)?|effettiv[oa]|ist|tatsachliche[rs])"
+_WHEN = r"( (date|time|at|on))*"
+PROGRESS_HEADINGS = {
+    "done": rf"({_AMOUNT} )*({_DONE})( ?{_AMOUNT})*",
+    "remaining": rf"({_AMOUNT} )*({_REMAINING}) ?{_AMOUNT}( {_AMOUNT})*|({_AMOUNT} )+({_REMAINING})"
+    rf"( {_AMOUNT})*|remaining|reste( a faire)?|restante|pendiente|residuo",
+    "actual-start": rf"({_ACTUAL} ?(start|beginn?)|(start|debut|inicio|inizio) {_ACTUAL}"
+    rf"|started){_WHEN}",
+    "actual-end": rf"({_ACTUAL} ?(ende?|finish)|(end|fine?) {_ACTUAL}|ended"
+    rf"|(finished|completed) (date|at|on)){_WHEN}",
+    "status": r"((op|oper|operation|step|task|job|wo|work|order|production|current) )*"
+    r"(auftrags|vorgangs|ag )?(status|state|statut|etat|estado|stato|zustand)"
+    r"( (de|de l|de la|del)? ?(op|operation|operacion|operazione|fase|of|ordre|orden|ordine))?",
+}
+"""For each role, a pattern for the whole heading."""
+SHARE_WORDS = r"\b(percent|pct|prozent)\b"
+STATES = {
+    "finished": r"done|completed?|comp|finished|closed|shipped|fertig|erledigt|abgeschlossen"
+    r"|beendet|terminee?|finie?|soldee?|terminad[oa]|completad[oa]|finalizad[oa]|cerrad[oa]"
+    r"|completat[oa]|terminat[oa]|finit[oa]|chius[oa]|concluid[oa]",
+    "cancelled": r"cancell?ed|storniert|annulee?|cancelad[oa]|anulad[oa]|annullat[oa]",
+    "running": r"running|started|in (process|progress|work|arbeit|bearbeitung|corso|lavorazione)"
+    r"|wip|at (vendor|supplier|subcontractor)|lauft|begonnen|en (cours|curso|proceso)",
+    "open": r"open|new|planned|released|firm(ed)?( planned)?|scheduled|ready|queued?|in queue"
+    r"|waiting|pending|not started|to ?do|active|confirmed|created|approved|ok|offen|neu|geplant"
+    r"|frei(gegeben)?|wartend|ouverte?|a faire|planifiee?|lancee?|en attente|abiert[oa]|pendiente"
+    r"|planificad[oa]|liberad[oa]|apert[oa]|da fare|pianificat[oa]|rilasciat[oa]|in attesa",
+}
+ON_HOLD = r"(on )?hold|held|blocked|gesperrt|bloquee?|bloquead[oa]|sospes[oa]"
+
+MACHINE_WORDS = r"ma(s?c+h|qu)in|macchin|res+ource|recurso|risors|equipment"
+PEOPLE_WORDS = (
+    r"\b(operat(or|eur|ore|ori)s?|operarios?|workers?|employees?|people|persons?|person(ne|a)l+e?"
+    r"|staff|labou?r|crew|skills?|tools?|tooling|fixtures?|mitarbeiter|bediener|werkzeuge?"
+    r"|main d oeuvre|outils?|competences?|mano de obra|herramientas?|manodopera)\b|qualifi[ck]"
+)
+SKILL_WORDS = r"skill|qualifi|competen|habilidad|can run"
+SHIFT_WORDS = r"\b(shifts?|schicht\w*|equipes?|turnos?|turni|ploeg)\b"
+HOURS_WORDS = (
+    r"\b(calendar|working (hours|times?)|opening hours|arbeitszeiten|kalender|calendrier"
+    r"|horaires?|calendario|horarios?|orari[o]?)\b"
+)
+BREAK_WORDS = r"\b(breaks?|lunch|pausen?\w*|pauses?|descansos?|pausa)\b"
+HOLIDAY_WORDS = r"\b(holidays?|closures?|shutdowns?|feiertage?|feries?|festiv\w+|feriados?)\b"
+ABSENCE_WORDS = (
+    rf"{HOLIDAY_WORDS}|\b(absen\w+|leave|vacations?|urlaub|conges?|ausencias?)\b|abwesen"
+)
+ALWAYS = r"24 ?(h|hrs?|hours|7|x ?7)|always|continuous|immer|durchgehend|continuo?|siempre|sempre"
+EVERY_DAY = r"daily|all|every day|taglich|tous les jours|diario|todos los dias|tutti i giorni"
+WORKING_DAYS = r"week ?days|work(ing)? ?days|werktags|wochentags|laborables|feriali"
+WEEKDAYS = (
+    "monday tuesday wednesday thursday friday saturday sunday",
+    "montag dienstag mittwoch donnerstag freitag samstag sonntag",
+    "lundi mardi mercredi jeudi vendredi samedi dimanche",
+    "lunes martes miercoles jueves viernes sabado domingo",
+    "lunedi martedi mercoledi giovedi venerdi sabato domenica",
+)
+CHANGEOVER_WORDS = (
+    r"\b(set ?ups?|change ?overs?|cleaning|reglages?|changements?|cambios?|preparacion"
+    r"|attrezzaggi\w*)\b|rue?st"
+)
+FAMILY_WORDS = r"famil|\b(group|gruppe|class|material|colou?r)\b"
+SET_UP_FOR = r"^(current|initial|last) (set ?up|family|material|colou?r)$|^set up for$"
+UNLIMITED = r"unlimited|infinite|inf|unbegrenzt|illimitee?|ilimitad[oa]|illimitat[oa]"
+OUTSIDE_WORDS = r"\b(osp|outside|outsourced|subcon\w*|vendor|extern\w*|fremd\w*|sous traitan\w+)\b"
+NOTES = r"\b(notes?|comments?|remarks?|bemerkung\w*|notiz\w*|commentaires?|notas?|observ\w+)\b"
+DESCRIBING = (
+    r"\b(id|no|nr|code|name|type|model|make|brand|manufacturer|serial|asset|year|location|area"
+    r"|site|building|hall|department|dept|team|role|title|owner|e ?mail|phone|colou?r|hourly rate"
+    r"|bezeichnung|beschreibung|typ|hersteller|baujahr|standort|halle|abteilung|kostenstelle|nom"
+    r"|designation|marque|atelier|lieu|nombre|descripcion|tipo|marca|modelo|ubicacion|nome"
+    r"|descrizione|reparto)\b"
+)
+"""On a sheet of machines or people, these head what is no rule."""
+SERVICE_WORDS = r"\b(active|available|enabled|aktiv|verfugbar|actif|activ[oa]|disponib\w+)\b"
+IN_SERVICE = (
+    r"available|active|ok|up|running|operational|in service|yes|verfugbar|aktiv|in betrieb|ja"
+    r"|disponib(le|ile)|en service|oui|activ[oa]|operativ[oa]|attiv[oa]|si"
+)
+
+WORKING_HOURS, MATERIALS = "working hours", "materials, which are not supported"
 SEQUENCE_DEPENDENT = "sequence-dependent set-ups"
 SIGNS = (
+    (
+        "a longest wait, which is not supported",
+        None,
+        r"\bmax\w* (time )?(wait\w*|lag|gap|queue|hold\w*|(warte|liege)zeit)|\b(shelf|pot) life"
+        r"|\bno wait|\b(attente|espera|attesa) (max|massim)|\b(start|use) within",
+    ),
+    (
+        "batching, which is not supported",
+        None,
+        r"\b(batch|oven|furnace|load) (capacity|group)|\bmax\w* (batch|load)|\bper load"
+        r"|\b(transfer batch|batchable|batch with)|chargenkapa|ofenkapa",
+    ),
+    (
+        MATERIALS,
+        None,
+        r"^(bom|bill of materials?|stock|inventory|stuckliste|bestand|nomenclature|inventario)$"
+        r"|\b(materials?|components?) (qty|quantity|usage|consum\w+|required|needed|stock)"
+        r"|\bon hand|\bconsum(es|ption)$|materialbedarf|materialverbrauch",
+    ),
+    (
+        "people for the set-up only, which is not supported",
+        None,
+        r"\bset ?up (operator|person|worker|crew|tech\w*|by)|^(setters?|einrichter|regleur)$"
+        r"|\b(attended|attendance|unattended)\b",
+    ),
     (
         SEQUENCE_DEPENDENT,
         None,
@@ -223,7 +394,7 @@ SIGNS = (
     ("jobs that must wait", None, r"\bsuc+es+(eu|o)r|\bnachfolger|\bparent\b|^before$"),
     (
         "times between operations",
-        None,
+        "wait",
         r"\b(transport\w*|transfer\w*|travel|queue|wait(ing)?|lag|cooling|teardown|overlap|attente"
         r"|espera|attesa|trasporto)\b|\b(warte|liege|ubergangs)zeit",
     ),
@@ -236,12 +407,12 @@ SIGNS = (
     ),
     (
         "a second resource",
-        None,
+        "needs",
         r"\b(operators?|workers?|tools?|staff) (needed|required|count)|\bcrew size|\bsecondary res"
         r"|^(operators|workers)$",
     ),
     (
-        "working hours",
+        WORKING_HOURS,
         None,
         r"\b(shifts|shift (start|end|pattern|hours)|holidays?|calendar|working (hours|days)"
         r"|availability|available (until|to|hours)|schichten|schichtplan|feiertage?|kalender"

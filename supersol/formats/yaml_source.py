@@ -29,9 +29,9 @@ _OTHER_BASE = re.compile(r"[-+]?(0\d+|\d+(:[\d.]+)+)")
 
 
 class Source:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, text: str | None = None) -> None:
         self.path = path
-        self.text = read_text(path)
+        self.text = read_text(path) if text is None else text
         self._lines: dict[tuple[str | int, ...], int] = {}
         self._values = 0
         if len(self.text) > MAX_CHARACTERS:

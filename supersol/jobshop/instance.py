@@ -7,7 +7,9 @@ from operator import contains, itemgetter
 from typing import Any, Literal, NamedTuple, cast
 
 from supersol.jobshop.calendar import NO_CALENDAR, Calendar
+from supersol.jobshop.dates import Moment
 from supersol.jobshop.hours import Hours, Interval, Rests, Shifts, rests_of
+from supersol.jobshop.times import date_of
 from supersol.jobshop.units import Time, to_json
 
 Label = int | str
@@ -128,6 +130,9 @@ class Job:
     """The date that the customer has been given."""
     show: Mapping[str, str] = field(default_factory=dict, compare=False)
     """Text by heading, such as the customer, for the page and for exports."""
+    dates: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """The file's own "release" and "due" as text, where the number does not give them back: a
+    Saturday is the same working time as Friday evening."""
 
     def to_dict(self) -> dict[str, Any]:
         document: dict[str, Any] = {} if self.name is None else {"name": self.name}
@@ -220,6 +225,8 @@ class JobShop:
     calendar: Calendar = NO_CALENDAR
     resources: Sequence[Resource] = ()
     """The people and tools that operations need."""
+    reading: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    """How its tables were read, so that a later export of its orders is read in the same way."""
 
     @property
     def machines(self) -> list[Label]:
@@ -392,6 +399,21 @@ class JobShop:
     def has_due_dates(self) -> bool:
         return any(job.due is not None for job in self.jobs)
 
+    def own_date(self, job: Job, key: Literal["release", "due"]) -> Moment | None:
+        """The date in the file, unless the job's time has been changed since."""
+        if key not in job.dates or self.calendar.start is None:
+            return None
+        moment = date_of(job.dates[key], key)
+        time = self.calendar.time_at(moment.on_clock(end=key == "due"))
+        return moment if (time if key == "due" else max(0, time)) == getattr(job, key) else None
+
+    def show_due(self, job: Job) -> str:
+        """On the customer's own day, even if the shop does not work then."""
+        if job.due is None:
+            return ""
+        text, own = self.calendar.show(job.due, end=True), self.own_date(job, "due")
+        return text if own is None or text.startswith(str(own.at.date())) else job.dates["due"]
+
     @property
     def job_labels(self) -> list[str]:
         """Each job's name, or its position from 0 where it has none."""
@@ -464,7 +486,9 @@ class JobShop:
             "steps": any(map(any, steps)) and steps,
         }
         show = [dict(job.show) for job in self.jobs]
-        labels["show"] = any(show) and show
+        dates = [dict(job.dates) for job in self.jobs]
+        labels |= {"show": any(show) and show, "dates": any(dates) and dates}
+        labels["reading"] = dict(self.reading)
         return {key: value for key, value in labels.items() if value}
 
 

@@ -117,7 +117,8 @@ def _notes(simulation: Simulation) -> list[str]:
 
 
 def _jobs(outcome: Outcome, confidence: float, room: int) -> list[str]:
-    calendar = outcome.schedule.instance.calendar
+    shop = outcome.schedule.instance
+    calendar, by_label = shop.calendar, dict(zip(shop.job_labels, shop.jobs, strict=True))
     has_due = outcome.tardiness is not None
     rows = [["job", "promise", "kept", *["due", "met"] * has_due, f"{100 * confidence:.6g}% quote"]]
     for job in sorted(
@@ -128,7 +129,7 @@ def _jobs(outcome: Outcome, confidence: float, room: int) -> list[str]:
         due = ["", ""] * has_due
         if job.due is not None and job.keeps_due is not None:
             met = _chance(job.keeps_due, job.intervals["keeps_due"])
-            due = [calendar.show(job.due, end=True), met]
+            due = [shop.show_due(by_label[job.job]), met]
         promise, quote = calendar.show(job.promise, end=True), moment(job.quote, calendar)
         rows.append([printable(job.job), promise, kept, *due, quote])
     lines = layout.table(rows[: room + 1], room)

@@ -27,12 +27,12 @@ def saved(folder, content):
 
 
 def refusal(folder, content, reader=read, **options):
-    """The message, which must be one line that starts with the file."""
+    """The message, which must have a line for each problem, each starting with the file."""
     path = saved(folder, content)
     with pytest.raises(InputError) as caught:
         reader(path, **options)
     message = str(caught.value)
-    assert message.startswith(f"{path}: ") and message.isprintable()
+    assert all(line.startswith(f"{path}: ") and line.isprintable() for line in message.split("\n"))
     return message.removeprefix(f"{path}: ")
 
 

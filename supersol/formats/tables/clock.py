@@ -1,23 +1,31 @@
 """The times in a file's tables, in the one unit and calendar of its shop."""
 
-from datetime import datetime
+from datetime import date, datetime
+from datetime import time as time_of_day
 from decimal import Decimal
 
 from supersol.errors import InputError
+from supersol.formats.advice import Refusal, Remedy
 from supersol.formats.options import ReadOptions
 from supersol.formats.roles import LENGTHS, UNIT_SECONDS
-from supersol.formats.tables.dates import DateReader
+from supersol.formats.tables.dates import DateReader, is_date
 from supersol.formats.tables.sheet import Cell, Line
 from supersol.formats.tables.table import Table, unmerged
 from supersol.formats.tables.units import ColumnUnits
-from supersol.formats.tables.unused import is_date
 from supersol.formats.values import is_nothing, shown, time_of, warn
 from supersol.jobshop.calendar import Calendar, clock_text
 from supersol.jobshop.dates import Moment
 from supersol.jobshop.units import MAX_DECIMALS, SECONDS, Time, from_seconds, length_parts, to_time
 
 Column = tuple[Table, int]
-_NOUNS = {"due": "due date", "piece-time": "time per piece", "setup": "set-up time"}
+UNIT_REMEDIES = Remedy("unit", "min", "for minutes"), Remedy("unit", "h", "for hours (or s, or d)")
+_LENGTHS = (*LENGTHS, "done", "remaining")
+_NOUNS = {
+    "committed": "committed date",
+    "due": "due date",
+    "piece-time": "time per piece",
+    "setup": "set-up time",
+}
 
 
 class Clock:
@@ -37,9 +45,10 @@ class Clock:
         self._units = {column: ColumnUnits(*column) for column in columns}
         self._read: dict[tuple[Table, int, Cell, Cell, Time], Time] = {}
         named = {unit for units in self._units.values() for unit in units.named}
-        of_moments = [column for column in columns if _role(*column) not in LENGTHS]
+        of_moments = [column for column in columns if _role(*column) not in _LENGTHS]
         cells = (cell for table, at in of_moments for cell in table.distinct(at))
-        self.dates = DateReader([*cells, *other_dates], options.dates)
+        usual = options.base.reading.get("dates") if options.base else None
+        self.dates = DateReader([*cells, *other_dates], options.dates, usual)
         self._moments = {
             column: self.dates.column(*column, _noun(*column), "s" in (*named, options.unit))
             for column in of_moments
@@ -54,12 +63,12 @@ class Clock:
             warn(f"{self._source}: a day is taken as 24 working hours, whatever the shifts")
 
     def _named_by_lengths(self) -> set[str]:
-        lengths = [units for column, units in self._units.items() if _role(*column) in LENGTHS]
+        lengths = [units for column, units in self._units.items() if _role(*column) in _LENGTHS]
         return {unit for units in lengths for unit in units.named}
 
     def _own_calendar(self, named: set[str], options: ReadOptions) -> Calendar:
         dated = {column: found.values() for column, found in self._moments.items() if found}
-        if dated and not any(_role(*column) in LENGTHS for column in self._units):
+        if dated and not any(_role(*column) in _LENGTHS for column in self._units):
             seconds = any(moment.at.second for moments in dated.values() for moment in moments)
             named = named | {"s" if seconds else "min"}
         unit = next((unit for unit in UNIT_SECONDS if unit in named), None)
@@ -73,10 +82,8 @@ class Clock:
             for moment in moments
         ]
         if firsts and not (unit or options.unit or options.base):
-            raise InputError(
-                f"{self._source}: there are dates, but the durations have no unit; "
-                "add --unit s|min|h|d"
-            )
+            problem = f"{self._source}: there are dates, but the durations have no unit"
+            raise Refusal(problem, *UNIT_REMEDIES)
         unit = unit or options.unit
         return Calendar(unit, min(firsts, default=None) if unit else None)
 
@@ -92,6 +99,8 @@ class Clock:
         """For a cell of the column, or one item of a list in it."""
         what = f"{table.place(row)}: the {_noun(table, column)}"
         parts = self._parts(table, row, column, cell, what)
+        if (per := table.meanings[column].per) > 1:
+            pieces = Decimal(pieces) / per
         unit = self.calendar.unit
         if unit is None or all(named in (None, unit) for _, named in parts):
             return time_of(_rounded(pieces * sum(number for number, _ in parts)), what)
@@ -128,9 +137,9 @@ class Clock:
         if units.has_clock_times or len(units.named) > 1:
             raise InputError(f"{what} has no unit, where others in its column have theirs")
         unit = _only(units.named) or self._bare_unit
-        if role in LENGTHS and unit and not self._in_lengths and not self._unit_given:
+        if role in _LENGTHS and unit and not self._in_lengths and not self._unit_given:
             if any(other.has_clock_times for other in self._units.values()):
-                raise InputError(f"{what} has no unit, beside clock times; add --unit s|min|h|d")
+                raise Refusal(f"{what} has no unit, beside clock times", *UNIT_REMEDIES)
         work = role in ("duration", "piece-time", "setup") and not table.exported
         named = any(other.named for other in self._units.values())
         if unit and (self._guessing or units.named or (work and named)):
@@ -162,12 +171,21 @@ class Clock:
 
     def time_at(self, moment: Moment, what: str, end: bool = False) -> Time:
         if self.calendar.start is None:
-            example = clock_text(datetime.combine(moment.at.date(), datetime.min.time()))
-            raise InputError(
-                f"{what} is a date, so the clock time of time 0 is needed; "
-                f"add --start, as in --start '{example}'"
-            )
+            raise self.lacking_start(f"{what} is a date")
         return self.calendar.time_at(moment.on_clock(end))
+
+    def lacking_start(self, cause: str) -> Refusal:
+        if self.calendar.unit is None:
+            return Refusal(f"{cause}, but the durations have no unit", *UNIT_REMEDIES)
+        days = [moment.at.date() for each in self._moments.values() for moment in each.values()]
+        example = clock_text(datetime.combine(min(days, default=date.today()), time_of_day()))
+        return Refusal(
+            f"{cause}, so the clock time of time 0 is needed",
+            Remedy("start", example, "if the plan begins then"),
+        )
+
+    def dates_in(self, table: Table, column: int) -> dict[Cell, Moment]:
+        return self._moments.get((table, column), {})
 
     def warn_once(self, topic: str, message: str) -> None:
         if topic not in self._said:

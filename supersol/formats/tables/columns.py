@@ -2,13 +2,12 @@
 
 import re
 
-from supersol.errors import InputError
 from supersol.formats import vocabulary as known
-from supersol.formats.roles import GIVEN_BY, has_word, words_of
-from supersol.formats.tables.headings import column_flag
+from supersol.formats.advice import Refusal, read_as
+from supersol.formats.roles import GIVEN_BY, Meaning, has_word, words_of
 from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.table import Table, unmerged
-from supersol.formats.values import is_nothing, shown
+from supersol.formats.tables.table import Table, spelt, unmerged
+from supersol.formats.values import is_nothing
 from supersol.jobshop.dates import Moment
 
 _LABELS = ("job", "machine", "instance")
@@ -23,13 +22,19 @@ def column_for(table: Table, role: str) -> int | None:
     if role == "job" and columns:
         steps = order_as_step(table)
         columns = [column for column in columns if column != steps] or table.roles[role][:1]
+        tagged = {column for each in table.tagged.values() for column in each}
+        if any(not table.meanings[column].product for column in {*columns} - tagged):
+            columns = [column for column in columns if column not in tagged]
     if not columns:
         return None
     rivals = [c for c in columns if table.meanings[c].rank == table.meanings[columns[0]].rank]
     best = next((column for column in rivals if "name" in table.heading(column).lower()), rivals[0])
+    if role == "quantity" and has_word(table.heading(best), known.LOT_SIZE_WORDS):
+        _check_lot_size(table, best, columns)
     if role == "job" and table.meanings[best].rank > 0:
         rivals += _finer_orders(table, best, rivals)
-    for other in rivals[1:]:
+    # Two kinds of order are the first thing to settle, so they are compared before a product.
+    for other in sorted(rivals[1:], key=lambda column: table.meanings[column].product):
         if _content(table, other, role) != _content(table, rivals[0], role):
             if role == "job" and (column := _job_by_steps(table, rivals)) is not None:
                 return column
@@ -42,7 +47,12 @@ def column_for(table: Table, role: str) -> int | None:
 def filled_column(table: Table, role: str) -> int | None:
     """The column for a role that may be left out, if it holds anything."""
     column = column_for(table, role)
-    if column is None or all(map(is_nothing, cells := table.distinct(column))):
+    if column is None:
+        return None
+    cells = table.distinct(column)
+    # A job may be called NA.
+    jobs = (table.distinct(job) for job in table.roles.get("job", []) if role == "after")
+    if all(map(is_nothing, cells)) and not any(each.keys() & cells for each in jobs):
         return None
     if role == "release" and all(re.fullmatch(known.YES_OR_NO, words_of(str(c))) for c in cells):
         table.give_role(column, None)
@@ -51,15 +61,60 @@ def filled_column(table: Table, role: str) -> int | None:
     return column
 
 
-def two_columns(table: Table, one: int, other: int, role: str) -> InputError:
-    flags = " or ".join(column_flag(role, table.heading(column)) for column in (one, other))
-    alike = words_of(table.heading(one)) == words_of(table.heading(other))
-    return InputError(
-        f"{table.place(table.header)}: ambiguous: column {one + 1}, {shown(table.heading(one))}, "
-        f"and column {other + 1}, {shown(table.heading(other))}, could both be the "
-        f"{'order of the steps' if role == 'step' else role}; "
-        + ("rename or remove one" if alike else f"choose with {flags}")
+def two_columns(table: Table, one: int, other: int, role: str) -> Refusal:
+    problem = (
+        f"{table.place(table.header)}: ambiguous: column {one + 1}, {table.name(one)}, "
+        f"and column {other + 1}, {table.name(other)}, could both be the "
+        f"{'order of the steps' if role == 'step' else role}"
     )
+    if words_of(table.heading(one)) == words_of(table.heading(other)):
+        return Refusal(problem, edit="rename or remove one")
+    if role != "job":
+        return Refusal(problem, *(read_as(role, table.heading(at)) for at in (one, other)))
+    order, part = sorted(
+        (one, other), key=lambda at: (table.meanings[at].product, count_of(table, at))
+    )
+    if _names_operations(table, order, part):
+        order, part = part, order
+    remedies = [read_as("job", table.heading(at)) for at in (order, part)]
+    if table.meanings[part].product and count_of(table, order, part) > count_of(table, order):
+        remedies.insert(0, read_as("line", table.heading(part), "for a job for each pair"))
+    elif _names_operations(table, part, order):
+        del remedies[1]
+    return Refusal(problem, *remedies)
+
+
+def _names_operations(table: Table, column: int, job: int) -> bool:
+    """Whether a column's names recur from order to order, once in each, and on one machine."""
+    orders = not (table.meanings[column].product or table.meanings[job].product)
+    once = count_of(table, job, column) == len(table.rows)
+    return orders and once and _recurs_on_one_machine(table, column)
+
+
+def _check_lot_size(table: Table, size: int, quantities: list[int]) -> None:
+    """Beside another count of pieces, a batch size is not the quantity that is wanted."""
+    unknown = [
+        column
+        for column, meaning in enumerate(table.meanings)
+        if meaning == Meaning() and "machine" not in table.roles and table.distinct(column)
+        if not has_word(table.heading(column), f"{known.HARMLESS}|{known.DESCRIBING}")
+    ]
+    for column in (*quantities, *unknown) if table.meanings[size].rank >= 0 else ():
+        pairs = [(spelt(row.at(size)), spelt(row.at(column))) for row in table.rows]
+        if all(b.isdigit() for _, b in pairs) and any(a != b for a, b in pairs):
+            raise Refusal(
+                f"{table.place(table.header)}: {table.name(size)} beside {table.name(column)} "
+                "gives batching, which is not supported",
+                read_as("quantity", table.heading(column), "to make each order as one lot"),
+                read_as("quantity", table.heading(size), "if that is the whole quantity"),
+            )
+
+
+def step_column(table: Table, but: int | None = None) -> int | None:
+    """The likeliest to number or name the steps, for a first look at the rows."""
+    columns = (at for role in ("step", "operation", "index") for at in table.roles.get(role, []))
+    filled = [at for at in columns if at != but and not table.is_blank(at)]
+    return next(iter(filled), order_as_step(table))
 
 
 def order_as_step(table: Table) -> int | None:
@@ -71,11 +126,11 @@ def order_as_step(table: Table) -> int | None:
         return None
     if not all(readings(str(row.at(order))) for row in table.rows):
         return None
-    pairs = _count(table, job, order)
-    return order if pairs > max(_count(table, job), len(table.rows) / 2) else None
+    pairs = count_of(table, job, order)
+    return order if pairs > max(count_of(table, job), len(table.rows) / 2) else None
 
 
-def _count(table: Table, *columns: int) -> int:
+def count_of(table: Table, *columns: int) -> int:
     return len({tuple(unmerged(row.at(c)) for c in columns) for row in table.rows})
 
 
@@ -97,7 +152,7 @@ def _finer_orders(table: Table, job: int, rivals: list[int]) -> list[int]:
     ]
     if _may_name_operations(table, job):
         orders.append(0)
-    jobs, rows = _count(table, job) if orders else 0, len(table.rows)
+    jobs, rows = count_of(table, job) if orders else 0, len(table.rows)
     steps = table.roles.get("step", [])[:1]
 
     def splits(column: int) -> bool:
@@ -105,14 +160,14 @@ def _finer_orders(table: Table, job: int, rivals: list[int]) -> list[int]:
         numbers = all(str(cell).strip().isdigit() for cell in table.distinct(column))
         counts = (
             numbers
-            and _count(table, job, column) == rows
+            and count_of(table, job, column) == rows
             and "1" in map(str, table.distinct(column))
         )
-        return _count(table, job, column) > jobs and not counts
+        return count_of(table, job, column) > jobs and not counts
 
     def joins(column: int) -> bool:
-        routed = not steps or _count(table, column, *steps) == rows
-        return 1 < _count(table, column) < jobs == rows and routed
+        routed = not steps or count_of(table, column, *steps) == rows
+        return 1 < count_of(table, column) < jobs == rows and routed
 
     return [column for column in orders if splits(column) or joins(column)]
 
@@ -122,7 +177,12 @@ def _may_name_operations(table: Table, job: int) -> bool:
     roles = table.roles
     if table.meanings[0].role or table.is_blank(0) or "step" in roles or "machine" not in roles:
         return False
-    return _count(table, job, roles["machine"][0]) == _count(table, job) < len(table.rows)
+    return _recurs_on_one_machine(table, job)
+
+
+def _recurs_on_one_machine(table: Table, column: int) -> bool:
+    machine = table.roles.get("machine", [])[:1]
+    return count_of(table, column, *machine) == count_of(table, column) < len(table.rows)
 
 
 def _job_by_steps(table: Table, rivals: list[int]) -> int | None:
@@ -130,8 +190,13 @@ def _job_by_steps(table: Table, rivals: list[int]) -> int | None:
     if "step" not in table.roles or "machine" not in table.roles:
         return None
     step, machine = table.roles["step"][0], table.roles["machine"][0]
-    fitting = [c for c in rivals if _count(table, c, step, machine) == len(table.rows)]
-    if len(fitting) != 1 or _count(table, fitting[0]) == len(table.rows):
+    fitting = [c for c in rivals if count_of(table, c, step, machine) == len(table.rows)]
+    orders = [column for column in rivals if not table.meanings[column].product]
+    if len(fitting) != 1 and len(orders) == 1:
+        # An order whose steps begin again for another part has a job for each.
+        if count_of(table, *rivals, step) > count_of(table, orders[0], step):
+            return orders[0]
+    if len(fitting) != 1 or count_of(table, fitting[0]) == len(table.rows):
         return None
     return fitting[0]
 

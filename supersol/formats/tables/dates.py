@@ -7,21 +7,57 @@ from decimal import Decimal
 from functools import partial
 
 from supersol.errors import InputError
+from supersol.formats import DATE_STYLES
 from supersol.formats import vocabulary as known
+from supersol.formats.advice import Refusal, Remedy
 from supersol.formats.roles import has_word, words_of
 from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import Cell, Line
+from supersol.formats.tables.sheet import Cell, Line, Sheet
 from supersol.formats.tables.table import Table, unmerged
 from supersol.formats.values import is_nothing, shown, warn
 from supersol.jobshop.dates import Moment, date_readings
 from supersol.jobshop.units import MAX_DECIMALS
 
-_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _SERIALS = (43_831, 54_789)
 """The years 2020 to 2049, as a spreadsheet counts days."""
+_RECENT = (2020, 2049)
 _DATE_HEADING = rf"\b({known.DATE_WORDS.replace(' ', '|')})\b|datum\b|termin\b"
+_MAY_BE_BLANK = ("release", "due", "committed", "actual-start", "actual-end")
 _TIME_OF_DAY = re.compile(r"\s*\d\d?:\d\d(:\d\d)? ?([AaPp][Mm])?\s*")
-_OFFSET = re.compile(r":\d\d(?:\.\d+)? ?(Z|UTC|GMT|[-+]\d\d:?\d\d)$")
+_ZONE = re.compile(r":\d\d(?:\.\d+)?(?: ?[AaPp][Mm])? ?(Z|[A-Z]{3,5}|[ECMP]T|[A-Z]*[-+][\d:]+)$")
+_PLACEHOLDER = re.compile(
+    r"(0000|9999|0001)[-./]\d|\d[-./ ](0000|9999)\b|[a-z][-. ]9999", re.IGNORECASE
+)
+_SHORT_DATE = re.compile(r"^\s*(\d\d)([-./])(\d\d)\2(\d\d)(?![\d:])")
+
+
+def is_date(cell: Cell) -> bool:
+    return isinstance(cell, Moment) or (isinstance(cell, str) and bool(date_readings(cell)))
+
+
+def drop_placeholders(table: Table) -> None:
+    """A database that cannot leave a date blank writes the first or the last that it has."""
+    roles = table.roles
+    for column in (at for role in _MAY_BE_BLANK for at in roles.get(role, ())):
+        if found := {cell for cell in table.distinct(column) if _is_placeholder(cell)}:
+            first = next(cell for cell in table.distinct(column) if cell in found)
+            text = first.at.date() if isinstance(first, Moment) else str(first).strip()
+            warn(f"{table.source}: {text} under {table.name(column)} is taken to mean no date")
+            table.replace_column(column, partial(_unless, column=column, dropped=found))
+
+
+def _unless(row: Line, column: int, dropped: set[Cell]) -> Cell:
+    return None if unmerged(row.at(column)) in dropped else row.at(column)
+
+
+def _is_placeholder(cell: Cell) -> bool:
+    if isinstance(cell, str) and not readings(cell) and _PLACEHOLDER.search(cell):
+        return True
+    moments = [cell] if isinstance(cell, Moment) else date_readings(str(cell)).values()
+    return any(
+        not 1904 < day.year < 2999 or str(day).endswith(("99-12-31", "1970-01-01"))
+        for day in (moment.at.date() for moment in moments)
+    )
 
 
 def shows(cell: Cell, *moments: datetime) -> bool:
@@ -38,7 +74,7 @@ def join_times_of_day(table: Table) -> None:
         for column, meaning in enumerate(table.meanings)
         if not meaning.role and words_of(table.heading(column)) in known.DATE_WORDS.split()
     ]
-    for role in () if table.exported else ("start", "end", "release", "due"):
+    for role in () if table.exported else ("start", "end", *_MAY_BE_BLANK):
         own = roles.get(role, [])
         clocks = [c for c in own if _all(table, c, lambda cell: _TIME_OF_DAY.fullmatch(str(cell)))]
         days = [c for c in own + plain if _all(table, c, _is_day)] if len(clocks) == 1 else []
@@ -63,27 +99,39 @@ def _joined(row: Line, day: int, clock: int) -> Cell:
 
 
 class DateReader:
-    def __init__(self, cells: Sequence[Cell], order: str | None) -> None:
+    def __init__(self, cells: Sequence[Cell], order: str | None, usual: str | None) -> None:
+        """`usual` is the order that an earlier file had, for where these cells do not show one."""
         self._given = order
         texts = [cell for cell in cells if isinstance(cell, str)]
         # No length of time has so many decimals, but 08:00 as a share of a day does.
         numbers = (_number(cell) for cell in cells if not isinstance(cell, Moment))
         self._has_serials = any(_is_serial(n) and round(n, MAX_DECIMALS) != n for n in numbers)
         shown_orders = {each for text in texts if len(r := date_readings(text)) == 1 for each in r}
-        self._order = order or (next(iter(shown_orders)) if len(shown_orders) == 1 else None)
+        self.order = order or (next(iter(shown_orders)) if len(shown_orders) == 1 else usual)
+        self._year_first = order == "year-first" or (not order and usual == "year-first")
+        self._doubted = not (order or usual) and _seem_year_first(texts)
 
     def moment(self, text: str, what: str) -> Moment | None:
         """None if the text is no date."""
+        if self._doubted and _SHORT_DATE.match(text):
+            raise Refusal(
+                f"{what} {text.strip()} could begin or end with its year",
+                *(Remedy("dates", style) for style in reversed(DATE_STYLES)),
+            )
+        if self._year_first and _SHORT_DATE.match(text):
+            self.order, text = "year-first", f"20{text.strip()}"
         found = date_readings(text)
-        if self._order in found:
-            return found[self._order]
+        if self._year_first and len(set(found.values())) == 1 == len(found) - 1:
+            return found["day-first"]
+        if self.order in found:
+            return found[self.order]
         if found and self._given:
             raise InputError(f"{what} {text.strip()} is not a date with --dates {self._given}")
         if len(set(found.values())) > 1:
             one, other = (moment.at.date() for moment in found.values())
-            raise InputError(
-                f"{what} {text.strip()} could be {one} or {other}; "
-                "add --dates day-first or --dates month-first"
+            raise Refusal(
+                f"{what} {text.strip()} could be {one} or {other}",
+                *(Remedy("dates", order) for order in found),
             )
         return next(iter(found.values()), None)
 
@@ -100,8 +148,8 @@ class DateReader:
                     moments[cell] = moment
         if not moments and not table.exported:
             dated = has_word(table.heading(column), _DATE_HEADING) and not in_seconds
-            return _numbered_dates(list(cells), dated or self._has_serials, heading)
-        if any(isinstance(cell, str) and _OFFSET.search(cell.strip()) for cell in moments):
+            return _numbered_dates(list(cells), dated or self._has_serials, heading, table)
+        if any(isinstance(cell, str) and _ZONE.search(cell.strip()) for cell in moments):
             warn(
                 f"{heading}: time zones are not used; times are read as the local clock shows them"
             )
@@ -109,6 +157,18 @@ class DateReader:
         if noun == "due date" and midnights and not all(each.bare for each in moments.values()):
             return _whole_days(moments, heading)
         return moments
+
+
+def _seem_year_first(texts: list[str]) -> bool:
+    """27-03-01 and 27-03-04 are three days apart, or else three years, and long ago."""
+    short = [text.strip() for text in texts if _SHORT_DATE.match(text)]
+    turned = [date_readings(f"20{text}").get("day-first") for text in short]
+    if not short or None in turned:
+        return False
+    years = [moment.at.year for moment in turned if moment]
+    last = [2000 + int(text[6:8]) for text in short]
+    plausible = _RECENT[0] <= min(years) and max(years) <= min(years) + 1 <= _RECENT[1]
+    return plausible and (max(last) > min(last) + 1 or min(last) < _RECENT[0])
 
 
 def _whole_days(moments: dict[Cell, Moment], heading: str) -> dict[Cell, Moment]:
@@ -127,14 +187,16 @@ def _is_serial(number: Decimal) -> bool:
     return _SERIALS[0] <= number < _SERIALS[1]
 
 
-def _numbered_dates(cells: list[Cell], serials: bool, heading: str) -> dict[Cell, Moment]:
+def _numbered_dates(
+    cells: list[Cell], serials: bool, heading: str, table: Table
+) -> dict[Cell, Moment]:
     """Dates that have lost their form: 20270108, or with `serials` a spreadsheet's 46395."""
     moments, doubtful = {}, False
     for cell in cells:
         if parts := re.fullmatch(r"(20\d\d)(\d\d)(\d\d)", str(cell).strip()):
             moment = next(iter(date_readings("-".join(parts.groups())).values()), None)
-        elif _is_serial(number := _number(cell)):
-            at = _SPREADSHEET_EPOCH + timedelta(minutes=round(number * 1440))
+        elif _is_serial((number := _number(cell)) + (table.sheet.epoch - Sheet.epoch).days):
+            at = table.sheet.epoch + timedelta(minutes=round(number * 1440))
             moment, doubtful = Moment(at, bare=number % 1 == 0), not serials
         else:
             moment = None

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
@@ -46,6 +47,19 @@ def find_separator(
         if not below or any(len(line.cells) > 1 for line in below):
             likely = likely or separator
     return likely or _widest_separator(text), False
+
+
+def sheet_of(text: str, source: str) -> Sheet:
+    """For a table of any kind: the separator is the one that gives most lines the same width."""
+
+    def regularity(separator: str) -> tuple[int, int]:
+        widths = Counter(len(line.cells) for line in _head(text, separator) if line.cells[1:])
+        return max(((count, width) for width, count in widths.items()), default=(0, 0))
+
+    separator, complete = find_separator(text, None, ())
+    regular = max(";\t,|", key=regularity)
+    regular = regular if regularity(regular)[0] else ","
+    return delimited_sheet(text, separator if separator and complete else regular, source)
 
 
 def _widest_separator(text: str) -> str | None:

@@ -1,14 +1,15 @@
 """The row of headings in a sheet, and which columns may hold each role."""
 
 import re
-import shlex
 from collections import Counter
 from functools import lru_cache
 from itertools import pairwise, zip_longest
 
 from supersol.errors import InputError
+from supersol.formats.advice import read_as
 from supersol.formats.limits import MAX_TITLE_ROWS
-from supersol.formats.roles import Meaning, meaning_of, words_of
+from supersol.formats.options import TAGS
+from supersol.formats.roles import Meaning, meaning_of, pieces_in, words_of
 from supersol.formats.tables.numbers import readings
 from supersol.formats.tables.sheet import Cell, Line, Sheet
 from supersol.formats.values import listed
@@ -19,6 +20,8 @@ Roles = dict[str, list[int]]
 """The columns that may hold each role, the surest first."""
 
 ROUTING = ("job", "machine", "duration")
+WHOLE_NAMES = -2
+"""The rank of a column of machines whose cells the user says are never lists."""
 _STAND_INS = {
     "machine": [{"alternative"}],
     "duration": [{"piece-time"}, {"start", "end"}],
@@ -35,11 +38,20 @@ def meaning_in(heading: str, named: Named) -> Meaning:
     """What the user says of a heading, or else what its words do."""
     meaning = meaning_of(heading)
     for role, name in named:
-        if is_called(heading, name):
+        if role not in TAGS and is_called(heading, name):
             if role == "product":
                 return Meaning("job", 4, product=True)
-            return Meaning(role, -1, meaning.unit, meaning.product)
+            if role == "machine-name":
+                return Meaning("machine", WHOLE_NAMES)
+            per = pieces_in(heading) if role == "piece-time" else 1
+            return Meaning(role, -1, meaning.unit, meaning.product, per=per)
     return meaning
+
+
+def is_named(sheet: Sheet, role: str, named: Named) -> bool:
+    """Whether `--column` gives the whole sheet this role. A file may be named with its suffix."""
+    names = (name.removesuffix(".csv") for given, name in named if given == role)
+    return sheet.name is not None and any(is_called(sheet.name, name) for name in names)
 
 
 def is_called(heading: str, name: str) -> bool:
@@ -76,6 +88,8 @@ def missing_roles(line: Line, named: Named = (), needed: tuple[str, ...] = ROUTI
     # Numbered headings count only if they repeat, as in a table with a row per job.
     repeated: list[Cell] = [cell for cell, count in Counter(bare).items() if count > 1]
     roles |= set(roles_in(Line(0, repeated), named))
+    if any(role == "needs" and meaning_of(name).role == "machine" for role, name in named):
+        roles |= {"machine"} if "needs" in roles else set()
     return [
         role
         for role in needed
@@ -132,7 +146,7 @@ def header_of(sheet: Sheet, named: Named, needed: tuple[str, ...] = ROUTING) -> 
 
 
 def column_flag(role: str, heading: str) -> str:
-    return "--column " + shlex.quote(f"{role}={heading if heading.isprintable() else 'HEADING'}")
+    return str(read_as(role, heading))
 
 
 def _all_of(roles: tuple[str, ...]) -> str:

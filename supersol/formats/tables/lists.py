@@ -2,20 +2,28 @@
 
 import json
 import re
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Mapping
+from functools import partial
 
 from supersol.errors import InputError
-from supersol.formats.roles import has_word
+from supersol.formats.advice import Refusal, ignoring, read_as
+from supersol.formats.roles import Meaning, has_word, words_of
+from supersol.formats.tables.headings import WHOLE_NAMES
 from supersol.formats.tables.sheet import Cell, Line
-from supersol.formats.tables.table import Table, tidy_label, unmerged
+from supersol.formats.tables.table import Table, spelt, tidy_label, unmerged
 from supersol.formats.values import is_nothing, shown, warn
-from supersol.jobshop.instance import Label
+from supersol.formats.vocabulary import ANY, YES_OR_NO
+from supersol.jobshop.instance import Label, Needs
 
 _EITHER = re.compile(r"[|;\n]| (?:or|OR|oder|ou) ")
 _MAYBE_EITHER = re.compile(r"[,/]| o ")
-_BOTH = re.compile(r"[+&]| (?:and|und|et|y|e) ")
+_BOTH = re.compile(r"[+&]| (?:and|und|et|y|e|with|mit|avec|con) ")
+_ANY_JOINT = re.compile(rf"{_BOTH.pattern}|{_MAYBE_EITHER.pattern}|[()]")
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\{([^{}]*)\}|\(([^()]*[ ,;|][^()]*)\)")
-_PLURAL = r"\b(machines|resources|cent(er|re)s|stations|maschinen|maquinas|macchine|postes)\b"
+_ONE_OF = re.compile(rf"{_EITHER.pattern}|/")
+_RESOURCES = r"\b(res+ources|ressourcen|recursos|risorse)\b"
+_PLURAL = r"\b(machines|cent(er|re)s|stations|maschinen|maquinas|macchine|postes)\b"
 
 
 def items_in(text: str, known: Collection[Label], what: str) -> list[Label]:
@@ -49,16 +57,116 @@ def machines_in(table: Table, column: int, listed: Collection[Label]) -> dict[Ce
     optional = table.meanings[column].role == "alternative"
     plural = optional or has_word(table.heading(column), _PLURAL)
     known = {*listed, *(label for label, _ in labels.values() if label is not None)}
+    parts = Counter(part for label in known for part in {*_split(_ANY_JOINT, str(label), "")})
+    whole = table.exported or table.meanings[column].rank == WHOLE_NAMES
     machines: dict[Cell, list[Label]] = {None: []}
     for cell, (label, row) in labels.items():
         if label is None or (optional and is_nothing(label)):
             machines[cell] = []
-        elif table.exported or label in listed or isinstance(label, int):
+        elif whole or label in listed or isinstance(label, int):
             machines[cell] = [label]
         else:
             text = cell.strip() if isinstance(cell, str) else label
+            if not optional:
+                _check_one_machine(text, known, parts, plural, (table, row, column))
             machines[cell] = _choice(text, known, plural, table, row) or [label]
     return machines
+
+
+def _check_one_machine(
+    text: str, known: set[Label], uses: Counter[Label], plural: bool, at: tuple[Table, Line, int]
+) -> None:
+    """A cell that holds a known machine and something more is not a new machine.
+
+    `uses` counts the cells in which each name stands, alone or with others.
+    """
+    table, row, column = at
+    parts, heading = _split(_ANY_JOINT, text, ""), table.heading(column)
+    joined = _BOTH.search(text) is not None
+    if len(parts) < 2 or _are_several(parts, known) or _unbracketed(text) != text:
+        return
+    if _EITHER.search(text) or not re.search(r"[^\W\d]", text) or (plural and not joined):
+        return
+    like_names = all(len(str(part)) > 2 and str(part)[0].isupper() for part in parts)
+    recurring = [part for part in parts if uses[part] > 1 and ("(" not in text or part in known)]
+    if (recurring and (joined or like_names)) or (has_word(heading, _RESOURCES) and like_names):
+        raise Refusal(
+            f"{table.place(row)}: {shown(text)} under {shown(heading)} holds more than one name",
+            read_as("needs", heading, "if the first is the machine and the step needs them all"),
+            *([] if joined or "(" in text else [read_as("alternative", heading, "for a choice")]),
+            read_as("machine-name", heading, "if it is the name of one machine"),
+        )
+
+
+def split_off_needs(table: Table) -> None:
+    """Where one column has all that a step needs, give the machines a column of their own."""
+    column, added = (
+        table.roles["needs"][0],
+        max(len(row.cells) for row in (table.header, *table.rows)),
+    )
+    cells = table.distinct(column)
+    parts = {cell: _split(_ANY_JOINT, spelt(cell), table.place(cells[cell])) for cell in cells}
+    firsts = {names[0] for names in parts.values() if names}
+    for cell, names in parts.items():
+        if not firsts.isdisjoint(names[1:]):
+            raise InputError(
+                f"{table.place(cells[cell])}: {shown(cell)} asks for several machines at once, "
+                "which is not supported; put the machine first in every cell"
+            )
+
+    def joined(row: Line, part: slice) -> Cell:
+        return " + ".join(map(str, parts.get(unmerged(row.at(column)), [])[part])) or None
+
+    table.replace_column(added, partial(joined, part=slice(1, None)))
+    table.replace_column(column, partial(joined, part=slice(1)))
+    table.meanings += [Meaning()] * (added - len(table.meanings)) + [Meaning("needs", -1)]
+    table.meanings[column] = Meaning("machine", -1)
+    padding: list[Cell] = [None] * (added - len(table.header.cells))
+    table.header = Line(table.header.number, [*table.header.cells, *padding, table.heading(column)])
+
+
+def needs_in(
+    table: Table, column: int, people: Collection[Label], skills: Mapping[Label, list[Label]]
+) -> dict[Cell, Needs]:
+    """ "Ann|Bo + Jig" is one of two people, and a jig. A skill stands for those who have it."""
+    cells, heading = table.distinct(column), table.heading(column)
+    labels = {cell: table.label(row, column, "operator or tool") for cell, row in cells.items()}
+    known = {*people, *skills, *labels.values()}
+    counts = all(re.fullmatch(rf"\d|{YES_OR_NO}", words_of(spelt(cell))) for cell in cells)
+    if counts and not people and table.meanings[column].rank >= 0:
+        raise Refusal(
+            f"{table.place(table.header)}: {shown(heading)} gives a second resource, but no names",
+            read_as("needs", heading, "if each number is one person or tool"),
+            ignoring(heading),
+        )
+
+    def names(label: Label) -> list[Label]:
+        if label in people or label not in skills:
+            return [label if label in people or isinstance(label, str) else f"{heading} {label}"]
+        return skills[label]
+
+    needs: dict[Cell, Needs] = {}
+    for cell, label in labels.items():
+        what = table.place(cells[cell])
+        if label is None or (label not in people and is_nothing(label, zero_is_none=True)):
+            continue
+        if people and label not in people and re.fullmatch(ANY, words_of(str(label))):
+            needs[cell] = (tuple(people),)
+            continue
+        is_one = label in people or label in skills
+        listing = _split(re.compile(","), str(label), what)
+        if not is_one and len(listing) > 1 and known.intersection(listing):
+            raise InputError(
+                f"{what}: {shown(label)} could be a choice or a team; "
+                "write | between names to choose from, and + between names that are all needed"
+            )
+        choices = (
+            [[label]]
+            if is_one
+            else [_split(_ONE_OF, str(part), what) for part in _split(_BOTH, str(label), what)]
+        )
+        needs[cell] = tuple(tuple(n for each in choice for n in names(each)) for choice in choices)
+    return needs
 
 
 def _choice(text: str, known: set[Label], plural: bool, table: Table, row: Line) -> list[Label]:

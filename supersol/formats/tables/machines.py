@@ -1,38 +1,61 @@
-"""Sheets about machines: how many there are, their set-up times and their down times."""
+"""The rows of a sheet of machines or people: their counts, set-ups, shifts and down times."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
+from typing import Any
 
 from supersol.errors import InputError
 from supersol.formats import vocabulary as known
-from supersol.formats.roles import Meaning, has_word
-from supersol.formats.tables.book import Side
+from supersol.formats.advice import Refusal, read_as
+from supersol.formats.roles import Meaning, has_word, words_of
 from supersol.formats.tables.clock import Clock
 from supersol.formats.tables.columns import filled_column
 from supersol.formats.tables.sheet import Line
+from supersol.formats.tables.shifts import (
+    HourColumns,
+    ShiftTables,
+    filled_cells,
+    has_hours,
+    is_ticked,
+)
+from supersol.formats.tables.side_tables import Side
 from supersol.formats.tables.table import Table
-from supersol.formats.values import is_nothing, listed, shown, warn, whole_of
+from supersol.formats.values import is_nothing, shown, whole_of
 from supersol.jobshop.dates import Moment
-from supersol.jobshop.instance import Label, Machine
+from supersol.jobshop.hours import Shifts
+from supersol.jobshop.instance import Label
 from supersol.jobshop.units import Time
 
 MACHINE_TIMES = ("setup", "down", "down-from", "down-to", "duration", "release")
+_NO_SHIFTS = f"{known.NOTES}|{known.BREAK_WORDS}"
 _TO = re.compile(r"\.\.+|[–—]| - | (?:to|bis|à|au|a|al|hasta) ")
 
 
 def settle_roles(side: Side) -> None:
     """Beside machines, a quantity is their count, and a start and an end may bound a down time."""
     table = side.table
-    names = [table.sheet.name or "", *map(table.heading, range(len(table.meanings)))]
-    is_down = any(has_word(name, known.DOWN_WORDS) for name in names)
+    is_down = _is_about_stops(side)
     for column, meaning in enumerate(table.meanings):
-        heading = table.heading(column)
+        heading, cells = table.heading(column), filled_cells(table, column)
         begins, ends = (has_word(heading, words) for words in (known.FROM_WORDS, known.TO_WORDS))
         bounds = meaning.role in ("start", "end") or (
             meaning.role is None and len(heading.split()) < 3 and (begins or ends)
         )
+        of_shifts = has_word(heading, f"{known.SHIFT_WORDS}|{known.HOURS_WORDS}")
+        in_hours = cells and all(map(has_hours, cells)) and not has_word(heading, _NO_SHIFTS)
+        if meaning.rank < 0 or column == side.key:
+            continue
         if meaning.role == "quantity":
             table.meanings[column] = meaning._replace(role="count")
+        elif of_shifts and (begins or ends):
+            table.meanings[column] = Meaning(gives=known.WORKING_HOURS)
+        elif (of_shifts and not has_word(heading, known.BREAK_WORDS)) or (in_hours and not is_down):
+            table.give_role(column, "shifts")
+        elif has_word(heading, known.SET_UP_FOR):
+            table.give_role(column, None)
+            table.tagged["family"] = [column]
+        elif not meaning.role and not bounds and has_word(heading, known.ABSENCE_WORDS):
+            table.give_role(column, "down")
         elif bounds and is_down:
             table.give_role(column, "down-to" if ends or meaning.role == "end" else "down-from")
         elif bounds and "setup" in table.roles and meaning.role is None:
@@ -43,7 +66,13 @@ def settle_roles(side: Side) -> None:
             )
     if "down-from" not in table.roles:
         for column in table.roles.get("duration", []):
-            table.meanings[column] = Meaning(gives="working hours")
+            table.meanings[column] = Meaning(gives=known.WORKING_HOURS)
+
+
+def _is_about_stops(side: Side) -> bool:
+    table = side.table
+    names = [table.sheet.name or "", *map(table.heading, range(len(table.meanings)))]
+    return any(has_word(name, f"{known.DOWN_WORDS}|{known.ABSENCE_WORDS}") for name in names)
 
 
 def dates_inside(side: Side) -> Iterator[str]:
@@ -52,61 +81,62 @@ def dates_inside(side: Side) -> Iterator[str]:
             yield from (end for interval in _intervals(str(cell)) for end in interval)
 
 
-class MachineSheets:
-    def __init__(self, sides: list[Side], clock: Clock) -> None:
-        self._clock = clock
-        self.setups: dict[Label, Time] = {}
-        self._counts: dict[Label, Time] = {}
-        self._down: dict[Label, list[tuple[Time, Time]]] = {}
-        self._source = sides[0].table.source if sides else ""
-        for table, _, rows in sides:
-            columns = {role: filled_column(table, role) for role in ("count", *MACHINE_TIMES)}
-            for machine, own in rows.items():
-                for row in own:
-                    given = {
-                        role: column
-                        for role, column in columns.items()
-                        if column is not None and not is_nothing(row.at(column))
-                    }
-                    table.used.update(given.values())
-                    self._add(machine, table, row, given)
+class MachineRows:
+    def __init__(self, side: Side, clock: Clock, shifts: ShiftTables) -> None:
+        self._side, self._clock, self._shifts = side, clock, shifts
+        table = side.table
+        roles = ("count", "shifts", "outside", *MACHINE_TIMES)
+        self._columns = {
+            role: at for role in roles if (at := filled_column(table, role)) is not None
+        }
+        self._columns |= dict(zip(["family"], table.tagged["family"], strict=False))
+        table.used.update(self._columns.values())
+        taken = [side.key, *self._columns.values(), *table.roles.get("skill", [])]
+        self._hours = HourColumns(table, named=False, skipped=taken)
 
-    def equipment(self, in_use: Collection[Label]) -> tuple[Machine, ...]:
-        machines = [
-            Machine(name, int(self._counts.get(name, 1)), tuple(self._down.get(name, ())))
-            for name in {**self._counts, **self._down}
-        ]
-        members = {each for m in machines if m.name in in_use for each in m.members}
-        named = {**self._counts, **self._down, **self.setups}
-        idle = [name for name in named if name not in in_use and name not in members]
-        idle = [n for n in idle if all(m not in in_use for m in Machine(n, self._count(n)).members)]
-        if idle:
-            warn(f"{self._source}: no operation is on {listed(idle)}")
-        return tuple(m for m in machines if m.name not in idle and (m.size > 1 or m.down))
+    def add_to(self, fields: dict[str, Any], label: Label) -> None:
+        """Add what the rows for a label say to the fields of a machine or a resource."""
+        table = self._side.table
+        for row in self._side.rows[label]:
+            place = table.place(row)
+            given = {role: at for role, at in self._columns.items() if not is_nothing(row.at(at))}
+            for key, value in self._single_values(table, row, given):
+                if fields.setdefault(key, value) != value:
+                    raise InputError(f"{place}: {shown(label)} has two values for its {key}")
+            for start, end in self._down_times(table, row, given):
+                if end < start:
+                    raise InputError(f"{place}: the down time ends before it starts")
+                # One that is over, or lies between shifts, takes no working time.
+                if max(start, 0) < end:
+                    fields["down"] = (*fields.get("down", ()), (max(start, 0), end))
+            if shifts := self._shifts_in(table, row, given):
+                had = fields.get("shifts", ())
+                always = "always" in (shifts, had)
+                fields["shifts"] = "always" if always else tuple(dict.fromkeys((*had, *shifts)))
 
-    def _count(self, name: Label) -> int:
-        return int(self._counts.get(name, 1))
-
-    def _add(self, machine: Label, table: Table, row: Line, given: dict[str, int]) -> None:
-        place = table.place(row)
-        if "count" in given:
-            what = f"{place}: the count"
-            count = whole_of(table.number_of(row.at(given["count"]), what), what, low=1)
-            if self._counts.setdefault(machine, count) != count:
-                raise InputError(f"{place}: {shown(machine)} has two counts")
+    def _single_values(
+        self, table: Table, row: Line, given: dict[str, int]
+    ) -> Iterator[tuple[str, Any]]:
+        count = row.at(given["count"]) if "count" in given else None
+        if "outside" in given and is_ticked(row.at(given["outside"])):
+            yield "count", "unlimited"
+        elif count == "∞" or re.fullmatch(known.UNLIMITED, words_of(str(count))):
+            yield "count", "unlimited"
+        elif count is not None:
+            what = f"{table.place(row)}: the count"
+            yield "count", whole_of(table.number_of(count, what), what, low=1)
         if "setup" in given:
-            setup = self._clock.length(table, row, given["setup"])
-            if self.setups.setdefault(machine, setup) != setup:
-                raise InputError(
-                    f"{place}: {shown(machine)} has two set-up times; "
-                    f"{known.SEQUENCE_DEPENDENT} are not supported"
-                )
-        for start, end in self._down_times(table, row, given):
-            if end < start:
-                raise InputError(f"{place}: the down time ends before it starts")
-            # One that is over, or lies between shifts, takes no working time.
-            if max(start, 0) < end:
-                self._down.setdefault(machine, []).append((max(start, 0), end))
+            yield "setup", self._clock.length(table, row, given["setup"])
+        if "family" in given:
+            yield "family", str(table.label(row, given["family"], "family"))
+
+    def _shifts_in(self, table: Table, row: Line, given: dict[str, int]) -> Shifts:
+        tables, found = self._shifts, self._hours.found
+        own = self._hours.shifts(row, self._clock.dates, tables.usual_days) if found else []
+        if own or "shifts" not in given:
+            return tuple(own)
+        shifts = tables.in_cell(table, row, given["shifts"])
+        return self._hours.on_its_days(shifts, row)
 
     def _down_times(
         self, table: Table, row: Line, given: dict[str, int]
@@ -116,7 +146,12 @@ class MachineSheets:
             yield 0, max(0, clock.moment(table, row, given["release"]))
         if given.keys() & {"down-from", "down-to", "duration"}:
             if "down-from" not in given or not given.keys() & {"down-to", "duration"}:
-                raise InputError(f"{table.place(row)}: a down time needs a start and an end")
+                others = [
+                    read_as(meaning.may_be, table.heading(column))
+                    for column, meaning in enumerate(table.meanings)
+                    if meaning.may_be in ("down-from", "down-to")
+                ]
+                raise Refusal(f"{table.place(row)}: a down time needs a start and an end", *others)
             start = clock.moment(table, row, given["down-from"])
             if "down-to" in given:
                 yield start, clock.moment(table, row, given["down-to"], end=True)

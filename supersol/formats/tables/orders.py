@@ -1,25 +1,36 @@
 """What belongs to a whole job, from its rows in the routing and in sheets of orders."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from supersol.errors import InputError
-from supersol.formats.roles import Meaning
-from supersol.formats.tables.book import Side
+from supersol.formats import vocabulary as known
+from supersol.formats.advice import Refusal, Remedy, ignoring, read_as
+from supersol.formats.limits import MAX_NAME_LENGTH
+from supersol.formats.options import ReadOptions
+from supersol.formats.roles import Meaning, words_of
 from supersol.formats.tables.clock import Clock
 from supersol.formats.tables.columns import filled_column
-from supersol.formats.tables.headings import column_flag
-from supersol.formats.tables.sheet import Cell, Line
-from supersol.formats.tables.table import Table, unmerged
+from supersol.formats.tables.numbers import readings
+from supersol.formats.tables.sheet import Cell, Line, Unusable
+from supersol.formats.tables.side_tables import Side
+from supersol.formats.tables.table import Table, spelt, unmerged
 from supersol.formats.values import is_nothing, listed, shown, time_of, warn
-from supersol.jobshop.instance import Label
+from supersol.jobshop.calendar import clock_text
+from supersol.jobshop.dates import Moment
+from supersol.jobshop.instance import Job, Label
 from supersol.jobshop.units import Time
 
-JOB_TIMES = ("release", "due")
+JOB_TIMES = ("release", "due", "committed")
 _JOB_ROLES = (*JOB_TIMES, "quantity", "weight", "after")
 _UNCLEAR = {"start": ("dates", "release"), "end": ("dates", "due"), "duration": ("times", None)}
+
+
+Rows = list[tuple[Table, Line]]
 
 
 class Order(NamedTuple):
@@ -27,7 +38,7 @@ class Order(NamedTuple):
 
     label: Label
     route: Label
-    rows: list[tuple[Table, Line]]
+    rows: Rows
 
 
 def orders_in(sides: list[Side], routes: Collection[Label]) -> list[Order]:
@@ -100,7 +111,11 @@ def _no_routing(table: Table, row: Line, label: Label, routes: Collection[Label]
 class JobColumns:
     """A value may stand in one of a job's rows or in all of them, but it must not vary."""
 
-    def __init__(self, tables: list[Table]) -> None:
+    def __init__(self, tables: list[Table], options: ReadOptions) -> None:
+        self._weights = {words_of(word): weight for word, weight in options.weights}
+        for table in tables if self._weights else ():
+            if "weight" not in table.roles and "priority" in table.roles:
+                table.meanings[table.roles["priority"][0]] = Meaning("weight", -1)
         self.columns = {
             role: {t: column for t in tables if (column := filled_column(t, role)) is not None}
             for role in _JOB_ROLES
@@ -118,21 +133,22 @@ class JobColumns:
         self,
         role: str,
         label: Label,
-        rows: list[tuple[Table, Line]],
+        rows: Rows,
         read: Callable[[Table, Line, int], Time],
     ) -> Time | None:
         found = None
         for table, row, column in self._cells(role, rows):
             value = read(table, row, column)
             if found not in (None, value):
-                raise InputError(
-                    f"{table.place(row)}: {shown(table.heading(column))} differs from that in "
-                    f"another row of job {shown(label)}; it is read for the whole job"
+                raise Refusal(
+                    f"{table.place(row)}: {table.name(column)} differs from that in another row of "
+                    f"job {shown(label)}; it is read for the whole job",
+                    ignoring(table.heading(column)),
                 )
             found = value
         return found
 
-    def _cells(self, role: str, rows: list[tuple[Table, Line]]) -> list[tuple[Table, Line, int]]:
+    def _cells(self, role: str, rows: Rows) -> list[tuple[Table, Line, int]]:
         """One place for each different value that the rows give for the role."""
         columns = self.columns[role]
         places: dict[tuple[Table, Cell], tuple[Table, Line, int]] = {}
@@ -142,7 +158,7 @@ class JobColumns:
                 places.setdefault((table, unmerged(row.at(column))), (table, row, column))
         return [at for (_, cell), at in places.items() if not is_nothing(cell, role == "release")]
 
-    def quantity(self, label: Label, rows: list[tuple[Table, Line]]) -> Time | None:
+    def quantity(self, label: Label, rows: Rows) -> Time | None:
         """Scrap makes a routing's own quantities differ, and then each row needs its own."""
         cells = self._cells("quantity", rows)
         if all(table is rows[0][0] for table, _, _ in cells):
@@ -150,15 +166,78 @@ class JobColumns:
             return quantities.pop() if len(quantities) == 1 else None
         return self.value("quantity", label, rows, number_in)
 
-    def release(self, label: Label, rows: list[tuple[Table, Line]], clock: Clock) -> Time:
-        return max(0, self.value("release", label, rows, clock.moment) or 0)
+    def with_dates(self, job: Job, steps: list[list[Line]], rows: Rows, clock: Clock) -> Job:
+        """`rows` begin with the job's rows in the routing, which `steps` has step by step."""
+        label, routing = job.name or "", rows[0][0]
+        releases = [
+            self.value("release", label, [(routing, row) for row in step], clock.moment)
+            for step in (steps if routing in self.columns["release"] else ())
+        ]
+        of_job = rows
+        if len({*releases} - {None}) > 1 and not routing.exported:
+            later = {row.number for step in steps[1:] for row in step}
+            of_job = [(t, row) for t, row in rows if t is not routing or row.number not in later]
+        elif releases and releases[0] is None and (held := [r for r in releases if r is not None]):
+            column = self.columns["release"][routing]
+            clock.warn_once(
+                "release",
+                f"{routing.place(steps[releases.index(held[0])][0])}: {routing.name(column)} holds "
+                "back the whole job, its earlier steps too; to hold back only this step, give the "
+                "first step a release of its own",
+            )
+        release = max(0, self.value("release", label, of_job, clock.moment) or 0)
+        operations = job.operations
+        if of_job is not rows:
+            pairs = zip(operations, releases, strict=True)
+            operations = tuple(
+                replace(op, release=own) if own and own > release else op for op, own in pairs
+            )
+        due, committed = (
+            self.value(role, label, rows, partial(clock.moment, end=True)) for role in JOB_TIMES[1:]
+        )
+        dates = {
+            **self._own_date("release", of_job, release, clock),
+            **self._own_date("due", rows, due, clock),
+        }
+        return replace(
+            job, operations=operations, release=release, due=due, committed=committed, dates=dates
+        )
 
-    def due(self, label: Label, rows: list[tuple[Table, Line]], clock: Clock) -> Time | None:
-        return self.value("due", label, rows, partial(clock.moment, end=True))
+    def _own_date(self, role: str, rows: Rows, time: Time | None, clock: Clock) -> dict[str, str]:
+        """The date in the file, where the time alone would not give it back."""
+        for table, row, column in self._cells(role, rows):
+            moment, end = clock.dates_in(table, column).get(unmerged(row.at(column))), role == "due"
+            if moment and time is not None:
+                if (not time and not end) or clock.calendar.clock(time, end) != moment.at:
+                    return {role: str(moment.at.date()) if moment.bare else clock_text(moment.at)}
+        return {}
 
-    def weight(self, label: Label, rows: list[tuple[Table, Line]]) -> Time:
-        weight = self.value("weight", label, rows, number_in)
+    def weight(self, label: Label, rows: Rows) -> Time:
+        weight = self.value("weight", label, rows, self._weight)
         return 1 if weight is None else weight
+
+    def _weight(self, table: Table, row: Line, column: int) -> Time:
+        text = spelt(row.at(column))
+        if words_of(text) in self._weights:
+            return self._weights[words_of(text)]
+        if not any(map(str.isdigit, text[:2])):
+            raise _words_for_weights(table, column, self._weights)
+        return number_in(table, row, column)
+
+
+def texts_to_show(rows: Rows) -> dict[str, str]:
+    """A job's text under each heading that is to be shown."""
+    texts: dict[str, dict[str, None]] = {}
+    for table, row in rows:
+        for column in table.tagged["show"]:
+            cell = unmerged(row.at(column))
+            if cell is not None and not isinstance(cell, Unusable):
+                text = (
+                    clock_text(cell.at).removesuffix(" 00:00") if isinstance(cell, Moment) else None
+                )
+                label = text or table.label(row, column, "text to show")
+                texts.setdefault(table.heading(column), {})[str(label)] = None
+    return {heading: ", ".join(each)[:MAX_NAME_LENGTH] for heading, each in texts.items()}
 
 
 def number_in(table: Table, row: Line, column: int) -> Time:
@@ -177,9 +256,28 @@ def number_in(table: Table, row: Line, column: int) -> Time:
 def _refuse_priorities(table: Table) -> None:
     column = filled_column(table, "priority")
     if column is not None and len(table.distinct(column)) > 1:
+        if not all(readings(spelt(cell)) or is_nothing(cell) for cell in table.distinct(column)):
+            raise _words_for_weights(table, column, {})
         heading = table.heading(column)
-        raise InputError(
-            f"{table.place(table.header)}: under {shown(heading)}, 1 could be highest or lowest; "
-            f"add {column_flag('weight', heading)} if a larger number matters more, "
-            f"or {column_flag('ignore', heading)}"
+        raise Refusal(
+            f"{table.place(table.header)}: under {shown(heading)}, 1 could be highest or lowest",
+            read_as("weight", heading, "if a larger number matters more"),
+            ignoring(heading),
+            edit="give each its weight, as in --weights 1=4,2=2,3=1",
         )
+
+
+def _words_for_weights(table: Table, column: int, given: Collection[str]) -> Refusal:
+    def likely(word: str) -> float:
+        found = (n for n, each in known.PRIORITIES.items() if re.fullmatch(each, words_of(word)))
+        return next(found, 1)
+
+    words = [spelt(cell) for cell in table.distinct(column) if not is_nothing(cell)]
+    words = sorted((word for word in words if words_of(word) not in given), key=likely)
+    weights = ",".join(f"{word}={likely(word)}" for word in words[:20])
+    return Refusal(
+        f"{table.place(table.header)}: {table.name(column)} has words with no weight: "
+        f"{listed(words)}",
+        Remedy("weights", weights, "if lateness counts so much for each"),
+        ignoring(table.heading(column)),
+    )

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from supersol.errors import InputError
-from supersol.formats.tables.headings import column_flag
+from supersol.formats.advice import Refusal, ignoring
 from supersol.formats.tables.lists import items_in
 from supersol.formats.tables.orders import Order
 from supersol.formats.tables.sheet import Line
@@ -93,10 +93,11 @@ class Predecessors:
             raise InputError(f"{table.place(row)}: the predecessor {shown(item)} {cause}")
         return meant.pop()
 
-    def _refusal(self, row: Line, cause: str) -> InputError:
+    def _refusal(self, row: Line, cause: str) -> Refusal:
         heading = self._routing.heading(self._columns[self._routing])
-        return InputError(
+        return Refusal(
             f"{self._routing.place(row)}: {shown(heading)} {cause}, but a job's steps run in turn "
-            "and only its first can wait for other jobs; split the job there, or add "
-            + column_flag("ignore", heading)
+            "and only its first can wait for other jobs",
+            ignoring(heading),
+            edit="split the job there",
         )

@@ -36,9 +36,8 @@ def typed_cell(value: Any, shows_time: bool = True) -> Cell:
     """A workbook's or a DataFrame's value. A length of time becomes text, as h:mm:ss."""
     if isinstance(value, bool):
         return Unusable(f"is the truth value {str(value).upper()}")
-    if isinstance(value, datetime) and value.year == 1900:
-        # A spreadsheet keeps 30 hours as the second day of its calendar.
-        value = value - datetime(1899, 12, 31)
+    if isinstance(value, datetime) and value.tzinfo is not None:
+        return value.isoformat(" ", "seconds")
     if isinstance(value, date):
         moment = moment_from(value)
         return moment._replace(bare=moment.bare or (not shows_time and moment.at.time() == time()))
@@ -74,7 +73,12 @@ class Sheet:
     settings: dict[str, Cell] = field(default_factory=dict)
     """From the Settings sheet of an exported workbook."""
     hidden_lines: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
     hidden: bool = False
+    epoch: datetime = datetime(1899, 12, 30)
+    """The day from which the workbook counts its dates."""
+    made_from: "Sheet | None" = None
+    """The sheet as the file has it, if this one was unfolded from another layout."""
     origins: dict[int, str] = field(default_factory=dict)
     """For a sheet that was unfolded from another layout, where each line came from."""
 
@@ -115,6 +119,10 @@ def _sheet(source: str, headings: list[Any], rows: Iterable[Iterable[Any]]) -> S
         if all(moment.at.time() == time() for _, moment in dated):
             for row, moment in dated:
                 row[column] = moment._replace(bare=True)
+        # pandas puts a time with no date on the first day of 1900.
+        elif all(moment.at.date() == date(1900, 1, 1) for _, moment in dated):
+            for row, moment in dated:
+                row[column] = typed_cell(moment.at.time())
     lines = [Line(n, row) for n, row in enumerate(grid) if any(c is not None for c in row)]
     header = Line(-1, [str(heading) for heading in headings])
     return Sheet(source, [header, *lines], origins={-1: "the headings"})

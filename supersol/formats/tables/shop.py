@@ -2,42 +2,60 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from supersol.errors import InputError
+from supersol.formats import vocabulary
 from supersol.formats.additions import validated_beside
-from supersol.formats.options import ReadOptions
-from supersol.formats.roles import Meaning
-from supersol.formats.tables.book import Routing, Side, grouped, side_tables
+from supersol.formats.options import TAGS, ReadOptions
+from supersol.formats.roles import Meaning, has_word
+from supersol.formats.tables.book import Routing
 from supersol.formats.tables.clock import Clock, Column
 from supersol.formats.tables.column_log import record
-from supersol.formats.tables.columns import column_for, filled_column
+from supersol.formats.tables.columns import column_for, count_of, filled_column
+from supersol.formats.tables.dates import is_date
 from supersol.formats.tables.exported import recorded_calendar, with_recorded
 from supersol.formats.tables.headings import column_flag
-from supersol.formats.tables.lists import machines_in
+from supersol.formats.tables.job_rows import attendants, jobs_in
+from supersol.formats.tables.lists import items_in, machines_in, split_off_needs
 from supersol.formats.tables.machines import (
     MACHINE_TIMES,
-    MachineSheets,
     dates_inside,
-    settle_roles,
 )
-from supersol.formats.tables.operations import Machines, OperationReader, work_columns
-from supersol.formats.tables.orders import JOB_TIMES, JobColumns, Order, orders_in
+from supersol.formats.tables.operations import OperationReader, work_columns
+from supersol.formats.tables.orders import (
+    JOB_TIMES,
+    JobColumns,
+    Order,
+    Rows,
+    orders_in,
+    texts_to_show,
+)
+from supersol.formats.tables.plant import Plant
 from supersol.formats.tables.predecessors import Predecessors
 from supersol.formats.tables.sheet import Line
+from supersol.formats.tables.shifts import ShiftTables, filled_cells, is_ticked
+from supersol.formats.tables.side_tables import side_tables
 from supersol.formats.tables.steps import Steps, routes_in
-from supersol.formats.tables.table import Table
-from supersol.formats.tables.unused import check_unused, is_date
-from supersol.formats.values import is_nothing, shown, warn
-from supersol.jobshop.instance import Job, JobShop, Label
+from supersol.formats.tables.table import Table, spelt, unmerged
+from supersol.formats.tables.unused import check_unused
+from supersol.formats.tables.work_done import Statuses, WorkDone, check_counts
+from supersol.formats.values import is_nothing, listed, shown, warn
+from supersol.jobshop.instance import Job, JobShop, Label, Resource
+from supersol.jobshop.order_book import OrderBook, StepProgress
+from supersol.jobshop.settings import Position
+from supersol.jobshop.units import Time, to_json
 
 _MOST_LOOK_ALIKES = 5
+_R = TypeVar("_R", bound=Resource)
 
 
 class TableShop(NamedTuple):
-    shop: JobShop
+    book: OrderBook
     rows: list[list[Line]]
     """The first row of each operation."""
     machines: list[list[Label]]
@@ -46,62 +64,325 @@ class TableShop(NamedTuple):
     tables: list[Table]
     """The routing, and then its side sheets."""
 
+    @property
+    def shop(self) -> JobShop:
+        return self.book.shop
 
-def shop_in(routing: Routing, options: ReadOptions) -> JobShop:
+
+def order_book_in(routing: Routing, options: ReadOptions) -> OrderBook:
     found = read_shop(routing, options)
     for table in found.tables:
         check_unused(table)
         record(table)
-    return found.shop
+    return found.book
+
+
+def open_work(book: OrderBook, options: ReadOptions, source: str) -> JobShop:
+    shop = book.open_work()
+    if not book.progress:
+        return shop
+    finished = sum(each.finished for each in book.progress.values())
+    if not shop.jobs:
+        raise InputError(f"{source}: all {finished:,} steps are finished; there is nothing to plan")
+    waiting = sum(each.running for each in book.progress.values())
+    if waiting := waiting - sum(op.started is not None for op in shop.operations):
+        warn(
+            f"{source}: {waiting:,} running steps stay on their machines with no new set-up, "
+            "but the plan chooses when each goes on, since it cannot tell who attends it"
+        )
+    return validated_beside(shop, options.base, source)
 
 
 def read_shop(routing: Routing, options: ReadOptions, timed: tuple[str, ...] = ()) -> TableShop:
     """`timed` are the roles of further columns whose times the caller will ask the clock for."""
-    table = routing.table
-    by_job = grouped(table, _needed(table, "job"), "job")
-    in_cells = {str(cell).strip() for cell in table.distinct(_machine_columns(table)[0])}
-    of_jobs, of_machines = side_tables(routing.others, options.columns, by_job, in_cells)
-    for side in of_machines:
-        settle_roles(side)
-    orders = orders_in(of_jobs, by_job)
-    listed = {label: None for side in of_machines for label in side.rows}
-    machines: Machines = {c: machines_in(table, c, listed) for c in _machine_columns(table)}
-    work, job_columns = work_columns(table), JobColumns([table, *(s.table for s in of_jobs)])
-    clock = _clock(table, [*work, *timed], job_columns, of_machines, options)
-    routes = routes_in(table, by_job, next(iter(machines)), partial(_starts, table, options))
-    sheets = MachineSheets(of_machines, clock)
-    reader = OperationReader(table, work, routes, machines, sheets.setups, clock)
-    outside = options.base.job_labels if options.base else ()
-    after = Predecessors(table, routes, orders, job_columns.columns["after"], outside)
-
-    def job(number: int, order: Order) -> Job:
-        label = order.label
-        rows = [*((table, row) for row in by_job[order.route]), *order.rows]
-        quantity = job_columns.quantity(label, rows) if "piece-time" in work else None
-        return Job(
-            tuple(reader.operation(each, label, quantity) for each in routes.jobs[order.route]),
-            None if label == number and not options.base else str(label),
-            job_columns.release(label, rows, clock),
-            job_columns.due(label, rows, clock),
-            job_columns.weight(label, rows),
-            after.of(order),
-        )
-
-    jobs = tuple(job(number, order) for number, order in enumerate(orders))
-    in_use = {m: None for cells in machines.values() for each in cells.values() for m in each}
-    shop = JobShop(jobs, routing.name, sheets.equipment(in_use), calendar=clock.calendar)
-    rows = [[each[0] for each in routes.jobs[order.route]] for order in orders]
-    in_rows = [[op.machine for op in job.operations] for job in jobs]
+    reader = _ShopReader(routing, options, timed)
+    table, clock, calendar = routing.table, reader.clock, reader.clock.calendar
+    if options.base is None and not table.exported:
+        clock.calendar = replace(calendar, on_clock=reader.plant.likely_on_clock)
+    shop = reader.shop()
+    if options.base is None and not table.exported and calendar.start is not None:
+        # Only the finished shop shows for certain whether its times count every hour.
+        on_clock = bool(replace(shop, calendar=calendar).capacity_rules)
+        if on_clock != shop.calendar.on_clock:
+            clock.calendar = replace(calendar, on_clock=on_clock)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                shop = (
+                    reader.shop() if calendar.skips_time else replace(shop, calendar=clock.calendar)
+                )
+    rows = [[each[0] for each in reader.routes.jobs[order.route]] for order in reader.orders]
+    in_rows = [[op.machine for op in job.operations] for job in shop.jobs]
     if table.exported:
         shop = with_recorded(shop, table, rows)
     _mark_times_of_jobs(table, rows, timed)
-    _warn_of_look_alikes(table, [*in_use, *listed], "machines")
-    _warn_of_look_alikes(table, by_job, "jobs")
-    _warn_of_whole_lots(table, work, job_columns)
-    tables = [table, *(side.table for side in (*of_jobs, *of_machines))]
-    return TableShop(
-        validated_beside(shop, options.base, table.source), rows, in_rows, clock, tables
-    )
+    book = reader.book(validated_beside(shop, options.base, table.source))
+    return TableShop(book, rows, in_rows, clock, [table, *reader.sides.tables])
+
+
+class _ShopReader:
+    """Settles what each sheet and column is for, and then reads the shop by its clock."""
+
+    def __init__(self, routing: Routing, options: ReadOptions, timed: tuple[str, ...]) -> None:
+        table = self._table = routing.table
+        self._name, self._options = routing.name, options
+        _settle_machines(table)
+        by_job, self._job, self._line = jobs_in(table)
+        machine = _machine_columns(table)[0]
+        cells = {table.peek(row, machine, "machine") for row in table.distinct(machine).values()}
+        in_cells = {each for cell in cells if cell is not None for each in (cell, *_parts(cell))}
+        names = {*map(str, in_cells)}
+        sides = self.sides = side_tables(table, routing.others, options.columns, by_job, names)
+        self.plant = Plant(sides, options, in_cells)
+        self.orders = orders_in(sides.jobs, by_job)
+        tables = self._tables = [table, *(side.table for side in sides.jobs)]
+        _settle_needs(table, self.plant)
+        self._machines = {
+            c: machines_in(table, c, self.plant.listed) for c in _machine_columns(table)
+        }
+        self._columns = JobColumns(tables, options)
+        has_quantity = bool(self._columns.columns["quantity"])
+        self._work = work_columns(table, has_quantity)
+        # A schedule or an export says by its starts what has happened.
+        self._statuses = Statuses([] if timed or table.exported else tables, options)
+        self._done = None
+        if not (timed or table.exported):
+            self._done = WorkDone(table, self._statuses, has_quantity, options.base is not None)
+        self.clock = self._clock(timed)
+        self.routes = routes_in(table, by_job, machine, partial(_starts, table, options))
+        self._attendants = attendants(table, self.routes, self._job, machine)
+        if self._done:
+            self._done.check_start(self.clock, options)
+            self._drop_cancelled()
+            if table in self._columns.columns["quantity"]:
+                check_counts(table, self.routes, self._columns.columns["quantity"][table])
+        self._shifts = self._add_shifts()
+        _settle_shown(tables)
+        _warn_of_look_alikes(table, by_job, "jobs")
+
+    def _clock(self, timed: tuple[str, ...]) -> Clock:
+        table, options, sides = self._table, self._options, self.sides
+        roles = [*self._work, *timed]
+        found = [column_for(table, role) for role in roles] + [
+            *(self._done.timed if self._done else ())
+        ]
+        columns: list[Column] = [(table, column) for column in found if column is not None]
+        columns += [column for role in JOB_TIMES for column in self._columns.columns[role].items()]
+        columns += [(each.table, each.time) for each in sides.changeovers]
+        columns += [
+            (side.table, column)
+            for side in (*sides.machines, *sides.people)
+            for role in MACHINE_TIMES
+            if (column := filled_column(side.table, role)) is not None
+        ]
+        if table.exported:
+            # Its times are in its own calendar, whichever the user asks for afterwards.
+            own = recorded_calendar(table, options)
+            return Clock(columns, ReadOptions(dates=options.dates), own)
+        dated = any(is_date(cell) for each, at in columns for cell in each.distinct(at))
+        if (dated or options.shifts or options.holidays) and "start" not in roles:
+            # Starts are not part of a shop, but the earliest start may be its time 0.
+            columns += [(table, column) for column in table.roles.get("start", [])[:1]]
+        texts = [text for side in (*sides.machines, *sides.people) for text in dates_inside(side)]
+        for sheet in (*sides.holidays, *(each.sheet for each in sides.shifts)):
+            texts += [cell for line in sheet.lines for cell in line.cells if isinstance(cell, str)]
+        return Clock(columns, options, None, tuple(texts))
+
+    def _add_shifts(self) -> ShiftTables:
+        """Together, the shifts of a table are the hours of whatever names none of them."""
+        clock, sides, calendar = self.clock, self.sides, self.clock.calendar
+        shifts = ShiftTables(sides.shifts, sides.holidays, clock.dates, calendar.shifts)
+        if self._options.base is not None:
+            if new := sorted({*shifts.holidays} - {*calendar.holidays}):
+                warn(f"{self._table.source}: the plan lacks {listed(new)}; give it with --holiday")
+        elif shifts.all or shifts.holidays:
+            if calendar.start is None:
+                raise clock.lacking_start(f"{self._table.source}: there are shifts or holidays")
+            clock.calendar = replace(
+                calendar,
+                shifts=calendar.shifts or tuple(dict.fromkeys(shifts.all)),
+                holidays=[*calendar.holidays, *shifts.holidays],
+            )
+        return shifts
+
+    def _rows(self, order: Order) -> Rows:
+        steps = self.routes.jobs[order.route]
+        return [*((self._table, row) for rows in steps for row in rows), *order.rows]
+
+    def _drop_cancelled(self) -> None:
+        if not self._statuses.found:
+            return
+        states, table = self._statuses.of, self._table
+        before = sum(len(self.routes.jobs[order.route]) for order in self.orders)
+        for route in self.routes.jobs.values():
+            route[:] = [rows for rows in route if "cancelled" not in states([(table, rows[0])])]
+        self.orders = [
+            order
+            for order in self.orders
+            if self.routes.jobs[order.route] and "cancelled" not in states(order.rows)
+        ]
+        if dropped := before - sum(len(self.routes.jobs[order.route]) for order in self.orders):
+            warn(f"{table.source}: steps left out as cancelled: {dropped:,}")
+
+    def shop(self) -> JobShop:
+        table, plant, clock, base = self._table, self.plant, self.clock, self._options.base
+        plant.read(clock, self._shifts)
+        for column in () if table.exported else table.roles.get("outside", []):
+            table.used.add(column)
+            for row in (row for row in table.rows if is_ticked(row.at(column))):
+                for name in next(iter(self._machines.values()))[unmerged(row.at(self._machine))]:
+                    plant.machines.setdefault(name, {})["count"] = "unlimited"
+        plant.set_hours(self._shifts)
+        self._operations = OperationReader(
+            table, self._work, self.routes, self._machines, plant, clock
+        )
+        outside = base.job_labels if base else ()
+        after = Predecessors(
+            table, self.routes, self.orders, self._columns.columns["after"], outside
+        )
+        jobs = tuple(self._read_job(*pair, after) for pair in enumerate(self.orders))
+        cells = (each for cells in self._machines.values() for each in cells.values())
+        in_use = {member: None for each in cells for name in each for member in plant.members(name)}
+        shop = JobShop(jobs, self._name, calendar=clock.calendar, reading=self._reading())
+        shop = plant.equip(shop, clock, in_use, table.source)
+        hours = [each for each in (*shop.equipment, *shop.resources) if each.shifts]
+        if shop.calendar.start is None and any(each.shifts != "always" for each in hours):
+            raise clock.lacking_start(f"{table.source}: {shown(hours[0].name)} has shifts")
+        _warn_of_look_alikes(table, [*in_use, *plant.listed], "machines")
+        _warn_of_look_alikes(table, shop.resource_labels, "people or tools")
+        return shop
+
+    @property
+    def _machine(self) -> int:
+        return next(iter(self._machines))
+
+    def _quantity(self, order: Order) -> Time | None:
+        counted = "piece-time" in self._work or self._table.roles.keys() & {"done", "remaining"}
+        return self._columns.quantity(order.label, self._rows(order)) if counted else None
+
+    def _read_job(self, number: int, order: Order, after: Predecessors) -> Job:
+        label, rows, steps = order.label, self._rows(order), self.routes.jobs[order.route]
+        quantity, operations = self._quantity(order), []
+        for step in steps:
+            attending = self._attendants.get(step[0].number, [])
+            op = self._operations.operation(step, label, quantity, attending)
+            family = self._family([(self._table, step[0]), *order.rows])
+            operations.append(op if family is None else replace(op, family=family))
+        job = Job(
+            tuple(operations),
+            str(label),
+            weight=self._columns.weight(label, rows),
+            after=after.of(order),
+            show=texts_to_show(rows),
+        )
+        job = self._columns.with_dates(job, steps, rows, self.clock)
+        return replace(job, name=None) if label == number and not self._options.base else job
+
+    def _family(self, rows: Rows) -> str | None:
+        for table, row in rows:
+            for column in table.tagged["family"]:
+                table.used.add(column)
+                if not is_nothing(unmerged(row.at(column))):
+                    return str(table.label(row, column, "family"))
+        return None
+
+    def _reading(self) -> dict[str, Any]:
+        """The flags, and what the cells settled that a later export may leave open."""
+        table, options = self._table, self._options
+        columns = [*options.columns]
+        if self._line is not None or table.roles["job"][1:]:
+            columns += [("job", table.heading(self._job))]
+            columns += [] if self._line is None else [("line", table.heading(self._line))]
+        columns += [("family", t.heading(at)) for t in self._tables for at in t.tagged["family"]]
+        roles = {heading: role for role, heading in reversed(columns) if role not in TAGS}
+        columns = [(r, heading) for r, heading in columns if r in TAGS or roles[heading] == r]
+        reading = {
+            "column": list(dict.fromkeys(f"{role}={heading}" for role, heading in columns)),
+            "dates": self.clock.dates.order,
+            "weights": {word: to_json(weight) for word, weight in options.weights},
+            "statuses": dict(options.statuses),
+            **self.plant.remembered,
+        }
+        return {} if table.exported else {key: value for key, value in reading.items() if value}
+
+    def book(self, shop: JobShop) -> OrderBook:
+        table, done = self._table, self._done
+        progress: dict[Position, StepProgress] = {}
+        if options_base := self._options.base:
+            shop_now = replace(with_equipment_of(options_base, shop), now=options_base.now)
+        else:
+            shop_now = shop
+        for number, order in enumerate(self.orders if done and done.found else ()):
+            assert done is not None
+            steps, quantity = self.routes.jobs[order.route], self._quantity(order)
+            rows = [[(table, step[0]), *order.rows] for step in steps]
+            # An order's own status is often repeated on all of its rows.
+            of_order = "running" in self._statuses.of(order.rows) or (
+                len(steps) > 1 and all("running" in self._statuses.of(each) for each in rows)
+            )
+            for index, op in enumerate(shop.jobs[number].operations):
+                work = partial(self._operations.work, steps[index][0], quantity=quantity)
+                if found := done.progress(rows[index], op, of_order, work, shop_now, self.clock):
+                    progress[number, index] = found
+        _warn_of_whole_lots(table, self._work, self._columns)
+        return OrderBook(shop, progress, bool(done and done.found))
+
+
+def with_equipment_of(base: JobShop, shop: JobShop) -> JobShop:
+    """A later export is for the base's machines and people, as far as it says nothing new."""
+
+    def joined(old: Sequence[_R], new: Sequence[_R]) -> tuple[_R, ...]:
+        entries = {each.name: each for each in old}
+        for each in new:
+            had = entries.get(each.name, each)
+            given = {key: value for key, value in vars(each).items() if value not in ((), None, 1)}
+            given["down"] = tuple(dict.fromkeys([*had.down, *each.down]))
+            entries[each.name] = replace(had, **given)
+        return tuple(entries.values())
+
+    equipment = joined(base.equipment, shop.equipment)
+    return replace(shop, equipment=equipment, resources=joined(base.resources, shop.resources))
+
+
+def _parts(cell: Label) -> list[Label]:
+    return items_in(str(cell), (), "a machine")
+
+
+def _settle_machines(table: Table) -> None:
+    """Beside a full column of work centres, one with gaps says which machine a step is on."""
+    columns = [at for at in table.roles.get("machine", []) if not table.is_blank(at)]
+    gaps = [at for at in columns if any(row.at(at) is None for row in table.rows)]
+    if len(columns) == 2 and len(gaps) == 1 and table.meanings[gaps[0]].rank >= 0:
+        if table.roles.keys() & {"status", "done", "remaining", "actual-start"}:
+            table.give_role(gaps[0], "on-machine")
+    if "needs" in table.roles and not table.roles.keys() & {"machine", "alternative"}:
+        split_off_needs(table)
+
+
+def _settle_needs(table: Table, plant: Plant) -> None:
+    """Under any heading, a column that holds only known people or skills says who is needed."""
+    known = {*map(str, plant.people), *map(str, plant.skills)} - {*map(str, plant.listed)}
+    for column, meaning in enumerate(table.meanings) if known else ():
+        if not meaning.role and (cells := filled_cells(table, column)):
+            if all(spelt(cell) in known and not spelt(cell).isdigit() for cell in cells):
+                table.give_role(column, "needs")
+
+
+def _goes_with(table: Table, column: int, others: list[int]) -> bool:
+    return count_of(table, column, *others) == count_of(table, *others)
+
+
+def _settle_shown(tables: list[Table]) -> None:
+    """Unless the user says what to show, it is the customer and the part."""
+    if any(table.tagged["show"] or table.exported for table in tables):
+        return
+    for table in tables:
+        jobs = [at for at in table.roles["job"] if at in table.used]
+        table.tagged["show"] = [
+            column
+            for column, meaning in enumerate(table.meanings)
+            if (meaning.product and column not in table.used and _goes_with(table, column, jobs))
+            or (not meaning.role and has_word(table.heading(column), vocabulary.CUSTOMER_WORDS))
+        ]
 
 
 def _needed(table: Table, role: str) -> int:
@@ -119,29 +400,6 @@ def _machine_columns(table: Table) -> list[int]:
     return (
         others if others and "machine" not in table.roles else [_needed(table, "machine"), *others]
     )
-
-
-def _clock(
-    table: Table, roles: list[str], jobs: JobColumns, machines: list[Side], options: ReadOptions
-) -> Clock:
-    columns: list[Column] = [
-        (table, column) for role in roles if (column := column_for(table, role)) is not None
-    ]
-    columns += [column for role in JOB_TIMES for column in jobs.columns[role].items()]
-    columns += [
-        (side.table, column)
-        for side in machines
-        for role in MACHINE_TIMES
-        if (column := filled_column(side.table, role)) is not None
-    ]
-    if table.exported:
-        # Its times are in its own calendar, whichever the user asks for afterwards.
-        return Clock(columns, ReadOptions(dates=options.dates), recorded_calendar(table, options))
-    dated = any(is_date(cell) for each, at in columns for cell in each.distinct(at))
-    if (dated or options.shifts or options.holidays) and "start" not in roles:
-        # Starts are not part of a shop, but the earliest start may be its time 0.
-        columns += [(table, column) for column in table.roles.get("start", [])[:1]]
-    return Clock(columns, options, None, tuple(t for side in machines for t in dates_inside(side)))
 
 
 def _starts(table: Table, options: ReadOptions) -> Steps | None:
@@ -170,7 +428,7 @@ def _mark_times_of_jobs(table: Table, jobs: list[list[Line]], timed: tuple[str, 
 
 def _warn_of_whole_lots(table: Table, work: dict[str, int], jobs: JobColumns) -> None:
     for sheet, column in jobs.columns["quantity"].items():
-        if "piece-time" in work:
+        if "piece-time" in work or column in sheet.used:
             sheet.used.add(column)
         elif "duration" in work:
             sheet.give_role(column, "ignore")

@@ -10,8 +10,9 @@ from supersol.errors import InputError
 from supersol.formats.documents import check_format
 from supersol.formats.limits import MAX_CELLS, MAX_COLUMNS, check_limit
 from supersol.formats.number_rows import COMMENT
+from supersol.formats.options import TAGS
 from supersol.formats.roles import LENGTHS, MOMENTS, Meaning, unit_named, words_of
-from supersol.formats.tables.headings import Named, Roles, meaning_in
+from supersol.formats.tables.headings import Named, Roles, is_called, meaning_in
 from supersol.formats.tables.layout import (
     EXPORTED_HEADINGS,
     EXPORTED_ROLES,
@@ -33,7 +34,7 @@ _WHOLE = re.compile(r"0|[1-9][0-9]{0,14}")
 _TOTAL = re.compile(r"\b((sub)?total[se]?|sum|summe|gesamt)\b")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060"))
 _EXPORTED = {words_of(heading): EXPORTED_ROLES.get(heading) for heading in EXPORTED_HEADINGS}
-_FIGURES = (*LENGTHS, *MOMENTS, "quantity", "weight")
+_FIGURES = (*LENGTHS, *MOMENTS, "quantity", "weight", "done", "remaining")
 
 
 class Table:
@@ -48,6 +49,15 @@ class Table:
         self.meanings = [self._meaning(cell, named) for cell in header.cells]
         for column in self.shown:
             self.meanings[column] = Meaning("ignore")
+        self.tagged = {
+            tag: [
+                column
+                for column, cell in enumerate(header.cells)
+                if any(role == tag and is_called(str(cell), name) for role, name in named)
+            ]
+            for tag in TAGS
+        }
+        """The columns with each of the roles that go beside another."""
         self.used: set[int] = set()
         """The columns that have been read."""
         self.rows = self._rows()
@@ -59,6 +69,7 @@ class Table:
     def part(self, rows: list[Line]) -> "Table":
         part = copy(self)
         part.rows, part.used, part.meanings = rows, set(self.used), list(self.meanings)
+        part.tagged = dict(self.tagged)
         part._distinct = self._distinct if rows is self.rows else {}
         return part
 
@@ -93,10 +104,15 @@ class Table:
         self.meanings[column] = Meaning(role, unit=self.meanings[column].unit)
 
     def replace_column(self, column: int, cell_of: Callable[[Line], Cell]) -> None:
-        self._distinct.pop(column, None)
-        for row in self.rows:
-            row.cells.extend([None] * (column + 1 - len(row.cells)))
+        """The sheet's own lines stay as they are, since it may be read again."""
+        self._distinct = {}
+        rows = [
+            Line(row.number, [*row.cells, *[None] * (column + 1 - len(row.cells))])
+            for row in self.rows
+        ]
+        for row in rows:
             row.cells[column] = cell_of(row)
+        self.rows = rows
 
     def column(self, heading: str) -> int | None:
         """The column under one of an export's headings, however that has been retyped."""
@@ -106,6 +122,10 @@ class Table:
     def heading(self, column: int) -> str:
         cell = self.header.at(column)
         return cell.strip() if isinstance(cell, str) else f"column {column + 1}"
+
+    def name(self, column: int) -> str:
+        """The heading, for a message."""
+        return shown(self.heading(column))
 
     def is_blank(self, column: int) -> bool:
         return all(row.at(column) is None for row in self.rows)
@@ -265,6 +285,11 @@ def unmerged(cell: Cell) -> Cell:
     while isinstance(cell, Merged):
         cell = cell.value
     return cell
+
+
+def spelt(cell: Cell) -> str:
+    """A cell as text, to compare with others however each was stored."""
+    return " ".join(str(unmerged(cell)).split()).removesuffix(".0")
 
 
 def tidy_label(text: str, what: str) -> Label | None:

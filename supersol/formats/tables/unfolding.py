@@ -5,8 +5,9 @@ from collections import defaultdict
 from dataclasses import replace
 
 from supersol.errors import InputError
+from supersol.formats.limits import MAX_TITLE_ROWS
 from supersol.formats.roles import LENGTHS, has_word, meaning_of, words_of
-from supersol.formats.tables.headings import Named, meaning_in, roles_in, unnumbered
+from supersol.formats.tables.headings import Named, likely_header, meaning_in, roles_in, unnumbered
 from supersol.formats.tables.numbers import readings
 from supersol.formats.tables.sheet import Cell, Line, Sheet
 from supersol.formats.tables.table import Table, unmerged
@@ -44,8 +45,35 @@ def unfolded_repeats(table: Table, named: Named) -> Table:
                 lines.append(Line(number, [*map(row.at, shared), *cells, *steps]))
         if len(lines) == before:
             raise InputError(f"{table.place(row)}: the job has no operations")
-    sheet = replace(table.sheet, lines=lines, origins=origins, hidden_lines=frozenset())
+    sheet = replace(table.sheet, lines=lines, origins=origins, made_from=table.sheet)
     return Table(sheet, lines[0], named)
+
+
+def implied_names(sheet: Sheet) -> Named:
+    """The roles of headings such as M1, T1, M2, T2, which only their cells can tell.
+
+    Of two numbered headings that repeat in step, the one over names is the machine. If both are
+    over numbers, it is the one that begins with M.
+    """
+    header = likely_header(sheet.lines, 5)
+    stems: dict[str, list[int]] = defaultdict(list)
+    for column, cell in enumerate(header.cells if header else ()):
+        stem, number = unnumbered(str(cell))
+        if stem and number is not None:
+            stems[stem].append(column)
+    if not header or len(stems) != 2 or len({len(each) for each in stems.values()} - {1}) != 1:
+        return ()
+    rows = [line for line in sheet.lines if line.number > header.number][:MAX_TITLE_ROWS]
+    cells = {stem: [row.at(at) for row in rows for at in stems[stem]] for stem in stems}
+    times = [s for s in stems if all(is_nothing(c) or _is_number(c) for c in cells[s])]
+    machines = [s for s in stems if s not in times] or [s for s in stems if s[0] in "Mm"]
+    if len(machines) != 1:
+        return ()
+    time = next(stem for stem in stems if stem not in machines)
+    if meaning_of(time).role or meaning_of(time).gives:
+        return ()
+    warn(f"{sheet.source}: {shown(machines[0])} is taken for a machine, and {shown(time)} a time")
+    return ("machine", machines[0]), ("duration", time)
 
 
 def _families(table: Table, named: Named) -> dict[str, list[int]]:
@@ -125,7 +153,7 @@ def _joined(routes: Sheet, times: Sheet) -> Sheet:
                 origins[len(lines)] = f"row {time.number}, column {at + 1}"
                 lines.append(Line(len(lines), [job, column + 1 - labelled, machine, time.at(at)]))
     source = f"{routes.source} with {shown(times.name)}"
-    return Sheet(source, lines, origins=origins)
+    return Sheet(source, lines, origins=origins, made_from=routes)
 
 
 def _machine_columns(routes: Sheet, times: Sheet, labelled: bool) -> dict[str, int]:

@@ -4,8 +4,8 @@ from itertools import islice
 
 from supersol.errors import InputError
 from supersol.formats import vocabulary as known
+from supersol.formats.advice import Refusal, read_as
 from supersol.formats.roles import LENGTHS, has_word, meaning_of, unit_named
-from supersol.formats.tables.headings import column_flag
 from supersol.formats.tables.numbers import readings
 from supersol.formats.tables.sheet import Cell, Line
 from supersol.formats.tables.table import Table, unmerged
@@ -54,7 +54,7 @@ class ColumnUnits:
                 raise InputError(f"{what} contradicts the heading {shown(heading)}")
             per_piece = has_word(str(cell).replace("/", " per "), known.PER_PIECE)
             if per_piece and table.meanings[self._column].role == "duration":
-                raise InputError(f"{what} is per piece; add {column_flag('piece-time', heading)}")
+                raise Refusal(f"{what} is per piece", read_as("piece-time", heading))
             units[cell] = unit
         return units
 

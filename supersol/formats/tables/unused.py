@@ -2,18 +2,37 @@
 
 import re
 
-from supersol.errors import InputError
 from supersol.formats import vocabulary as known
+from supersol.formats.advice import Refusal, ignoring, read_as
 from supersol.formats.roles import GIVEN_BY, has_word, words_of
-from supersol.formats.tables.headings import column_flag
+from supersol.formats.tables.dates import is_date
 from supersol.formats.tables.numbers import readings
 from supersol.formats.tables.sheet import Cell, Line
 from supersol.formats.tables.table import Table
 from supersol.formats.values import is_nothing, listed, shown, warn
-from supersol.jobshop.dates import Moment, date_readings
 from supersol.jobshop.units import length_parts
 
 _LINKS = "other jobs"
+_UNREAD = GIVEN_BY | {
+    "needs": "people or tools",
+    "outside": "outside work",
+    "committed": "committed dates",
+    **dict.fromkeys(("done", "remaining"), "work in progress"),
+}
+"""The roles that change a schedule on whichever sheet they stand."""
+_CLOSED = f"{known.STATES['finished']}|{known.STATES['cancelled']}|{known.ON_HOLD}"
+_PURPOSES = {
+    "release": "if the job cannot start before then",
+    "due": "if the job should be done by then",
+    "committed": "if the customer was given that date",
+    "wait": "if the job waits so long after the step",
+    "setup": "if the machine is busy for so long too",
+    "piece-time": "if it is the time for each unit of the quantity",
+    "needs": "if it names them",
+    "count": "if there are so many",
+    "down-from": "if the machine stops then",
+    "down-to": "if the machine's stop ends then",
+}
 _CODE = re.compile(r"\d\.\d\d?\.\d\d?|\d\d?-\d\d?-\d\d?")
 """A revision or a drawing's number, as likely as a date."""
 
@@ -24,14 +43,20 @@ def check_unused(table: Table) -> None:
     headed = {c for c, cell in enumerate(table.header.cells) if cell is not None}
     passed_over = ("ignore", "start", "end") if table.exported else ("ignore",)
     ignored = {column for role in passed_over for column in table.roles.get(role, ())}
-    unused = sorted((filled | headed) - table.used - ignored)
+    unused = sorted((filled | headed) - table.used - ignored - {*table.tagged["show"]})
     for column in unused:
         if column in headed and (found := change_in(table, column)):
             raise _not_used(table, column, *found)
     if unused:
         warn(f"{table.source}: columns not used: {listed(map(table.heading, unused), 30)}")
-    if hidden := [row.number for row in table.rows if row.number in table.sheet.hidden_lines]:
+    sheet = table.sheet.made_from or table.sheet
+    lines = sheet.lines if table.sheet.made_from else table.rows
+    if hidden := [line.number for line in lines if line.number in sheet.hidden_lines]:
         warn(f"{table.source}: hidden rows are read like the others: {listed(hidden)}")
+    read = range(max(len(line.cells) for line in lines)) if table.sheet.made_from else table.used
+    if columns := sorted(sheet.hidden_columns.intersection(read)):
+        names = [at + 1 for at in columns] if table.sheet.made_from else map(table.heading, columns)
+        warn(f"{table.source}: hidden columns are read like the others: {listed(names)}")
 
 
 def change_in(table: Table, column: int) -> tuple[str, Line] | None:
@@ -40,13 +65,13 @@ def change_in(table: Table, column: int) -> tuple[str, Line] | None:
     rivals = table.roles.get(meaning.role or "", [column])
     if rivals[0] != column and table.meanings[rivals[0]].rank < 0:
         return None
-    gives = GIVEN_BY.get(meaning.role or "", meaning.gives)
+    gives = _UNREAD.get(meaning.role or "", meaning.gives)
     for cell, row in table.distinct(column).items():
         if is_nothing(cell, gives != GIVEN_BY["due"]):
             continue
         if gives and not (meaning.may_be == "count" and str(cell).strip() == "1"):
             return gives, row
-        if has_word(heading, known.STATUS) and re.fullmatch(known.CLOSED, words_of(str(cell))):
+        if has_word(heading, known.STATUS) and re.fullmatch(_CLOSED, words_of(str(cell))):
             return f"work that is {shown(cell)}, and may not need planning", row
         if not meaning.role and is_date(cell) and not _is_plain_date(heading):
             if not _CODE.fullmatch(str(cell).strip()):
@@ -75,26 +100,33 @@ def _other_jobs(table: Table, column: int) -> tuple[str, Line] | None:
     return _LINKS, next(iter(cells.values()))
 
 
-def is_date(cell: Cell) -> bool:
-    return isinstance(cell, Moment) or (isinstance(cell, str) and bool(date_readings(cell)))
-
-
 def _is_plain_date(heading: str) -> bool:
     return words_of(heading) in known.DATE_WORDS.split() or has_word(heading, known.HARMLESS)
 
 
-def _not_used(table: Table, column: int, gives: str, row: Line) -> InputError:
+def _not_used(table: Table, column: int, gives: str, row: Line) -> Refusal:
     meaning, heading = table.meanings[column], table.heading(column)
-    role = meaning.may_be or {"dates": "due", _LINKS: "after"}.get(gives)
-    if (meaning.role or role) in ("count", "down", "down-from", "down-to") and "job" in table.roles:
-        how = "that is read only from a sheet of machines. Add"
-    elif role:
-        how = f"say what it is, as in {column_flag(role, heading)}, or add"
-    elif gives == "times":
-        how = "add them to the duration, or give the column a role with --column, or add"
-    else:
-        how = f"that is not {'read on this sheet' if meaning.role else 'supported'}. Add"
-    return InputError(
-        f"{table.place(row)}: {shown(heading)} gives {gives}: {how} "
-        f"{column_flag('ignore', heading)} to plan without it"
-    )
+    roles, edit = [meaning.may_be] if meaning.may_be else [], ""
+    if gives == "dates" and not roles:
+        arrives = has_word(heading, known.ARRIVAL_WORDS)
+        roles = (
+            ["release"]
+            if arrives
+            else ["release", "due", "committed"][: 2 + ("due" in table.roles)]
+        )
+    elif gives == "times" and not roles and "machine" in table.roles and "job" in table.roles:
+        roles, edit = ["wait", "setup"], "add them to the duration"
+    elif gives == _LINKS:
+        roles = ["after"]
+    if (meaning.role or meaning.may_be) in ("count", "down", "down-from", "down-to"):
+        if "job" in table.roles:
+            roles, gives = [], f"{gives}, which is read only from a sheet of machines"
+    elif meaning.role and gives == _UNREAD.get(meaning.role):
+        gives += ", which are not read here"
+    if gives == known.SEQUENCE_DEPENDENT:
+        edit = "put a table of changeovers beside the routing, in its folder or workbook"
+    if gives == known.WORKING_HOURS:
+        edit = "write them like 'Mon-Fri 06:00-14:00' in a machine's column headed Shifts"
+    remedies = [read_as(r, heading, _PURPOSES.get(r, "")) for r in roles if r not in table.roles]
+    problem = f"{table.place(row)}: {shown(heading)} gives {gives}"
+    return Refusal(problem, *remedies, ignoring(heading), edit=edit)

@@ -4,15 +4,19 @@ import io
 import re
 import warnings
 from dataclasses import replace
+from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any
 from zipfile import ZipFile
 
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.datetime import to_excel
 from openpyxl.utils.escape import unescape
 
 from supersol.errors import InputError
 from supersol.formats.limits import MAX_CELLS, check_limit
+from supersol.formats.roles import unit_named
 from supersol.formats.tables.layout import VERSION_HEADING
 from supersol.formats.tables.sheet import Cell, Line, Merged, Quoted, Sheet, Unusable, typed_cell
 from supersol.formats.tables.workbook_scan import Scan, scan_parts
@@ -68,7 +72,9 @@ def _sheets(data: bytes, scans: dict[str, Scan], source: str) -> list[Sheet]:
         lines = [Line(number, row) for number, row in enumerate(grid, 1) if _has_content(row)]
         place = f"{source}: sheet {shown(name)}"
         hidden, rows = worksheet.sheet_state != "visible", frozenset(scan.hidden_rows)
-        sheets.append(Sheet(place, lines, name=name, hidden_lines=rows, hidden=hidden))
+        sheet = Sheet(place, lines, name=name, hidden_lines=rows, hidden=hidden)
+        columns = frozenset(scan.hidden_columns)
+        sheets.append(replace(sheet, hidden_columns=columns, epoch=reader.wb.epoch))
     return sheets
 
 
@@ -101,7 +107,22 @@ def _value(cell: Any) -> Cell:
     form = re.sub(r'"[^"]*"|\\.|\[\$[^]]*\]', "", cell.number_format).lower()
     if type(value) in (int, float) and "%" in form:
         return f"{value * 100:.13g}%"
-    return typed_cell(value, shows_time="h" in form)
+    if type(value) in (int, float) and (unit := _unit_shown(cell.number_format)):
+        # With a fourth decimal, 1.125 cannot be taken for a number in thousands.
+        return re.sub(r"\.\d{3}$", r"\g<0>0", f"{value:.15g}") + f" {unit}"
+    if isinstance(value, datetime) and value.year < 1910 and "y" not in form:
+        # A spreadsheet keeps 30 hours as a time on one of the first days of its calendar.
+        value = timedelta(days=to_excel(value, cell.parent.parent.epoch))
+    typed = typed_cell(value, shows_time="h" in form)
+    return typed.removesuffix(":00") if isinstance(typed, str) and "s" not in form else typed
+
+
+@lru_cache(maxsize=256)
+def _unit_shown(number_format: str) -> str | None:
+    """The unit in a format such as `0.0 "h"`, which is all that the reader of the sheet sees."""
+    parts = re.findall(r'"([^"]*)"|\\(.)', number_format.split(";")[0])
+    text = "".join(quoted or escaped for quoted, escaped in parts)
+    return unit_named(text) if text.strip().lower() != "m" else None
 
 
 def _mark_merged(grid: list[list[Cell]], scan: Scan, source: str) -> None:

@@ -9,6 +9,7 @@ from openpyxl.utils.cell import column_index_from_string
 from supersol.errors import InputError
 from supersol.formats.limits import (
     MAX_CELLS,
+    MAX_COLUMNS,
     MAX_DEPTH,
     MAX_LINES,
     MAX_UNPACKED_BYTES,
@@ -25,6 +26,8 @@ class Scan:
     last_row: int = 0
     last_column: int = 0
     hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    """These count from 0."""
     merged: list[str] = field(default_factory=list)
     formulas: dict[tuple[int, int], bool] = field(default_factory=dict)
     """For each formula, whether its result is text, which may rightly be empty."""
@@ -79,6 +82,9 @@ class _Scanner:
                 found.formulas[self._row, self._column] = self._cell_type == "str"
         elif tag == "row" and self._depth == 3:
             self._start_row(attributes)
+        elif tag == "col" and self._depth == 3 and attributes.get("hidden") in ("1", "true"):
+            last = min(int(attributes["max"]), MAX_COLUMNS)
+            found.hidden_columns.update(range(max(int(attributes["min"]), 1) - 1, last))
         elif tag == "mergeCell":
             found.merged.append(attributes["ref"])
         elif tag == "calcPr":

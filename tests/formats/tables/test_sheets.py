@@ -101,10 +101,8 @@ def test_two_matrices(machines, times, tmp_path):
 @pytest.mark.parametrize(
     ("name", "rows", "message"),
     [
-        ("Setups", [[None, "Peg", "Rod"], ["Peg", 0, 2], ["Rod", 3, 0]], "sequence-dependent"),
-        ("S", [["Machine", "From", "To", "Setup"], ["Saw", "Peg", "Rod", 2]], "sequence-dependent"),
-        ("S", [["From job", "To job", "Minutes"], ["Peg", "Rod", 2]], "could change the schedule"),
-        ("Shifts", [["Day", "Opens"], ["Mon", "08:00"]], "--shift"),
+        ("S", [["From job", "To job", "Minutes"], ["Peg", "Rod", 2]], "--column changeovers=S"),
+        ("Shifts", [["Day", "Crew"], ["Mon", "Blue"]], "--shift"),
         ("Orders", [["Job", "Due"], ["Pin", 2]], "row 2: there is no routing for 'Pin'"),
         ("Orders", [["Job", "End date"], ["Peg", 2]], "--column 'due=End date'"),
         ("Orders", [["Job", "Setup"], ["Peg", 2]], "'Setup' gives set-up times"),
