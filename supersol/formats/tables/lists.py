@@ -100,10 +100,7 @@ def _check_one_machine(
 
 def split_off_needs(table: Table) -> None:
     """Where one column has all that a step needs, give the machines a column of their own."""
-    column, added = (
-        table.roles["needs"][0],
-        max(len(row.cells) for row in (table.header, *table.rows)),
-    )
+    column = table.roles["needs"][0]
     cells = table.distinct(column)
     parts = {cell: _split(_ANY_JOINT, spelt(cell), table.place(cells[cell])) for cell in cells}
     firsts = {names[0] for names in parts.values() if names}
@@ -117,12 +114,9 @@ def split_off_needs(table: Table) -> None:
     def joined(row: Line, part: slice) -> Cell:
         return " + ".join(map(str, parts.get(unmerged(row.at(column)), [])[part])) or None
 
-    table.replace_column(added, partial(joined, part=slice(1, None)))
+    table.add_column(table.heading(column), "needs", partial(joined, part=slice(1, None)))
     table.replace_column(column, partial(joined, part=slice(1)))
-    table.meanings += [Meaning()] * (added - len(table.meanings)) + [Meaning("needs", -1)]
     table.meanings[column] = Meaning("machine", -1)
-    padding: list[Cell] = [None] * (added - len(table.header.cells))
-    table.header = Line(table.header.number, [*table.header.cells, *padding, table.heading(column)])
 
 
 def needs_in(

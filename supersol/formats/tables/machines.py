@@ -1,7 +1,7 @@
 """The rows of a sheet of machines or people: their counts, set-ups, shifts and down times."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from supersol.errors import InputError
@@ -19,7 +19,7 @@ from supersol.formats.tables.shifts import (
     is_ticked,
 )
 from supersol.formats.tables.side_tables import Side
-from supersol.formats.tables.table import Table
+from supersol.formats.tables.table import Table, spelt
 from supersol.formats.values import is_nothing, shown, whole_of
 from supersol.jobshop.dates import Moment
 from supersol.jobshop.hours import Shifts
@@ -31,7 +31,7 @@ _NO_SHIFTS = f"{known.NOTES}|{known.BREAK_WORDS}"
 _TO = re.compile(r"\.\.+|[–—]| - | (?:to|bis|à|au|a|al|hasta) ")
 
 
-def settle_roles(side: Side) -> None:
+def settle_roles(side: Side, shift_names: Collection[str]) -> None:
     """Beside machines, a quantity is their count, and a start and an end may bound a down time."""
     table = side.table
     is_down = _is_about_stops(side)
@@ -43,6 +43,9 @@ def settle_roles(side: Side) -> None:
         )
         of_shifts = has_word(heading, f"{known.SHIFT_WORDS}|{known.HOURS_WORDS}")
         in_hours = cells and all(map(has_hours, cells)) and not has_word(heading, _NO_SHIFTS)
+        if cells and not meaning.role and not has_word(heading, _NO_SHIFTS):
+            names = {name.strip() for cell in cells for name in re.split("[+,;/&|]", spelt(cell))}
+            of_shifts |= names <= {*shift_names} and not "".join(names).isdigit()
         if meaning.rank < 0 or column == side.key:
             continue
         if meaning.role == "quantity":

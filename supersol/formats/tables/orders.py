@@ -173,6 +173,9 @@ class JobColumns:
             self.value("release", label, [(routing, row) for row in step], clock.moment)
             for step in (steps if routing in self.columns["release"] else ())
         ]
+        if releases and releases[0] is None:
+            first = steps[0][0].at(self.columns["release"][routing])
+            releases[0] = None if is_nothing(unmerged(first)) else 0
         of_job = rows
         if len({*releases} - {None}) > 1 and not routing.exported:
             later = {row.number for step in steps[1:] for row in step}

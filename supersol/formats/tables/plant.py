@@ -44,8 +44,9 @@ class Plant:
         """The machines of each work centre."""
         self.skills: dict[Label, list[Label]] = {}
         """Who can work at each machine or work centre, or has each other skill."""
+        shift_names = {spelt(cell) for table in sides.shifts for cell in table.distinct(0)}
         for side in (*sides.machines, *sides.people):
-            settle_roles(side)
+            settle_roles(side, shift_names)
         for table, key, _ in sides.machines:
             for column in table.roles.get("group", []):
                 _pair_up(self.groups, table, column, key, in_routing, listed_first=True)
@@ -169,10 +170,9 @@ class Plant:
                 self.resources[name] = self.machines.pop(name)
         self._add_changeovers(shop.jobs, clock, in_use, source)
         for label, _ in self._options.machines:
-            if label not in self._places and not set(self.members(label)) & {*in_use}:
+            if label not in self._places:
                 close = suggestion(str(label), map(str, self._places))
-                if close or not self._options.base:
-                    warn(f"{source}: no operation is on {shown(label)}, of the plant file{close}")
+                warn(f"{source}: no operation is on {shown(label)}, of the plant file{close}")
         base = self._options.base
         if self.resources and not needed and not base:
             warn(f"{source}: no operation needs {listed(self.resources)}, so they are left out")
@@ -218,14 +218,15 @@ class Plant:
         machines = [Machine(name, **self.machines[name]) for name in order]
         counted = [m for m in machines if m.name in in_use and type(m.count) is int]
         used = {*in_use, *(member for machine in counted for member in machine.members)}
+        # Next week's orders may use a machine that this week's do not.
+        used |= {label for label, _ in self._options.machines}
         idle = [
             machine.name
             for machine in machines
-            if machine.name not in used and not (machine.shifts or machine.changeovers)
-            if type(machine.count) is not int or used.isdisjoint(machine.members)
+            if not (machine.shifts or machine.changeovers or machine.count == "unlimited")
+            if type(machine.count) is int and used.isdisjoint([machine.name, *machine.members])
         ]
-        said = [name for name in idle if self.machines[name] or name in self.setups]
-        if said := [name for name in said if name not in dict(self._options.machines)]:
+        if said := [name for name in idle if self.machines[name] or name in self.setups]:
             warn(f"{source}: no operation is on {listed(said)}")
         return tuple(m for m in machines if m.name not in idle and m != Machine(m.name))
 

@@ -125,7 +125,7 @@ class _ShopReader:
     def __init__(self, routing: Routing, options: ReadOptions, timed: tuple[str, ...]) -> None:
         table = self._table = routing.table
         self._name, self._options = routing.name, options
-        _settle_machines(table)
+        _settle_roles(table, has_sheets=bool(routing.others))
         by_job, self._job, self._line = jobs_in(table)
         machine = _machine_columns(table)[0]
         cells = {table.peek(row, machine, "machine") for row in table.distinct(machine).values()}
@@ -347,13 +347,18 @@ def _parts(cell: Label) -> list[Label]:
     return items_in(str(cell), (), "a machine")
 
 
-def _settle_machines(table: Table) -> None:
-    """Beside a full column of work centres, one with gaps says which machine a step is on."""
+def _settle_roles(table: Table, has_sheets: bool) -> None:
+    """Beside a full column of work centres, one with gaps says which machine a step is on. With
+    no other quantity, the pieces that remain are the quantity."""
     columns = [at for at in table.roles.get("machine", []) if not table.is_blank(at)]
     gaps = [at for at in columns if any(row.at(at) is None for row in table.rows)]
     if len(columns) == 2 and len(gaps) == 1 and table.meanings[gaps[0]].rank >= 0:
         if table.roles.keys() & {"status", "done", "remaining", "actual-start"}:
             table.give_role(gaps[0], "on-machine")
+    if {"piece-time", "remaining"} <= table.roles.keys() and "quantity" not in table.roles:
+        left = table.roles["remaining"][0]
+        if not (table.meanings[left].unit or has_sheets):
+            table.add_column(table.heading(left), "quantity", lambda row: row.at(left))
     if "needs" in table.roles and not table.roles.keys() & {"machine", "alternative"}:
         split_off_needs(table)
 

@@ -114,6 +114,13 @@ class Table:
             row.cells[column] = cell_of(row)
         self.rows = rows
 
+    def add_column(self, heading: str, role: str, cell_of: Callable[[Line], Cell]) -> None:
+        """For a role whose cells are made from those of other columns."""
+        column = max(len(row.cells) for row in (self.header, *self.rows))
+        self.replace_column(column, cell_of)
+        self.meanings += [Meaning()] * (column - len(self.meanings)) + [Meaning(role, -1)]
+        self.header = Line(self.header.number, [*map(self.header.at, range(column)), heading])
+
     def column(self, heading: str) -> int | None:
         """The column under one of an export's headings, however that has been retyped."""
         columns = (c for c, cell in enumerate(self.header.cells) if isinstance(cell, str))

@@ -160,7 +160,7 @@ class WorkDone:
         machine = self._machine(row, given, op, shop)
         duration = dict(shop.options_of(op)).get(machine, op.duration) if machine else op.duration
         left = self._left(row, given, duration, *work_on(machine or op.machine), clock)
-        if "finished" in states or end is not None or (left == 0 and duration):
+        if "finished" in states or end is not None or left == 0:
             return StepProgress(True, 0, machine, start, end, table.place(row))
         running = "running" in states and not whole_job_running
         running = running or start is not None or "on-machine" in given
@@ -224,7 +224,7 @@ class WorkDone:
             )
         rest = amount if role == "remaining" else max(0, whole - amount)
         if rest == whole or not whole:
-            return None
+            return 0 if role == "remaining" and not rest else None
         return to_time(round(Decimal(work) * rest / whole, MAX_DECIMALS))
 
 
