@@ -26,7 +26,8 @@ def contents(folder, pattern):
 def test_holds_every_config_and_module_and_nothing_else_at_the_top(installed):
     configs = contents(ROOT / "configs", "*.yaml")
     assert configs and contents(installed / "supersol/configs", "*.yaml") == configs
-    assert contents(installed / "supersol", "*.py") == contents(ROOT / "supersol", "*.py")
+    code = {"configs" / path: text for path, text in contents(ROOT / "configs", "*.py").items()}
+    assert contents(installed / "supersol", "*.py") == contents(ROOT / "supersol", "*.py") | code
     assert (installed / "supersol/py.typed").exists()
     assert [path.name for path in installed.iterdir() if path.suffix != ".dist-info"] == [
         "supersol"

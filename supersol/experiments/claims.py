@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from itertools import pairwise
 from math import isnan
-from statistics import fmean
+from statistics import fmean, median
 
 import pandas as pd
 
-from supersol.experiments.schema import Between, Claim, Config, LargerEffect, Rises
-from supersol.experiments.selection import Measurement, grouped, select
+from supersol.experiments.estimates import holm, p_of_less
+from supersol.experiments.schema import Between, Claim, Config, LargerEffect, Paired, Rises
+from supersol.experiments.selection import Measurement, described, grouped, select
 from supersol.experiments.validation import label_of
 from supersol.report.experiment import Verdict
 from supersol.report.terminal import counted
@@ -16,11 +17,13 @@ from supersol.report.terminal import counted
 Finding = tuple[bool | None, str]
 """Whether a claim holds, or None if the cells cannot tell; and the evidence."""
 
+_TESTS = {"wilcoxon": "Wilcoxon's signed-rank test", "t": "paired t-test", "sign": "sign test"}
+
 
 def judge(claim: Claim, summary: pd.DataFrame, config: Config) -> Verdict:
     cells = select(claim, summary, config)
     entries = [entry for entry in cells if not isnan(entry.estimate.value)]
-    holds, evidence = _finding(claim, entries)
+    holds, evidence = _finding(claim, entries, config)
     if len(entries) < len(cells):
         evidence += f"; no value in {counted(len(cells) - len(entries), 'cell')}"
     if unproved := sum(entry.proved < entry.instances for entry in entries):
@@ -28,13 +31,15 @@ def judge(claim: Claim, summary: pd.DataFrame, config: Config) -> Verdict:
     return Verdict(claim.text, holds, evidence)
 
 
-def _finding(claim: Claim, entries: list[Measurement]) -> Finding:
+def _finding(claim: Claim, entries: list[Measurement], config: Config) -> Finding:
     if not entries:
         return None, "there is nothing to judge by"
     if claim.every_cell:
         return _every_cell(claim.every_cell, entries)
     if claim.rises:
         return _rises(claim.rises, entries)
+    if claim.paired:
+        return _paired(claim.paired, entries, config)
     if claim.larger_effect:
         return _larger_effect(claim.larger_effect, entries)
     return _near_paper(claim.near_paper or 0, entries)
@@ -75,6 +80,39 @@ def _larger_effect(claim: LargerEffect, entries: list[Measurement]) -> Finding:
     listed = ", ".join(f"{axis.replace('_', ' ')} {effect:.3f}" for axis, effect in effects.items())
     holds = all(effects[claim.of] > effects[axis] for axis in claim.than)
     return holds, f"mean change when one axis alone changes: {listed}"
+
+
+def _paired(claim: Paired, entries: list[Measurement], config: Config) -> Finding:
+    """One test for each other point of the grid, over the instances of all its groups."""
+    sides = [entry for entry in entries if entry.labels[claim.along] in (claim.lower, claim.higher)]
+    others = [axis for axis in entries[0].labels if axis in config.run_axes - {claim.along}]
+    others = [axis for axis in others if len(grouped(sides, [axis])) > 1]
+    samples = {}
+    for labels, members in grouped(sides, others).items():
+        lower, higher = (
+            {
+                instance: value
+                for entry in members
+                if entry.labels[claim.along] == side
+                for instance, value in entry.sample.values(entry.measure).items()
+            }
+            for side in (claim.lower, claim.higher)
+        )
+        samples[described(others, labels)] = [
+            lower[at] - higher[at] for at in lower.keys() & higher
+        ]
+    if min(map(len, samples.values()), default=0) < 2:
+        return None, "a test needs two or more instances that have a value on both sides"
+    p_values = holm([p_of_less(differences, claim.test) for differences in samples.values()])
+    parts = [
+        f"{where and f'at {where}, '}{claim.lower} is lower on {sum(d < 0 for d in differences)} "
+        f"and higher on {sum(d > 0 for d in differences)} of {len(differences)} instances, "
+        f"the median difference is {median(differences):+.4g}, and p = {p:.3g}"
+        for (where, differences), p in zip(samples.items(), p_values, strict=True)
+    ]
+    corrected = ", with Holm's correction" if parts[1:] else ""
+    method = f"{_TESTS[claim.test]}, one-sided at level {claim.level:g}{corrected}"
+    return max(p_values) <= claim.level, f"{method}: {'; '.join(parts)}"
 
 
 def _near_paper(tolerance: float, entries: list[Measurement]) -> Finding:

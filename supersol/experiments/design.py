@@ -3,14 +3,16 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from supersol.errors import InputError
+from supersol.experiments.calling import CodeError, call, stop_children
+from supersol.experiments.code import Code, find, names_code
 from supersol.experiments.grid import Labels, Point, points_of
 from supersol.experiments.instances import Group, Instance, groups_of
-from supersol.experiments.options import Options, check
+from supersol.experiments.options import MAY_BE_CODE, Options, check
 from supersol.experiments.references import check_quantities, check_references
 from supersol.experiments.schema import Config
 from supersol.experiments.tasks import Task
@@ -64,7 +66,14 @@ class Design:
 
 def load(path: Path) -> Design:
     """Everything that can be found wrong without solving is an InputError here."""
-    source = Source(path)
+    try:
+        return _design_of(Source(path))
+    finally:
+        stop_children()
+
+
+def _design_of(source: Source) -> Design:
+    _loaded.cache_clear()
     config = validate(Config, source.data, source)
     points = points_of(config, source)
     groups = groups_of(config, source)
@@ -121,13 +130,25 @@ def _setup(options: Options, group: Group, source: Source, place: Place) -> Setu
     sample = group.instances[:1] if alike else group.instances
     try:
         keywords = options.keywords()
+        for name in filter(lambda name: names_code(keywords.get(name)), MAY_BE_CODE):
+            keywords[name] = _loaded(keywords[name], source.path.parent)
         for instance in sample:
             check(instance.problem, keywords)
-    except InputError as error:
+    except (InputError, CodeError) as error:
         named = ", ".join(f"{axis} {label}" for axis, label in group.labels.items())
         raise source.error(place, f"{error} (for {named})") from None
     shops_only = all(isinstance(instance.problem, JobShop) for instance in sample)
-    if shops_only and keywords.get("delay") == Settings.delay:
+    if shops_only and isinstance(keywords.get("method"), Code):
+        keywords.setdefault("delay", Settings.delay)
+    elif shops_only and keywords.get("delay") == Settings.delay:
         del keywords["delay"]  # Spelling out a default makes no new run.
-    digest = hashlib.sha256(json.dumps(keywords, sort_keys=True).encode()).hexdigest()[:24]
-    return Setup(keywords, digest)
+    text = json.dumps(keywords, sort_keys=True, default=lambda code: code.digest)
+    return Setup(keywords, hashlib.sha256(text.encode()).hexdigest()[:24])
+
+
+@cache
+def _loaded(spelling: str, folder: Path) -> Code:
+    """Imports the function once, so that a mistake in its file shows before any run."""
+    code = find(spelling, folder)
+    call(code, callable)
+    return code

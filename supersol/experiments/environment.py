@@ -22,6 +22,8 @@ _DECIDING = (
     "scheduling/**/*.py",
     "jobshop/**/*.py",
     "experiments/methods.py",
+    "experiments/own_methods.py",
+    "experiments/rules.py",
     "experiments/simulated.py",
 )
 

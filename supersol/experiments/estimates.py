@@ -1,10 +1,13 @@
-"""Means and ratios with 95% intervals. Sums are exact, so the order of the runs cannot matter."""
+"""Statistics with 95% intervals, and paired tests. The order of the runs cannot matter to them.
 
-from math import fsum, nan, sqrt
-from statistics import NormalDist
+SciPy is imported where it is used: `scipy.stats` takes most of a second to load.
+"""
+
+from math import exp, fsum, log, nan, sqrt
+from statistics import median as middle
 from typing import NamedTuple
 
-_FEW_DEGREES = {1: 12.706205, 2: 4.302653, 3: 3.182446, 4: 2.776445}
+LEVEL = 0.95
 
 
 class Estimate(NamedTuple):
@@ -22,6 +25,8 @@ def mean(values: list[float]) -> Estimate:
 
 def ratio_of_totals(pairs: list[tuple[float, float]]) -> Estimate:
     """The interval is by the delta method; with every divisor 1, it is Student's for a mean."""
+    from scipy.special import stdtrit
+
     count, divisor = len(pairs), fsum(below for _, below in pairs)
     if divisor == 0:
         return Estimate(count)
@@ -29,20 +34,63 @@ def ratio_of_totals(pairs: list[tuple[float, float]]) -> Estimate:
     if count == 1:
         return Estimate(count, ratio)
     variance = fsum((above - ratio * below) ** 2 for above, below in pairs) / (count - 1)
-    margin = student_t(count - 1) * sqrt(variance * count) / abs(divisor)
+    margin = float(stdtrit(count - 1, (1 + LEVEL) / 2)) * sqrt(variance * count) / abs(divisor)
     return Estimate(count, ratio, ratio - margin, ratio + margin)
 
 
-def student_t(degrees: int) -> float:
-    """The 97.5% point, by Fisher's expansion about the normal's; within 0.001."""
-    if degrees in _FEW_DEGREES:
-        return _FEW_DEGREES[degrees]
-    z = NormalDist().inv_cdf(0.975)
-    terms = (
-        z,
-        (z**3 + z) / 4,
-        (5 * z**5 + 16 * z**3 + 3 * z) / 96,
-        (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
-        (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
+def share(values: list[float]) -> Estimate:
+    """Of ones among zeros and ones. Wilson's interval stays within 0 and 1."""
+    from scipy.stats import binomtest
+
+    if not values:
+        return Estimate(0)
+    test = binomtest(int(sum(values)), len(values))
+    return Estimate(
+        len(values), *map(float, (test.statistic, *test.proportion_ci(LEVEL, "wilson")))
     )
-    return sum(term / degrees**power for power, term in enumerate(terms))
+
+
+def median(values: list[float]) -> Estimate:
+    """The interval is a pair of the values, and assumes no distribution. It needs six or more."""
+    from scipy.stats import quantile_test
+
+    if not values:
+        return Estimate(0)
+    interval = quantile_test(sorted(values)).confidence_interval(LEVEL)
+    return Estimate(len(values), *map(float, (middle(values), *interval)))
+
+
+def geometric_mean(values: list[float], shift: float = 0) -> Estimate:
+    """The interval is Student's, on the logarithms. `shift` is added first, and taken off last."""
+    least = min(values, default=nan) + shift
+    if not least > 0:
+        return Estimate(len(values), 0 - shift if least == 0 else nan)
+    count, *of_logs = mean([log(value + shift) for value in values])
+    return Estimate(len(values), *(exp(min(each, 700)) - shift for each in of_logs))
+
+
+def p_of_less(differences: list[float], test: str) -> float:
+    """The one-sided p-value that paired differences tend to lie below 0."""
+    from scipy import stats
+
+    # Rounding lets 0.3 - 0.1 tie with 0.5 - 0.3.
+    differences = sorted(float(f"{each:.12g}") for each in differences)
+    untied = [each for each in differences if each]
+    if not untied:
+        return 1.0
+    if test == "sign":
+        below = sum(each < 0 for each in untied)
+        return float(stats.binomtest(below, len(untied), alternative="greater").pvalue)
+    if test == "wilcoxon":
+        return float(stats.wilcoxon(differences, alternative="less").pvalue)
+    if len(set(differences)) == 1:  # With no spread, t is infinite.
+        return float(differences[0] > 0)
+    return float(stats.ttest_1samp(differences, 0, alternative="less").pvalue)
+
+
+def holm(p_values: list[float]) -> list[float]:
+    """Adjusted so that the level holds for all the tests together."""
+    adjusted, highest = list(p_values), 0.0
+    for rank, at in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
+        adjusted[at] = highest = min(1.0, max(highest, (len(p_values) - rank) * p_values[at]))
+    return adjusted

@@ -12,9 +12,10 @@ from supersol.experiments.design import Design
 from supersol.experiments.environment import solver_version
 from supersol.experiments.layout import figures_of, pivots_of
 from supersol.experiments.listing import list_runs
+from supersol.experiments.methods import Record
 from supersol.experiments.store import Run
-from supersol.experiments.summary import Records, summarise
-from supersol.report.curves import draw
+from supersol.experiments.summary import SAMPLE, Records, summarise
+from supersol.report.curves import FORMATS, draw
 from supersol.report.experiment import Report, report_markdown
 from supersol.report.markup import frame_csv
 from supersol.report.pivot import as_csv, as_latex, as_markdown
@@ -34,10 +35,10 @@ def write_results(
         title=config.title or design.name,
         description=config.description or "",
         notes=config.notes,
-        pivots=pivots_of(config, summary),
+        pivots=pivots_of(config, summary, design.name),
         figures=figures_of(config, summary),
         verdicts=[judge(claim, summary, config) for claim in config.claims],
-        statuses=Counter(record["status"] for record in records.values()),
+        statuses=Counter(map(_ending, records.values())),
         averages_unproved=config.unproved == "include",
         timed=any("time_limit" in task.keywords for task in design.tasks.values()),
         seconds=sum(record.get("seconds", 0) for record in records.values()),
@@ -50,7 +51,7 @@ def write_results(
     texts = {
         "config.yaml": design.text,
         "runs.csv": frame_csv(list_runs(design, records)),
-        "summary.csv": frame_csv(summary),
+        "summary.csv": frame_csv(summary.drop(columns=SAMPLE)),
         "report.md": report_markdown(report),
     }
     for name, pivot in report.pivots.items():
@@ -59,10 +60,17 @@ def write_results(
         texts[f"{name}.tex"] = as_latex(pivot)
     for name, text in texts.items():
         write_text(folder / name, text)
+    files = list(texts)
     for name, figure in report.figures.items():
-        draw(figure, folder / f"{name}.png")
-    _record(report.environment, [*texts, *(f"{name}.png" for name in report.figures)], folder)
+        files += (pictures := [f"{name}.{suffix}" for suffix in FORMATS])
+        draw(figure, *(folder / picture for picture in pictures))
+    _record(report.environment, files, folder)
     return report
+
+
+def _ending(record: Record) -> str:
+    """A heuristic of the user's was not stopped by a limit: it just proves nothing."""
+    return "own" if "own" in record and record["status"] == "feasible" else record["status"]
 
 
 def _record(environment: dict[str, Any], files: list[str], folder: Path) -> None:

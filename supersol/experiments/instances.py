@@ -4,23 +4,33 @@ import glob
 import hashlib
 import json
 import os
+import reprlib
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 from math import prod
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from supersol.api.reading import read, read_all
+from supersol.csp.document import problem_to_dict
+from supersol.csp.model import model_of
 from supersol.errors import InputError
+from supersol.experiments.calling import CodeError, call
+from supersol.experiments.code import find
 from supersol.experiments.grid import Labels
-from supersol.experiments.methods import Problem
-from supersol.experiments.schema import Config, Generate, Instances
+from supersol.experiments.own_methods import seed_generators
+from supersol.experiments.rules import Problem
+from supersol.experiments.schema import Config, FromPython, Generate, Instances
 from supersol.experiments.validation import label_of
+from supersol.formats.models import as_model
+from supersol.formats.validation import validated
 from supersol.formats.yaml_source import Source
 from supersol.jobshop.generator import generate
 from supersol.jobshop.instance import JobShop
 
 MAX_GENERATED_OPERATIONS = 20_000_000
+MAX_CALLS = 100_000
 """All instances are held in memory."""
 
 _SIZE = tuple(key for key in Generate.model_fields if key not in ("count", "seed"))
@@ -49,18 +59,22 @@ def groups_of(config: Config, source: Source) -> list[Group]:
         cause = f"{operations:,} operations in all; the limit is {MAX_GENERATED_OPERATIONS:,}"
         raise source.error(["instances"], cause)
     axes = _ALWAYS_AXES.union(*(generator.model_fields_set for generator in generators))
+    calls = {name for entry in config.instances if entry.python for name in entry.python.call}
     groups: dict[str, Group] = {}
     seen: set[tuple[str, str, str]] = set()
     for index, entry in enumerate(config.instances):
         try:
-            found = _generated(entry.generate, axes) if entry.generate else _read(entry, source)
+            if entry.python:
+                found = _called(entry.python, len(calls) > 1, source.path.parent)
+            else:
+                found = _generated(entry.generate, axes) if entry.generate else _read(entry, source)
             for labels, instance in found:
                 labels = labels if entry.group is None else {"group": entry.group}
                 key = repr((labels, entry.where))
                 if (key, instance.name, instance.digest) not in seen:
                     seen.add((key, instance.name, instance.digest))
                     groups.setdefault(key, Group(labels, [], index)).instances.append(instance)
-        except InputError as error:
+        except (InputError, CodeError) as error:
             raise source.error(["instances", index], str(error)) from None
     return list(groups.values())
 
@@ -82,6 +96,48 @@ def _generated(spec: Generate, axes: set[str]) -> Iterator[tuple[Labels, Instanc
         for seed in range(spec.seed, spec.seed + spec.count):
             shop = generate(**size, seed=seed)
             yield labels, Instance(f"seed {seed}", shop, _shop_digest(shop), generated=True)
+
+
+def _called(spec: FromPython, name_calls: bool, folder: Path) -> Iterator[tuple[Labels, Instance]]:
+    if not 0 < len(spec.call) * spec.count * prod(map(len, spec.axes.values())) <= MAX_CALLS:
+        raise InputError(f"this must make from 1 to {MAX_CALLS:,} instances")
+    for code in (find(spelling, folder) for spelling in spec.call):
+        for values in product(*spec.axes.values()):
+            keywords = dict(zip(spec.axes, values, strict=True))
+            labels = {"call": code.spelling} if name_calls else {}
+            labels |= {name: _label_of_keyword(value) for name, value in keywords.items()}
+            for seed in range(spec.seed, spec.seed + spec.count):
+                try:
+                    (problem, digest), _ = call(code, _instance_of, keywords | {"seed": seed})
+                except CodeError as error:
+                    given = "".join(f", {name} {label}" for name, label in labels.items())
+                    raise InputError(f"{error} (for seed {seed}{given})") from None
+                yield (
+                    labels or {"call": code.spelling},
+                    Instance(f"seed {seed}", problem, digest, True),
+                )
+
+
+def _label_of_keyword(value: Any) -> str:
+    try:
+        return "none" if value is None else label_of(value)
+    except ValueError:
+        return json.dumps(value)
+
+
+def _instance_of(function: Any, keywords: dict[str, Any]) -> tuple[Problem, str]:
+    """In the child: the problem, and the digest of its content."""
+    seed_generators(keywords["seed"])
+    made = function(**keywords)
+    if isinstance(made, JobShop):
+        shop = validated(made)
+        return shop, _shop_digest(shop)
+    if (model := as_model(made)) is None:
+        raise CodeError(f"returned {reprlib.repr(made)}, which is neither a shop nor a model")
+    problem = model.problem()
+    whole = replace(problem, constraints=[*problem.constraints, *problem.symmetry_breaking])
+    content = [problem_to_dict(whole), len(problem.constraints), sorted(problem.helpers)]
+    return model_of(problem, model.name), _digest(json.dumps(content).encode())
 
 
 def _read(entry: Instances, source: Source) -> Iterator[tuple[Labels, Instance]]:

@@ -1,32 +1,43 @@
 """Arranges the summary as the tables and plots that a config asks for."""
 
+import re
 from collections.abc import Sequence
+from math import nan
 
 import pandas as pd
 
-from supersol.experiments.schema import MEASURE, Config, Plot, TableView, View, is_number
+from supersol.experiments.schema import MEASURE, Config, Measure, Plot, TableView, View, is_number
 from supersol.experiments.selection import Measurement, described, grouped, other_axes, select
+from supersol.experiments.summary import InstanceKey
 from supersol.report.curves import Curve, Figure, Mark
 from supersol.report.pivot import Pivot, Value
 
 
-def pivots_of(config: Config, summary: pd.DataFrame) -> dict[str, Pivot]:
+def pivots_of(config: Config, summary: pd.DataFrame, experiment: str = "") -> dict[str, Pivot]:
     """By file name. A config that asks for no table gets one for each measure."""
     tables = config.tables or [
         TableView(name=f"{name}-table"[:100], measure=[name]) for name in config.measures
     ]
     selected = [(table, select(table, summary, config)) for table in tables]
-    return {table.name: _pivot(table, entries, config) for table, entries in selected if entries}
+    return {
+        table.name: _pivot(table, entries, config, experiment)
+        for table, entries in selected
+        if entries
+    }
 
 
 def figures_of(config: Config, summary: pd.DataFrame) -> dict[str, Figure]:
     selected = [(plot, select(plot, summary, config)) for plot in config.plots]
     return {
-        plot.name: _figure(plot, entries, summary, config) for plot, entries in selected if entries
+        plot.name: _solved(plot, entries, config)
+        if plot.solved
+        else _figure(plot, entries, summary, config)
+        for plot, entries in selected
+        if entries
     }
 
 
-def _pivot(table: TableView, entries: list[Measurement], config: Config) -> Pivot:
+def _pivot(table: TableView, entries: list[Measurement], config: Config, experiment: str) -> Pivot:
     rows = [*table.rows, *other_axes(entries, [*table.rows, *table.columns])]
     if not table.rows and not table.columns:
         axes = list(entries[0].labels)
@@ -36,7 +47,8 @@ def _pivot(table: TableView, entries: list[Measurement], config: Config) -> Pivo
             *entry.estimate[1:],
             paper=entry.paper,
             left_out=entry.estimate.averaged < entry.instances,
-            unproved=config.unproved == "include" and entry.proved < entry.instances,
+            unproved=entry.rests_on_unproved,
+            statistic="share" if entry.measure.is_share else entry.measure.statistic,
         )
         for entry in entries
     }
@@ -49,6 +61,9 @@ def _pivot(table: TableView, entries: list[Measurement], config: Config) -> Pivo
         columns=_in_order(entries, table.columns, table),
         values=values,
         decimals=table.decimals,
+        caption=table.caption,
+        label=table.label
+        or re.sub(r"[^\w:.+-]", "-", f"tab:{experiment}-{table.name}", flags=re.A),
     )
 
 
@@ -82,7 +97,7 @@ def _figure(
         ticks = ["×".join(filter(None, key)) for key in keys]
         places = [keys.index(entry.at(along)) for entry in entries]
     marks = {
-        entry.at(entry.labels): Mark(x, *entry.estimate[1:], entry.proved == entry.instances)
+        entry.at(entry.labels): Mark(x, *entry.estimate[1:], entry.is_exact)
         for entry, x in zip(entries, places, strict=True)
     }
     panels = {
@@ -100,6 +115,43 @@ def _figure(
         panels=panels,
         ticks=ticks,
         log=plot.log,
+    )
+
+
+def _solved(plot: Plot, entries: list[Measurement], config: Config) -> Figure:
+    """How many instances were solved within each effort. Groups of instances are pooled."""
+    named = [*plot.series, *plot.panels]
+    of_grid = [axis for axis in entries[0].labels if axis in config.run_axes and axis not in named]
+    series = [*plot.series, *(axis for axis in of_grid if len(grouped(entries, [axis])) > 1)]
+    solved = Measure(of=plot.solved or "proved")
+
+    def marks(members: list[Measurement]) -> list[Mark]:
+        efforts: dict[InstanceKey, float] = {}
+        for entry in members:
+            done, spent = (
+                entry.sample.values(solved),
+                entry.sample.values(entry.measure, of_all=True),
+            )
+            efforts |= {instance: spent[instance] for instance in spent if done.get(instance)}
+        counts = {effort: count for count, effort in enumerate(sorted(efforts.values()), 1)}
+        return [Mark(effort, count, nan, nan, True) for effort, count in counts.items()]
+
+    what = {"proved": "proved", "feasible": "with an answer", "super": "with a super solution"}
+    effort = config.label_of(*config.measures_of(plot))
+    return Figure(
+        title=plot.title or f"Instances {what[solved.of]} against {effort}",
+        x_label=plot.x_label or effort,
+        y_label=f"instances {what[solved.of]}",
+        panels={
+            _legend(plot.panels, panel): [
+                Curve(_legend(series, key), marks(curve))
+                for key, curve in grouped(members, series).items()
+            ]
+            for panel, members in grouped(entries, plot.panels).items()
+        },
+        ticks=[],
+        log=plot.log,
+        cumulative=True,
     )
 
 

@@ -5,13 +5,14 @@ from typing import Any
 import pandas as pd
 
 from supersol.experiments.design import Design
-from supersol.experiments.methods import QUANTITIES
+from supersol.experiments.methods import QUANTITIES, SHARES, Record, shares_of
 from supersol.experiments.summary import Records
 
 
 def list_runs(design: Design, records: Records) -> pd.DataFrame:
     """A variant is listed once, with the labels that its cells share, unless it is a run too."""
     names = {name for measure in design.config.measures.values() for name in measure.quantities}
+    shares = {name.rpartition(".")[2] for name in names}.intersection(SHARES)
     compared = [
         (whose, name)
         for whose in design.config.compared
@@ -20,12 +21,15 @@ def list_runs(design: Design, records: Records) -> pd.DataFrame:
     ]
     # An axis may have a quantity's name, as `horizon` has when it is an option.
     columns = {name: f"found_{name}" if name in design.axes else name for name in QUANTITIES}
-    columns = {"status": "status", **columns, "error": "error"}
+    columns = {"status": "status", **columns, "error": "error", "printed": "printed"}
     rows: list[dict[str, Any]] = []
     variants: dict[tuple[str, str], dict[str, Any]] = {}
 
+    def shown(key: str) -> Record:
+        return records[key] | {name: shares_of(records[key])[name] for name in shares}
+
     def row_of(key: str, labels: dict[str, str], instance: str, role: str) -> dict[str, Any]:
-        found = {columns[name]: value for name, value in records[key].items() if name in columns}
+        found = {columns[name]: value for name, value in shown(key).items() if name in columns}
         return {**labels, "instance": instance, "role": role, **found}
 
     for cell in design.cells:
@@ -33,7 +37,7 @@ def list_runs(design: Design, records: Records) -> pd.DataFrame:
             rows.append(row_of(cell.setup.key(instance), cell.labels, instance.name, "run"))
             keys = {whose: setup.key(instance) for whose, setup in cell.variants.items()}
             rows[-1] |= {
-                f"{whose}_{name}": records[keys[whose]].get(name) for whose, name in compared
+                f"{whose}_{name}": shown(keys[whose]).get(name) for whose, name in compared
             }
             for whose, key in keys.items():
                 if shared := variants.get((key, instance.name)):

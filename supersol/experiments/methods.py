@@ -1,14 +1,20 @@
 """The ways to make one run, and the numbers that are kept of it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import supersol
 from supersol.csp.model import Model
 from supersol.csp.plan import ModelPlan
+from supersol.csp.result import Result
 from supersol.errors import InputError
 from supersol.experiments import simulated
+from supersol.experiments.calling import call
+from supersol.experiments.code import Code
+from supersol.experiments.own_methods import own_method
+from supersol.experiments.rules import Problem, case_for, rules_in
 from supersol.jobshop.encoder import Encoding, encode
 from supersol.jobshop.instance import JobShop, Label, Operation, Option
 from supersol.jobshop.options import settings_for
@@ -16,17 +22,21 @@ from supersol.jobshop.plan import Plan, Repair
 from supersol.jobshop.units import Time, to_json, to_time
 from supersol.scheduling.paper_csp import missing_from_paper
 from supersol.solver.budget import Budget
-from supersol.solver.variable_orders import VariableOrder
+from supersol.solver.variable_orders import VariableOrder, first_solution
 
-Problem = JobShop | Model
 Record = dict[str, Any]
 """A run's `status`, those of the quantities that it has, and the `trace` of its improvements."""
+
+PROVED = {"optimal", "infeasible"}
 
 OF_SHOPS = ("horizon", "makespan", "lower_bound")
 OF_DUE_DATES = ("tardiness", "tardiness_bound", "late_jobs")
 OF_MODELS = ("objective", "guarantee")
 SIMULATED = ("moved", "start_delay", "on_time", "finish", "padding")
+SHARES = ("feasible", "proved", "super")
+"""These are 1 or 0, and follow from how a run ended."""
 QUANTITIES = (
+    *SHARES,
     *OF_SHOPS,
     *OF_DUE_DATES,
     *SIMULATED,
@@ -73,21 +83,54 @@ def run(problem: Problem, keywords: dict[str, Any]) -> Record:
     if method == "simulate":
         assert isinstance(problem, JobShop)
         return simulated.run(problem, options)
-    plan = _METHODS[method](problem, options)
+    problem, options = with_own_options(problem, options)
+    function = partial(own_method, method) if isinstance(method, Code) else METHODS[method]
+    plan = function(problem, **options)
     record = _record_of(plan)
+    if isinstance(method, Code):
+        record["own"] = True
     return record | {"trace": _trace_of(plan, record, options.get("objective", "default"))}
 
 
-def _solve(problem: Problem, options: dict[str, Any]) -> Plan | ModelPlan:
+def built_in(keywords: dict[str, Any]) -> dict[str, Any]:
+    """The nearest run that calls none of the config's code."""
+    return {
+        name: value
+        for name, value in keywords.items()
+        if not isinstance(value, Code) and name != "parameters"
+    }
+
+
+def shares_of(record: Record) -> Record:
+    status = record["status"]
+    feasible = {"optimal": 1, "feasible": 1, "infeasible": 0}.get(status)
+    is_super = 0 if record.get("unrepairable") else None if "undecided" in record else feasible
+    return {"feasible": feasible, "proved": int(status in PROVED), "super": is_super}
+
+
+def with_own_options(problem: Problem, options: dict[str, Any]) -> tuple[Problem, dict[str, Any]]:
+    """An option may be a function of the problem. Its value belongs to that copy of the problem."""
+    for name, code in options.items():
+        if isinstance(code, Code) and name != "method":
+            problem, options = call(code, _option_of, problem, options, name).value
+    return problem, options
+
+
+def _option_of(function: Any, problem: Problem, options: dict[str, Any], name: str) -> Any:
+    value = function(problem)
+    return problem, options | {name: list(value) if isinstance(value, Iterator) else value}
+
+
+def _solve(problem: Problem, **options: Any) -> Plan | ModelPlan:
     return supersol.solve(problem, **options)
 
 
-def _plain(problem: Problem, options: dict[str, Any]) -> Plan | ModelPlan:
+def _plain(problem: Problem, **options: Any) -> Plan | ModelPlan:
     nothing_breaks = "break_machines" if isinstance(problem, JobShop) else "break_set"
-    return _solve(problem, options | {nothing_breaks: []})
+    return _solve(problem, **options | {nothing_breaks: []})
 
 
-def _padding(shop: JobShop, options: dict[str, Any]) -> Plan:
+def _padding(shop: JobShop, **options: Any) -> Plan:
     """The best plain schedule once everything that can break is longer by its delay."""
     asked = {name: options.pop(name, None) for name in ("delay", "break_machines")}
     settings = settings_for(shop, b=0, **asked)
@@ -119,16 +162,36 @@ def _padding(shop: JobShop, options: dict[str, Any]) -> Plan:
     return plan
 
 
-def _first_optimal(shop: JobShop, options: dict[str, Any]) -> Plan:
-    """The optimal schedule that plain MAC finds first, with the repairs that it happens to have."""
-    limits = options.pop("time_limit"), options.pop("node_limit", None)
-    first = _first_schedule(shop, options.pop("variable_order", "input"), *limits)
-    del options["workers"]
+def _first_optimal(problem: Problem, **options: Any) -> Plan | ModelPlan:
+    """The optimal solution that plain MAC finds first, with the repairs that it happens to have."""
+    limits = options["time_limit"], options.get("node_limit")
+    order, rules = options.get("variable_order", "input"), rules_in(options)
+    if not isinstance(problem, JobShop):
+        return _first_of_model(problem, order, Budget(*limits), rules)
+    first = _first_schedule(problem, order, *limits)
     if first.starts is None:
         return first
-    schedule = replace(first, settings=settings_for(shop, **options))
-    audited = supersol.audit(schedule, horizon=first.makespan, **options)
+    schedule = replace(first, settings=settings_for(problem, **rules))
+    audited = supersol.audit(schedule, horizon=first.makespan, **rules)
     return replace(audited, status=first.status, lower_bound=first.lower_bound, stats=first.stats)
+
+
+def _first_of_model(
+    model: Model, order: VariableOrder, budget: Budget, rules: dict[str, Any]
+) -> ModelPlan:
+    from supersol.api import model_engines
+
+    problem = model.problem()
+    first = first_solution(problem, order, partial(model_engines.search, "auto", 1), budget)
+    stats = {"nodes": budget.nodes, "seconds": budget.seconds}
+    if first.values is None:
+        blank = case_for(model, rules).plan(Result("unknown"), stats)
+        return replace(blank, status=first.status)
+    solution = {
+        name: problem.symbols.shown(x, first.values[x]) for x, name in enumerate(problem.names)
+    }
+    audited = supersol.audit(model, solution=solution, workers=1, **rules)
+    return replace(audited, status=first.status, stats=stats)
 
 
 @lru_cache(maxsize=1024)
@@ -147,7 +210,7 @@ def _plain_encoding(shop: JobShop) -> Encoding:
     return encode(shop, settings_for(shop, break_machines=[]))
 
 
-_METHODS: dict[str, Any] = {
+METHODS: dict[str, Any] = {
     "solve": _solve,
     "plain": _plain,
     "padding": _padding,
@@ -156,7 +219,9 @@ _METHODS: dict[str, Any] = {
 
 
 def _record_of(plan: Plan | ModelPlan) -> Record:
-    record = {"status": plan.status, "nodes": plan.stats["nodes"], "seconds": plan.stats["seconds"]}
+    stats = {name: plan.stats.get(name) for name in ("nodes", "seconds", "printed", "error")}
+    record: Record = {"status": plan.status}
+    record |= {name: value for name, value in stats.items() if value not in (None, "")}
     if plan.status in ("optimal", "feasible"):
         free = set() if isinstance(plan, Plan) else set(plan.settings.get("auxiliary", ()))
         sizes = [len(moves.keys() - free) - len(broken) for broken, moves in plan.repairs]

@@ -5,18 +5,22 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from supersol.api.cases import case_of
-from supersol.api.keywords import MODEL_ONLY, SHOP_ONLY
 from supersol.api.simulation import MAX_RUNS
 from supersol.errors import InputError
-from supersol.experiments.methods import Problem, check_method
+from supersol.experiments.code import names_code
+from supersol.experiments.methods import METHODS, check_method, with_own_options
+from supersol.experiments.rules import RULES, Problem, case_for
 from supersol.experiments.validation import Count, Label, Many, Positive, Section, as_list, label_of
+from supersol.formats.yaml_source import unknown
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.options import MAX_SPREAD
 from supersol.jobshop.units import to_time
 from supersol.solver.variable_orders import VariableOrder
 
-Method = Literal["solve", "plain", "padding", "first-optimal", "simulate"]
+_METHODS = (*METHODS, "simulate")
+_FOR_SHOPS = ("padding", "simulate")
+
+MAY_BE_CODE = ("method",)
 
 DEFAULT_NODE_LIMIT = 1_000_000
 """For a run with no limit of its own, so that every experiment ends."""
@@ -30,9 +34,7 @@ _SEARCHED = _LIMITED | {"engine", "no_symmetry_breaking", "seed"}
 _USED_BY = {
     "plain": _SEARCHED,
     "padding": _SEARCHED | {"delay", "break_machines"},
-    "first-optimal": _LIMITED
-    | {"a", "b", "delay", "break_kind", "keep_order", "variable_order"}
-    | {"break_machines", "repair_jobs", "repair_machines"},
+    "first-optimal": _LIMITED | {"variable_order", *RULES} - {"horizon"},
 }
 """Dropping the options that a method ignores lets the cells that differ in them share one run."""
 
@@ -59,8 +61,15 @@ def _time(value: Any) -> Any:
 Time = Annotated[Any, AfterValidator(_time)]
 
 
+def _method(name: str) -> str:
+    if name not in _METHODS and not names_code(name):
+        raise ValueError(unknown("value", name, [*_METHODS, "file.py:function"]))
+    return name
+
+
 class Options(Section):
-    method: Method = "solve"
+    method: Annotated[str, AfterValidator(_method)] = "solve"
+    parameters: dict[str, Any] = {}
     a: Positive = 1
     b: Count = 2
     delay: Time = None
@@ -99,6 +108,11 @@ class Options(Section):
         """The options that matter and differ from their defaults: the same for the same run."""
         unused = {name for name, method in _ONLY_FOR.items() if method != self.method}
         given = self.model_dump(exclude_defaults=True, exclude=unused)
+        if names_code(self.method):  # A function of the user's cannot know our defaults.
+            given |= self.model_dump(include={"a", "b", "seed", *self.model_fields_set} - unused)
+            given = {name: value for name, value in given.items() if value not in (None, {})}
+        else:
+            given.pop("parameters", None)
         if extra := given.pop("extra_delay", 0):
             if not isinstance(self.delay, int | float):
                 raise InputError("extra_delay needs a delay that is a plain number")
@@ -117,10 +131,8 @@ class Options(Section):
 
 def check(problem: Problem, keywords: dict[str, Any]) -> None:
     """Raises the InputError that the run would, without a search."""
-    if keywords.get("method") not in (None, "plain") and not isinstance(problem, JobShop):
+    if keywords.get("method") in _FOR_SHOPS and not isinstance(problem, JobShop):
         raise InputError(f"the method {keywords['method']} is for job shops, and this is a model")
     if isinstance(problem, JobShop):
         check_method(keywords, problem)
-    asked = {name: keywords.get(name) for name in ("delay", *SHOP_ONLY, *MODEL_ONLY)}
-    asked |= {name: keywords.get(name, Options.model_fields[name].default) for name in ("a", "b")}
-    case_of(problem, keywords.get("objective", "default"), False, asked)
+    case_for(*with_own_options(problem, keywords))

@@ -13,6 +13,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from supersol.errors import InputError
+from supersol.experiments.calling import cause_of_death
 from supersol.experiments.dispatch import Lost
 from supersol.experiments.tasks import BATCH_SECONDS, Done, Task, joined, rehearse, run_each
 
@@ -106,7 +107,7 @@ class _Worker:
         except (EOFError, OSError):
             self.process.join(1)
             self.stop()
-            return Lost(f"a worker died ({_cause_of_death(self.process.exitcode or 0)})")
+            return Lost(f"a worker died ({cause_of_death(self.process.exitcode or 0)})")
         if error:
             raise error
         return None
@@ -136,10 +137,6 @@ def _ignoring_interrupt() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, previous)
-
-
-def _cause_of_death(code: int) -> str:
-    return f"exit code {code}" if code >= 0 else f"signal {-code}: {signal.strsignal(-code)}"
 
 
 def _serve(orders: Connection, runs: Connection) -> None:

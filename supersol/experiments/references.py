@@ -2,16 +2,18 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from supersol.errors import InputWarning
 from supersol.experiments.grid import Labels
-from supersol.experiments.methods import OF_DUE_DATES, OF_MODELS, OF_SHOPS, TRACED, Problem
+from supersol.experiments.methods import OF_DUE_DATES, OF_MODELS, OF_SHOPS, TRACED
+from supersol.experiments.rules import Problem
 from supersol.experiments.schema import MEASURE, Claim, Config, View
 from supersol.formats.yaml_source import Place, Source, unknown
 from supersol.jobshop.instance import JobShop
 
 _SUMMARY_COLUMNS = ("effort", "instances", "proved", "infeasible", "failed", "paper", "seconds")
-_RUN_COLUMNS = ("instance", "role", "status", "error")
+_RUN_COLUMNS = ("instance", "role", "status", "error", "printed")
 
 
 def check_references(config: Config, source: Source, axes: list[str], cells: list[Labels]) -> None:
@@ -51,10 +53,17 @@ def check_quantities(config: Config, source: Source, problems: Sequence[Problem]
 
 def _check_axis_names(config: Config, source: Source, axes: list[str]) -> None:
     columns = [column for name in config.measures for column in config.columns_of(name)]
-    for index, block in enumerate(config.grid):
-        for axis in block:
-            if axes.count(axis) > 1 or axis in (*_SUMMARY_COLUMNS, *_RUN_COLUMNS, *columns):
-                raise source.error(["grid", index, axis], "the results have a column of this name")
+    places: list[tuple[Any, ...]] = [
+        ("grid", index, axis) for index, block in enumerate(config.grid) for axis in block
+    ]
+    for index, entry in enumerate(config.instances):
+        places += [
+            ("instances", index, "python", axis)
+            for axis in (entry.python.axes if entry.python else ())
+        ]
+    for *place, axis in places:
+        if axes.count(axis) > 1 or axis in (*_SUMMARY_COLUMNS, *_RUN_COLUMNS, *columns):
+            raise source.error([*place, axis], "the results have a column of this name")
 
 
 def _check_measures(config: Config, source: Source) -> None:
@@ -93,6 +102,11 @@ def _check_view(
     if isinstance(view, Claim):
         if view.rises:
             wanted.append(("rises", view.rises.along, view.rises.order))
+        if view.paired:
+            wanted.append(("paired", view.paired.along, [view.paired.lower, view.paired.higher]))
+            if view.paired.along not in config.run_axes:
+                cause = "a paired test needs the same instances, so name an axis of the grid"
+                raise source.error([*place, "paired", "along"], cause)
         if view.near_paper is not None and config.paper is None:
             raise source.error([*place, "near_paper"], "this needs the section 'paper'")
     for key, axis, values in wanted:

@@ -13,6 +13,7 @@ from supersol.experiments.design import Design
 from supersol.experiments.dispatch import Workers, dispatch
 from supersol.experiments.environment import solver_version
 from supersol.experiments.pool import Pool
+from supersol.experiments.refuting import refuted
 from supersol.experiments.store import opened, stored_keys
 from supersol.experiments.tasks import Task, one_of_each_kind
 from supersol.processors import usable_cores
@@ -47,20 +48,20 @@ def run_experiment(
             cluster.check_versions()
     with opened(folder, solver_version(), fresh) as store:
         runs = store.find(design.tasks)
-        reused = len(runs)
+        reused = set(runs)
         if missing := [task for key, task in design.tasks.items() if key not in runs]:
-            with _workers(missing, workers, scheduler) as crew, _bar(design, reused) as bar:
+            with _workers(missing, workers, scheduler) as crew, _bar(design, len(reused)) as bar:
                 for step in dispatch(missing, crew):
                     store.add(step.runs)
                     runs.update((run.key, run) for run in step.runs)
                     failures |= step.failures
                     crashes.update(step.crashes)
                     bar.update(len(step.runs) + len(step.failures))
+        failures |= refuted(design, runs)
         from supersol.experiments.folder import write_results  # Imports pandas.
 
-        return ExperimentOutcome(
-            write_results(design, runs, failures, folder), reused, failures, crashes
-        )
+        report = write_results(design, runs, failures, folder)
+        return ExperimentOutcome(report, len(reused - failures.keys()), failures, crashes)
 
 
 @contextmanager

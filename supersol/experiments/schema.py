@@ -1,12 +1,13 @@
 """The sections of a config. docs/configs.md says what each key means."""
 
+import re
 from functools import cached_property
 from math import isclose
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
-from supersol.experiments.methods import QUANTITIES
+from supersol.experiments.methods import QUANTITIES, SHARES
 from supersol.experiments.options import Options
 from supersol.experiments.validation import (
     Count,
@@ -20,6 +21,7 @@ from supersol.experiments.validation import (
 )
 from supersol.formats import READING_KEYWORDS
 from supersol.formats.yaml_source import DECIMAL, unknown
+from supersol.report.markup import split_mathematics
 
 MEASURE = "measure"
 """The axis that tells the measures apart, in a view of several."""
@@ -64,8 +66,23 @@ def _as_flags(columns: Any) -> Any:
     ]
 
 
+class FromPython(Section):
+    """Its other keys are the function's keywords."""
+
+    model_config = ConfigDict(extra="allow")
+
+    call: Many[str]
+    count: Positive = 25
+    seed: Count = 1
+
+    @property
+    def axes(self) -> dict[str, list[Any]]:
+        return {name: as_list(values) for name, values in (self.model_extra or {}).items()}
+
+
 class Instances(Section):
     generate: Generate | None = None
+    python: FromPython | None = None
     files: Many[str] | None = None
     format: str | None = None
     instance: Label | None = None
@@ -90,17 +107,28 @@ class Instances(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.exactly_one_of("generate", "files")
+        self.exactly_one_of("generate", "files", "python")
         # A format has always been passed over beside `generate`.
-        for key in self.reading.keys() - {"format"} if self.generate else ():
-            raise ValueError(f"'{key}' says how to read files, so it does not go with 'generate'")
+        for key in self.reading.keys() - {"format"} if not self.files else ():
+            other = "generate" if self.generate else "python"
+            raise ValueError(f"'{key}' says how to read files, so it does not go with '{other}'")
         return self
+
+
+Statistic = Literal["mean", "median", "geometric-mean"]
+
+
+def _statistic(name: Any) -> Any:
+    usual = ("geometric", "geometric_mean", "geometric mean", "geomean", "gmean")
+    return "geometric-mean" if name in usual else name
 
 
 class Measure(Section):
     of: Quantity
     per: Quantity | None = None
     ratio: Literal["each", "totals"] = "each"
+    statistic: Annotated[Statistic, BeforeValidator(_statistic)] = "mean"
+    shift: Annotated[float, Field(ge=0)] = 0
     label: Label | None = None
 
     @model_validator(mode="before")
@@ -111,6 +139,22 @@ class Measure(Section):
     @property
     def quantities(self) -> list[str]:
         return [self.of] if self.per is None else [self.of, self.per]
+
+    @property
+    def of_shares(self) -> bool:
+        return all(name.rpartition(".")[2] in SHARES for name in self.quantities)
+
+    @property
+    def is_share(self) -> bool:
+        return self.of_shares and self.per is None and self.statistic == "mean"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.ratio == "totals" and self.statistic != "mean":
+            raise ValueError(f"a ratio of totals is one number, so it has no {self.statistic}")
+        if self.shift and self.statistic != "geometric-mean":
+            raise ValueError("a shift is for 'statistic: geometric-mean'")
+        return self
 
 
 class Published(NamedTuple):
@@ -167,9 +211,29 @@ class View(Section):
         return {"where": list(self.where)}
 
 
+def _caption(text: str) -> str:
+    for at, part in enumerate(split_mathematics(text)):
+        bare = re.sub(r"\\.", "", part)
+        if at % 2 and bare.count("{") != bare.count("}"):
+            raise ValueError(f"the braces in ${part}$ do not match")
+        if "$" in bare:
+            raise ValueError(
+                "a $ starts mathematics that does not end; write \\$ for a dollar sign"
+            )
+    return text
+
+
+def _latex_label(text: str) -> str:
+    if not re.fullmatch(r"[\w:./+-]+", text, re.ASCII):
+        raise ValueError(f"'{text}' cannot be a LaTeX label; use letters, digits, ':' and '-'")
+    return text
+
+
 class TableView(View):
     name: FileName
     title: Label | None = None
+    caption: Annotated[Label, AfterValidator(_caption)] | None = None
+    label: Annotated[Label, AfterValidator(_latex_label)] | None = None
     rows: Many[str] = []
     columns: Many[str] = []
     decimals: Annotated[int, Field(ge=0, le=9)] = 2
@@ -182,11 +246,20 @@ class TableView(View):
 class Plot(View):
     name: FileName
     title: Label | None = None
-    x: Many[str]
+    x: Many[str] = []
+    solved: Literal["proved", "feasible", "super"] | None = None
     series: Many[str] = []
     panels: Many[str] = []
     x_label: Label | None = None
     log: Many[Literal["x", "y"]] = []
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not (self.x or self.solved):
+            raise ValueError("the key 'x' is missing")
+        if self.x and self.solved:
+            raise ValueError("a plot with 'solved' has its measure across, so it takes no 'x'")
+        return self
 
     @property
     def axes_named(self) -> dict[str, list[str]]:
@@ -222,16 +295,25 @@ class LargerEffect(Section):
     than: Many[str]
 
 
+class Paired(Section):
+    along: str
+    lower: Label
+    higher: Label
+    test: Literal["wilcoxon", "t", "sign"] = "wilcoxon"
+    level: Annotated[float, Field(gt=0, lt=1)] = 0.05
+
+
 class Claim(View):
     text: Label
     every_cell: Between | None = None
     rises: Rises | None = None
     larger_effect: LargerEffect | None = None
+    paired: Paired | None = None
     near_paper: Annotated[float, Field(ge=0)] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.exactly_one_of("every_cell", "rises", "larger_effect", "near_paper")
+        self.exactly_one_of("every_cell", "rises", "larger_effect", "paired", "near_paper")
         return self
 
     @property
@@ -239,6 +321,7 @@ class Claim(View):
         effect = self.larger_effect
         return super().axes_named | {
             "rises": [self.rises.along] if self.rises else [],
+            "paired": [self.paired.along] if self.paired else [],
             "larger_effect": [effect.of, *effect.than] if effect else [],
         }
 
@@ -275,6 +358,11 @@ class Config(Section):
         if self.paper and measure in (self.paper.measures or [self.first_measure]):
             return self.paper.at(labels)
         return None
+
+    @property
+    def run_axes(self) -> set[str]:
+        """The axes along which the instances stay the same."""
+        return {"effort", MEASURE, *(axis for block in self.grid for axis in block)}
 
     def measures_of(self, view: View) -> list[str]:
         return view.measure or [self.first_measure]

@@ -7,7 +7,8 @@ import pandas as pd
 
 from supersol.experiments.estimates import Estimate
 from supersol.experiments.grid import Labels
-from supersol.experiments.schema import MEASURE, Config, Published, View
+from supersol.experiments.schema import MEASURE, Config, Measure, Published, View
+from supersol.experiments.summary import SAMPLE, Sample
 
 
 class Measurement(NamedTuple):
@@ -18,9 +19,25 @@ class Measurement(NamedTuple):
     paper: Published | None
     instances: int
     proved: int
+    measure: Measure
+    sample: Sample
 
     def at(self, axes: Iterable[str]) -> tuple[str, ...]:
         return tuple(self.labels[axis] for axis in axes)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether no limit can have changed the value."""
+        counts_all = self.measure.of_shares and self.estimate.averaged == self.instances
+        return counts_all or self.proved == self.instances
+
+    @property
+    def rests_on_unproved(self) -> bool:
+        """A share is exact whatever was proved. Runs that it cannot count are left out."""
+        if self.proved == self.instances or self.measure.of_shares:
+            return False
+        seen = self.sample.observations(self.measure)
+        return self.sample.include_unproved or not all(each.proved for each in seen)
 
 
 def select(view: View, summary: pd.DataFrame, config: Config) -> list[Measurement]:
@@ -36,6 +53,8 @@ def select(view: View, summary: pd.DataFrame, config: Config) -> list[Measuremen
             paper=config.published(measure, row),
             instances=row["instances"],
             proved=row["proved"],
+            measure=config.measures[measure],
+            sample=row[SAMPLE],
         )
         for row in summary.to_dict("records")
         for measure in measures

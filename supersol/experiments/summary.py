@@ -1,23 +1,87 @@
 """A row for each cell: how many of its runs were proved, and each measure over them."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from math import fsum, nan
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from supersol.experiments import estimates
 from supersol.experiments.design import Cell, Design
 from supersol.experiments.estimates import Estimate
-from supersol.experiments.methods import Record
+from supersol.experiments.methods import PROVED, SHARES, Record, shares_of
 from supersol.experiments.schema import Config, Measure
 
 Records = dict[str, Record]
 """By key. A run that failed has the status `failed`, and an `error`."""
 
-PROVED = {"optimal", "infeasible"}
-
 Trial = dict[str, Record]
 """What one instance gave in one cell, under the prefixes of the quantities: '' is the run."""
+
+InstanceKey = tuple[str, str]
+"""An instance's name and digest, which are the same in every cell."""
+
+SAMPLE = "_sample"
+"""The summary's last column, which holds each cell's `Sample` and is not written out."""
+
+
+class Observation(NamedTuple):
+    instance: InstanceKey
+    above: float
+    below: float
+    proved: bool
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The runs behind one row of the summary."""
+
+    trials: dict[InstanceKey, Trial]
+    effort: float | None
+    include_unproved: bool
+
+    def observations(self, measure: Measure, of_all: bool = False) -> Iterator[Observation]:
+        """Where the measure has a value. A share counts unproved runs, or it would say nothing."""
+        for instance, trial in self.trials.items():
+            if of_all or measure.of_shares or all(map(self._counts, trial.values())):
+                above = self._quantity(trial, measure.of)
+                below = self._quantity(trial, measure.per) if measure.per else 1
+                if above is not None and below is not None:
+                    yield Observation(instance, above, below, _is_proved(trial))
+
+    def values(self, measure: Measure, of_all: bool = False) -> dict[InstanceKey, float]:
+        seen = self.observations(measure, of_all)
+        return {each.instance: each.above / each.below for each in seen if each.below}
+
+    def estimate(self, measure: Measure) -> Estimate:
+        if measure.ratio == "totals":
+            return estimates.ratio_of_totals([each[1:3] for each in self.observations(measure)])
+        values = list(self.values(measure).values())
+        if measure.statistic == "median":
+            return estimates.median(values)
+        if measure.statistic == "geometric-mean":
+            return estimates.geometric_mean(values, measure.shift)
+        return estimates.share(values) if measure.is_share else estimates.mean(values)
+
+    def _counts(self, run: Record) -> bool:
+        """A method of the user's may be a heuristic, whose answers are never proved."""
+        if self.include_unproved:
+            return run["status"] != "failed"
+        return run["status"] in PROVED or (run["status"] == "feasible" and "own" in run)
+
+    def _quantity(self, trial: Trial, name: str) -> float | None:
+        whose, _, what = name.rpartition(".")
+        run = trial["" if whose == "first" else whose]
+        if what in SHARES:
+            return shares_of(run)[what]
+        if whose in ("", "first") and run.get("trace"):
+            first = run | run["trace"][0]
+            if whose == "first":
+                run = first
+            elif self.effort is not None:
+                run = _after(run, self.effort * max(1, first["nodes"]))
+        return run.get(what)
 
 
 def summarise(design: Design, records: Records) -> pd.DataFrame:
@@ -26,57 +90,41 @@ def summarise(design: Design, records: Records) -> pd.DataFrame:
     for cell in design.cells:
         trials = _trials(cell, records)
         for label, effort in config.effort_labels.items() or [("", None)]:
+            sample = Sample(trials, effort, config.unproved == "include")
             row: dict[str, Any] = cell.labels | ({"effort": label} if label else {})
-            row |= _counted_and_measured(trials, config, effort)
+            row |= _counted_and_measured(sample, config)
             if config.paper:
                 printed, row["paper"] = map(float, config.paper.at(row) or (nan, nan))
                 if config.paper.read_as:
                     row["paper_printed"] = printed
-            row["seconds"] = fsum(trial[""].get("seconds", 0) for trial in trials) / len(trials)
-            rows.append(row)
+            seconds = fsum(trial[""].get("seconds", 0) for trial in trials.values())
+            rows.append(row | {"seconds": seconds / len(trials), SAMPLE: sample})
     return pd.DataFrame(rows)
 
 
-def _trials(cell: Cell, records: Records) -> list[Trial]:
+def _trials(cell: Cell, records: Records) -> dict[InstanceKey, Trial]:
     setups = {"": cell.setup} | cell.variants
-    return [
-        {whose: records[setup.key(instance)] for whose, setup in setups.items()}
-        for instance in cell.instances
-    ]
+    return {
+        (one.name, one.digest): {whose: records[setup.key(one)] for whose, setup in setups.items()}
+        for one in cell.instances
+    }
 
 
-def _counted_and_measured(trials: list[Trial], config: Config, effort: float | None) -> Record:
-    statuses = [{record["status"] for record in trial.values()} for trial in trials]
-    allowed = PROVED if config.unproved == "exclude" else PROVED | {"feasible", "unknown"}
-    usable = [trial for trial, status in zip(trials, statuses, strict=True) if status <= allowed]
-    quantities = {name for measure in config.measures.values() for name in measure.quantities}
-    seen = [_quantities(trial, quantities, effort) for trial in usable]
+def _is_proved(trial: Trial) -> bool:
+    return all(run["status"] in PROVED for run in trial.values())
+
+
+def _counted_and_measured(sample: Sample, config: Config) -> Record:
+    statuses = [{run["status"] for run in trial.values()} for trial in sample.trials.values()]
     row: Record = {
-        "instances": len(trials),
+        "instances": len(statuses),
         "proved": sum(status <= PROVED for status in statuses),
         "infeasible": sum("infeasible" in status for status in statuses),
         "failed": sum("failed" in status for status in statuses),
     }
     for name, measure in config.measures.items():
-        row |= zip(config.columns_of(name), _measured(measure, seen), strict=True)
+        row |= zip(config.columns_of(name), sample.estimate(measure), strict=True)
     return row
-
-
-def _measured(measure: Measure, seen: list[Record]) -> Estimate:
-    """Over the trials in which the measure is defined."""
-    pairs = [(trial[measure.of], trial[measure.per] if measure.per else 1) for trial in seen]
-    pairs = [pair for pair in pairs if None not in pair]
-    if measure.ratio == "totals":
-        return estimates.ratio_of_totals(pairs)
-    return estimates.mean([above / below for above, below in pairs if below])
-
-
-def _quantities(trial: Trial, names: set[str], effort: float | None) -> Record:
-    run = trial[""]
-    whose = trial | {"first": run | run["trace"][0] if run["trace"] else run}
-    if effort is not None:
-        whose[""] = _after(run, effort * max(1, whose["first"]["nodes"]))
-    return {name: whose[name.rpartition(".")[0]].get(name.rpartition(".")[2]) for name in names}
 
 
 def _after(run: Record, nodes: float) -> Record:

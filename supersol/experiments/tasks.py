@@ -7,19 +7,20 @@ from typing import Any, NamedTuple
 
 from supersol.errors import InputError
 from supersol.experiments import methods
+from supersol.experiments.calling import CodeError
 from supersol.experiments.environment import solver_version, this_machine
+from supersol.experiments.rules import REHEARSAL, Problem
 
 BATCH_SECONDS = 0.1
 """After this long a worker hands back the rest of its batch, for whichever worker is free."""
 
-_REHEARSAL = {"node_limit": 2000, "time_limit": 2}
 _rehearsed: set[tuple[Any, ...]] = set()
 """The kinds of task whose kernels this process has loaded."""
 
 
 class Task(NamedTuple):
     key: str
-    problem: methods.Problem
+    problem: Problem
     keywords: dict[str, Any]
 
     @property
@@ -57,6 +58,8 @@ def run_each(solver: str, batch: list[Task]) -> Iterator[Done]:
         outcome: dict[str, Any] | str
         try:
             outcome = methods.run(task.problem, task.keywords)
+        except CodeError as error:
+            outcome = str(error)
         except Exception as error:  # One bad run must not end the others.
             outcome = f"{type(error).__name__}: {error}"
         yield Done([outcome], time.perf_counter() - start, this_machine())
@@ -75,4 +78,4 @@ def rehearse(tasks: list[Task]) -> None:
         if task.kind not in _rehearsed:
             _rehearsed.add(task.kind)
             with suppress(Exception):  # The real run will report it.
-                methods.run(task.problem, task.keywords | _REHEARSAL)
+                methods.run(task.problem, methods.built_in(task.keywords) | REHEARSAL)

@@ -26,7 +26,7 @@ class Section(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
         for key in data if isinstance(data, dict) else ():
-            if key not in cls.model_fields:
+            if key not in cls.model_fields and cls.model_config.get("extra") != "allow":
                 context = {"key": key, "cause": unknown("key", key, cls.model_fields)}
                 raise PydanticCustomError("unknown_key", "{cause}", context)
         return data

@@ -11,7 +11,16 @@ from typing import Any, NamedTuple
 from supersol.report.markup import one_line
 from supersol.storage import replacing
 
+FORMATS: dict[str, dict[str, Any]] = {
+    "png": {"Software": None},
+    "pdf": {"Creator": None, "Producer": None, "CreationDate": None},
+    "svg": {"Creator": None, "Date": None},
+}
+"""Each with the metadata to leave out, so that the same plot gives the same file."""
+_STYLE = {"text.parse_math": False, "pdf.fonttype": 42, "svg.hashsalt": "supersol"}
+"""Publishers refuse the Type 3 fonts that a PDF would have by default."""
 _MARKERS = "osD^vP<X>"
+_DASHES = ("-", "--", "-.", ":")
 _PANELS_ACROSS = 3
 _MAX_PANELS = 60
 
@@ -38,6 +47,8 @@ class Figure:
     ticks: list[str]
     """The names of the places 0, 1, ..., where x is no number."""
     log: Sequence[str]
+    cumulative: bool = False
+    """Each curve is a count that steps up at its marks, and has no intervals."""
 
     @property
     def marks(self) -> list[Mark]:
@@ -52,7 +63,7 @@ class Figure:
         return [name for name in self.log if least[name] > 0]
 
 
-def draw(figure: Figure, path: Path) -> None:
+def draw(figure: Figure, *paths: Path) -> None:
     import matplotlib.style
     from matplotlib.figure import Figure as Canvas
 
@@ -60,7 +71,7 @@ def draw(figure: Figure, path: Path) -> None:
     across = min(len(panels), _PANELS_ACROSS)
     down = ceil(len(panels) / across)
     labels = list(dict.fromkeys(curve.label for _, curves in panels for curve in curves))
-    style = matplotlib.style.context(["default", {"text.parse_math": False}])
+    style = matplotlib.style.context(["default", _STYLE])
     with style, warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # Missing glyphs, and empty panels.
         canvas = Canvas(figsize=(3.2 + 4.2 * across, 1 + 3.6 * down), layout="constrained")
@@ -69,15 +80,21 @@ def draw(figure: Figure, path: Path) -> None:
             shared = canvas.axes[0] if index else None
             axes = canvas.add_subplot(down, across, index + 1, sharex=shared, sharey=shared)
             for curve in curves:
-                lines[curve.label] = _draw_curve(axes, curve, labels.index(curve.label))
+                number = labels.index(curve.label)
+                if figure.cumulative:
+                    lines[curve.label] = _draw_steps(axes, curve, number, figure)
+                else:
+                    lines[curve.label] = _draw_curve(axes, curve, number)
             _label(axes, figure, title, first_in_row=index % across == 0)
         if any(labels):
             names = [textwrap.fill(one_line(label), 28) for label in lines]
             canvas.legend(lines.values(), names, loc="outside right center", frameon=False)
         canvas.suptitle(textwrap.fill(one_line(figure.title), 25 + 45 * across))
         canvas.supxlabel(_key(figure), fontsize="small", color="0.35")
-        with replacing(path) as scratch:
-            canvas.savefig(scratch, dpi=130, metadata={"Software": None})
+        for path in paths:
+            with replacing(path) as scratch:
+                canvas.savefig(scratch, dpi=130, metadata=FORMATS[path.suffix[1:]])
+            canvas.set_layout_engine("none")  # The first layout serves the other formats too.
 
 
 def _draw_curve(axes: Any, curve: Curve, style: int) -> Any:
@@ -90,6 +107,15 @@ def _draw_curve(axes: Any, curve: Curve, style: int) -> Any:
     return line
 
 
+def _draw_steps(axes: Any, curve: Curve, style: int, figure: Figure) -> Any:
+    """The last count goes on to the right edge, so that the curves can be compared there."""
+    x, y = [mark.x for mark in curve.marks], [mark.y for mark in curve.marks]
+    if x:
+        x, y = [x[0], *x, max(mark.x for mark in figure.marks)], [0, *y, y[-1]]
+    look = {"color": f"C{style % 10}", "linestyle": _DASHES[style % len(_DASHES)]}
+    return axes.step(x, y, where="post", **look)[0]
+
+
 def _label(axes: Any, figure: Figure, title: str, first_in_row: bool) -> None:
     from matplotlib import ticker
 
@@ -100,7 +126,8 @@ def _label(axes: Any, figure: Figure, title: str, first_in_row: bool) -> None:
     for name in figure.logarithmic:
         axes.set(**{f"{name}scale": "log"})
         axis = getattr(axes, f"{name}axis")
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        low, high = axis.get_view_interval()
+        axis.set_major_locator(ticker.LogLocator(subs=(1,) if high > 3000 * low else (1, 2, 5)))
         axis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
         axis.set_minor_formatter(ticker.NullFormatter())
     places = {mark.x for mark in figure.marks}
@@ -110,6 +137,8 @@ def _label(axes: Any, figure: Figure, title: str, first_in_row: bool) -> None:
         axes.set_xticks(range(len(figure.ticks)), map(one_line, figure.ticks), **slant)
     elif len(places) <= 8 and all(float(place).is_integer() for place in places):
         axes.set_xticks(sorted(places))
+    if figure.cumulative and "y" not in figure.logarithmic:
+        axes.yaxis.set_major_locator(ticker.MaxNLocator(integer=True))
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
 
@@ -117,7 +146,7 @@ def _label(axes: Any, figure: Figure, title: str, first_in_row: bool) -> None:
 def _key(figure: Figure) -> str:
     if not figure.marks:
         return "No cell has a value."
-    parts = ["Bars: 95% intervals."]
+    parts = [] if figure.cumulative else ["Bars: 95% intervals."]
     if not all(mark.proved for mark in figure.marks):
         parts.append("Hollow marks: some runs were not proved.")
     if len(figure.logarithmic) < len(figure.log):

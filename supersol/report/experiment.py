@@ -16,6 +16,7 @@ _RULINGS = {True: "Holds here", False: "Does not hold here", None: "Cannot be to
 _STATUSES = {
     "optimal": "proved optimal",
     "infeasible": "proved infeasible",
+    "own": "answered by the config's own methods with no proof",
     "feasible": "stopped by a limit with a plan",
     "unknown": "stopped by a limit with none",
     "failed": "failed",
@@ -84,7 +85,7 @@ def report_markdown(report: Report) -> str:
 def _runs(report: Report) -> str:
     statuses = report.statuses
     stopped = statuses["feasible"] + statuses["unknown"]
-    unproved = stopped + statuses["failed"]
+    unproved = stopped + statuses["own"] + statuses["failed"]
     counts = [f"{statuses[name]:,} {words}" for name, words in _STATUSES.items() if statuses[name]]
     text = f"{counted(statuses.total(), 'run')}: {', '.join(counts)}. Not proved: {unproved:,}."
     if stopped:

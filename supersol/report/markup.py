@@ -1,22 +1,27 @@
 """Keeps a user's text as text in Markdown, LaTeX and CSV."""
 
 import re
+import unicodedata
+from collections.abc import Callable
 from typing import Any
 
 from supersol.report.terminal import printable
 
+_SYMBOLS = {
+    **{sign: unicodedata.name(sign).split()[-1].lower() for sign in "αβγδεζηθικμνξπρστυφχψω"},
+    **{"λ": "lambda", "Δ": "Delta", "Σ": "Sigma", "∞": "infty", "≠": "neq", "≈": "approx"},
+    **{"×": "times", "÷": "div", "±": "pm", "≥": "geq", "≤": "leq"},
+}
+"""pdfLaTeX knows these only as mathematics."""
+_IN_MATHEMATICS = str.maketrans({sign: f"{{\\{name}}}" for sign, name in _SYMBOLS.items()})
 _LATEX = {
+    **{sign: f"$\\{name}$" for sign, name in _SYMBOLS.items()},
     **{character: "\\" + character for character in "&%$#_{}"},
     **{character: f"{{{character}}}" for character in "[]*"},
     **{character: f"${character}$" for character in "<>|"},
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
-    "×": r"$\times$",
-    "÷": r"$\div$",
-    "±": r"$\pm$",
-    "≥": r"$\geq$",
-    "≤": r"$\leq$",
     "–": "--",
     "†": r"\dag{}",
     "‡": r"\ddag{}",
@@ -30,6 +35,24 @@ def markdown(text: str) -> str:
 
 def latex(text: str) -> str:
     return one_line(text).translate(str.maketrans(_LATEX))
+
+
+def split_mathematics(caption: str) -> list[str]:
+    """Text and mathematics in turn. Mathematics stands between dollar signs."""
+    return re.split(r"(?<!\\)\$((?:[^$\\]|\\.)+)\$", one_line(caption))
+
+
+def with_mathematics(caption: str, as_text: Callable[[str], str]) -> str:
+    """The text is escaped by `as_text`, and the mathematics is left as its author wrote it."""
+    parts = []
+    for at, part in enumerate(split_mathematics(caption)):
+        if at % 2:
+            parts.append(
+                "$" + re.sub(r"(?<!\\)[%#]", r"\\\g<0>", part).translate(_IN_MATHEMATICS) + "$"
+            )
+        else:  # The guards keep the spaces at its ends.
+            parts.append(as_text("x" + part.replace("\\$", "$") + "x")[1:-1])
+    return "".join(parts)
 
 
 def one_line(text: str) -> str:

@@ -1,6 +1,6 @@
 """A table of one measure, with axes down and across, as text, Markdown, CSV or LaTeX."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, takewhile
 from math import isnan
@@ -10,13 +10,14 @@ from typing import NamedTuple
 import pandas as pd
 from tabulate import tabulate
 
-from supersol.report.markup import frame_csv, latex, markdown, one_line
+from supersol.report.markup import frame_csv, latex, markdown, one_line, with_mathematics
 
 Key = tuple[str, ...]
 
 _LEFT_OUT, _UNPROVED, _REREAD = "*", "†", "‡"
 _MEANINGS = {
     "±": "±: 95% interval.",
+    "[": "In square brackets: 95% interval.",
     _LEFT_OUT: f"{_LEFT_OUT}: some instances are left out, as unproved, failed or without a value.",
     _UNPROVED: f"{_UNPROVED}: includes the best plans of runs that were not proved.",
     _REREAD: f"{_REREAD}: as the paper prints it; the value in brackets is how it is read here.",
@@ -31,6 +32,8 @@ class Value(NamedTuple):
     """As printed, and as read."""
     left_out: bool
     unproved: bool
+    statistic: str = "mean"
+    """What `mean` really is. Only a mean has an interval that is the same on both sides."""
 
 
 @dataclass(frozen=True)
@@ -42,8 +45,16 @@ class Pivot:
     columns: list[Key]
     values: dict[tuple[Key, Key], Value]
     decimals: int
+    caption: str | None = None
+    """Stands for the title in Markdown and LaTeX, and may hold mathematics."""
+    label: str | None = None
     names_measures: bool = False
     """The last of the rows' axes tells measures apart, which share the paper's values."""
+
+    @property
+    def statistic(self) -> str:
+        names = {value.statistic for value in self.values.values()}
+        return names.pop().replace("-", " ") if len(names) == 1 else "value"
 
     @property
     def has_paper(self) -> bool:
@@ -76,7 +87,7 @@ def _aligned(pivot: Pivot) -> str:
     heads = [[*[""] * len(stub), *labels] for labels in zip(*_thinned(pivot.columns), strict=True)]
     above, _, below = zip(*(name.rpartition(" ") for name in stub), strict=True)
     heads.append([*above, *[""] * len(pivot.columns)])
-    heads.append([*below, *(["" if depth else "mean"] * len(pivot.columns))])
+    heads.append([*below, *(["" if depth else pivot.statistic] * len(pivot.columns))])
     cells = [list(map(one_line, line)) for line in (*heads, *_body(pivot))]
     rule, *lines, _ = tabulate(cells, disable_numparse=True).split("\n")
     corner = len("  ".join(rule.split("  ")[: len(stub)]))
@@ -93,7 +104,7 @@ def as_markdown(pivot: Pivot) -> str:
     headers += ["<br>".join(map(markdown, _heading(pivot, key))) for key in pivot.columns]
     body = [list(map(markdown, line)) for line in _body(pivot)]
     table = tabulate(body, headers, "github", disable_numparse=True)
-    paragraphs = [f"**{markdown(pivot.title)}**", table, markdown(" ".join(_legend(pivot)))]
+    paragraphs = [f"**{_title(pivot, markdown)}**", table, markdown(" ".join(_legend(pivot)))]
     return "\n\n".join(filter(None, paragraphs)) + "\n"
 
 
@@ -107,14 +118,15 @@ def as_latex(pivot: Pivot) -> str:
             [rf"\multicolumn{{{len(stub)}}}{{r}}{{{latex(_spaced(axis))}}}"]
             + [rf"\multicolumn{{{len(list(run))}}}{{c}}{{{latex(key[-1])}}}" for key, run in spans]
         )
-    lines.append([*map(latex, stub), *(["" if lines else "mean"] * len(pivot.columns))])
+    lines.append([*map(latex, stub), *(["" if lines else pivot.statistic] * len(pivot.columns))])
     body = [list(map(latex, line)) for line in _body(pivot)]
-    caption = latex(" ".join([pivot.title.removesuffix(".") + ".", *_legend(pivot)]))
+    caption = " ".join([_title(pivot, latex).removesuffix(".") + ".", *map(latex, _legend(pivot))])
     return "\n".join(
         [
             r"\begin{table}",
             r"\centering",
             rf"\caption{{{caption}}}",
+            *([rf"\label{{{pivot.label}}}"] if pivot.label else []),
             r"\smallskip\setlength{\tabcolsep}{4pt}",
             r"\providecommand{\resizebox}[3]{#3}% Load graphicx to shrink a wide table.",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
@@ -140,8 +152,13 @@ def as_csv(pivot: Pivot) -> str:
         for part in ("paper_read_as", "left_out", "unproved")
         if any(each.get(part) for each in numbers.values())
     ]
+    named = {} if pivot.statistic == "share" else {"mean": pivot.statistic}
     lines = [
-        [*row, part, *(value and numbers[value].get(part) for value in _across(pivot, row))]
+        [
+            *row,
+            named.get(part, part),
+            *(value and numbers[value].get(part) for value in _across(pivot, row)),
+        ]
         for row in pivot.rows
         for part in parts
     ]
@@ -149,8 +166,14 @@ def as_csv(pivot: Pivot) -> str:
     return frame_csv(pd.DataFrame(lines, columns=[*pivot.row_axes, "statistic", *headings]))
 
 
+def _title(pivot: Pivot, escaped: Callable[[str], str]) -> str:
+    return with_mathematics(pivot.caption, escaped) if pivot.caption else escaped(pivot.title)
+
+
 def _numbers(value: Value) -> dict[str, float]:
-    numbers = {name: float(part) for name, part in value._asdict().items() if name != "paper"}
+    numbers = {
+        k: float(part) for k, part in value._asdict().items() if isinstance(part, int | float)
+    }
     if value.paper:
         printed, read_as = map(float, value.paper)
         numbers |= {"paper": printed} | ({} if read_as == printed else {"paper_read_as": read_as})
@@ -165,7 +188,7 @@ def _stub(pivot: Pivot) -> list[str]:
 
 def _heading(pivot: Pivot, key: Key) -> list[str]:
     pairs = zip(pivot.column_axes, key, strict=True)
-    return [f"{_spaced(axis)} {label}" for axis, label in pairs if label] or ["mean"]
+    return [f"{_spaced(axis)} {label}" for axis, label in pairs if label] or [pivot.statistic]
 
 
 def _body(pivot: Pivot) -> Iterator[list[str]]:
@@ -192,7 +215,12 @@ def _across(pivot: Pivot, row: Key) -> list[Value | None]:
 
 
 def _text(value: Value, decimals: int) -> str:
-    margin = "" if isnan(value.ci_high) else "±" + _number(value.ci_high - value.mean, decimals)
+    if isnan(value.ci_high):
+        margin = ""
+    elif value.statistic == "mean":
+        margin = "±" + _number(value.ci_high - value.mean, decimals)
+    else:
+        margin = f" [{_number(value.ci_low, decimals)}, {_number(value.ci_high, decimals)}]"
     marks = _LEFT_OUT * value.left_out + _UNPROVED * value.unproved
     return _number(value.mean, decimals) + margin + marks
 
@@ -203,7 +231,12 @@ def _number(number: float, decimals: int) -> str:
 
 def _legend(pivot: Pivot) -> list[str]:
     shown = "".join(_text(value, 0) + _published(value) for value in pivot.values.values())
-    return [meaning for mark, meaning in _MEANINGS.items() if mark in shown]
+    named = (
+        []
+        if pivot.statistic in ("mean", "share", "value")
+        else [f"Each cell is a {pivot.statistic}."]
+    )
+    return named + [meaning for mark, meaning in _MEANINGS.items() if mark in shown]
 
 
 def _thinned(keys: list[Key]) -> list[Key]:

@@ -5,14 +5,45 @@ solution. A faster search can find that value, and then none of MAC's dead ends 
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Literal
 
-from supersol.csp.problem import Problem
+from supersol.csp.domain import Domain
+from supersol.csp.expressions import Constant
+from supersol.csp.problem import Objective, Problem
+from supersol.csp.restrictions import Restrictions
+from supersol.csp.result import Result
 from supersol.errors import InputError
+from supersol.solver.budget import Budget
 from supersol.solver.paper import MAX_VALUES
 from supersol.solver.paper_ac import ConstraintGraph
+from supersol.solver.query import Query, Search
 
 VariableOrder = Literal["input", "smallest-domain", "domain-over-degree"]
+
+
+def first_solution(
+    problem: Problem, order: VariableOrder, search: Search, budget: Budget
+) -> Result:
+    """The first optimal solution that plain MAC finds. It is `feasible` if a limit came first."""
+    plain, objective = Restrictions(1, 0, (), ()), problem.objective
+    found = search(Query(problem, plain, "objective" if objective else "nothing"), budget)
+    if found.values is None or found.status != "optimal":
+        return found
+    values, domains = found.values, list(problem.domains)
+    constraints = [*problem.constraints, *problem.symmetry_breaking]
+    if objective:
+        constraints.append(objective.as_good_as(Constant(objective.value(values))))
+    optimal = replace(problem, constraints=constraints, symmetry_breaking=())
+    for x in in_mac_order(optimal, len(domains), order, lambda x: domains[x].low):
+        if values[x] > domains[x].low:
+            rest = replace(optimal, domains=list(domains), objective=Objective(x))
+            least = search(Query(rest, plain, "objective", hint=values), budget)
+            if least.values is None or least.status != "optimal":
+                return Result("feasible", values)
+            values = least.values
+        domains[x] = Domain(values[x], values[x])
+    return Result("optimal", values)
 
 
 def in_mac_order(

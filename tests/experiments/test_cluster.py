@@ -82,6 +82,31 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(command, tmp_path
         assert untimed(tmp_path / "results/tiny" / name) == untimed(tmp_path / "local/tiny" / name)
 
 
+def test_a_configs_own_code_travels_to_the_workers(tmp_path, launch):
+    """The files are gone before the runs start, as on a machine that shares no disk."""
+    (tmp_path / "step.py").write_text("LENGTH = 3")
+    (tmp_path / "mine.py").write_text(
+        "from step import LENGTH\n"
+        "def serial(shop):\n    return [[0, LENGTH], [2 * LENGTH, 3 * LENGTH]]\n"
+        "def hangs(shop):\n    while True: pass"
+    )
+    design = load(
+        write_config(
+            tmp_path,
+            """instances: {generate: {jobs: 2, machines: 2, max_duration: 3, count: 1}}
+options: {engine: paper, time_limit: 1, b: 0, delay: 1}
+grid: {method: ["mine.py:hangs", "mine.py:serial"]}
+measures: makespan""",
+        )
+    )
+    for file in tmp_path.glob("*.py"):
+        file.unlink()
+    _, address = launch(SCHEDULER)
+    launch(WORKER, address)
+    outcome = run_experiment(design, tmp_path / "out", scheduler=address)
+    assert (outcome.failures, outcome.report.statuses) == ({}, {"unknown": 1, "own": 1})
+
+
 def test_another_solver_version_and_a_lost_scheduler_are_clear_errors(tmp_path, launch):
     scheduler, address = launch(SCHEDULER)
     launch(WORKER, address)

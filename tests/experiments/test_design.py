@@ -166,6 +166,7 @@ def test_a_config_saved_on_windows_is_the_same(tmp_path, encoding):
 def test_the_built_in_configs_are_valid_and_free_of_the_clock():
     designs = {name: load(path) for name, path in built_in().items()}
     assert designs.keys() > set(PAPER)
+    del designs["own"]  # The manual's example, which shows how to end a method that hangs.
     for design in designs.values():
         assert not any("time_limit" in task.keywords for task in design.tasks.values())
     table1 = designs["table1"]

@@ -16,8 +16,10 @@ from supersol.solver import paper
 from supersol.solver.budget import Budget
 from supersol.solver.query import Query
 from tests.support.command import ROOT
+from tests.support.enumeration import Enumeration
 from tests.support.experiments import write_config
 from tests.support.networks import network_of
+from tests.support.random_csps import random_case, random_problem
 from tests.support.random_shops import shop_of
 
 SHOP = shop_of([(0, 3), (1, 2)], [(1, 1)])
@@ -77,6 +79,28 @@ def test_the_trace_rises_to_a_schedule_no_less_robust_than_the_first(seed):
     counts = [step["repairable"] for step in best["trace"]]
     assert counts == sorted(set(counts)) and counts[-1] == best["repairable"] >= first["repairable"]
     assert best["horizon"] == first["horizon"]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_first_optimal_solution_of_a_model_is_the_least_by_enumeration(seed):
+    model, keywords = random_case(seed, max_a=1)
+    problem, rules = random_problem(seed, max_a=1)
+    truth = Enumeration(problem, rules)
+    best = truth.best(truth.solutions)
+    best = [each for each in best if all(c.holds(each) for c in problem.symmetry_breaking)]
+    plan = methods.METHODS["first-optimal"](model, time_limit=None, **keywords)
+    assert plan.status == ("optimal" if best else "infeasible")
+    if best:
+        assert tuple(plan.solution.values()) == min(best)
+        assert len(plan.unrepairable) == truth.unrepairable(min(best))
+
+
+@pytest.mark.parametrize(("order", "first"), [("input", (0, 1)), ("smallest-domain", (1, 0))])
+def test_the_variable_order_decides_a_models_first_solution(order, first):
+    model = supersol.Model()
+    model.add(model.variable("x", range(3)) != model.variable("y", range(2)))
+    plan = methods.METHODS["first-optimal"](model, time_limit=None, variable_order=order)
+    assert tuple(plan.solution.values()) == first
 
 
 def test_loading_the_kernels_is_charged_to_no_run(monkeypatch):

@@ -1,5 +1,6 @@
 import random
 from math import isnan
+from statistics import stdev
 
 import pytest
 
@@ -35,7 +36,9 @@ def summary_of(tmp_path, text, runs, baselines=()):
 
 @pytest.mark.parametrize(("degrees", "t"), [(1, 12.706), (5, 2.571), (24, 2.064), (99, 1.984)])
 def test_student_t_matches_the_tables(degrees, t):
-    assert estimates.student_t(degrees) == pytest.approx(t, abs=1e-3)
+    values = range(degrees + 1)
+    _, middle, _, high = estimates.mean(list(values))
+    assert (high - middle) * len(values) ** 0.5 / stdev(values) == pytest.approx(t, abs=1e-3)
 
 
 def test_the_interval_of_a_mean():

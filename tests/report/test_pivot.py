@@ -60,6 +60,24 @@ def test_latex_keeps_a_name_as_text_and_spans_shared_headings():
     assert r"\multicolumn{2}{c}{all}" in table and table.isascii()
 
 
+def test_only_what_a_caption_marks_is_mathematics():
+    pivot = replace(PIVOT, caption=r"50% of $b_1 ≤ 5%$, at \$3 for α", label="tab:x")
+    assert r"\caption{50\% of $b_1 {\leq} 5\%$, at \$3 for $\alpha$. " in as_latex(pivot)
+    assert r"\label{tab:x}" in as_latex(pivot)
+    assert as_markdown(pivot).startswith(r"**50% of $b_1 {\leq} 5\%$, at \$3 for α**")
+    assert r"\caption{\$b\_1\$. " in as_latex(replace(PIVOT, title="$b_1$"))
+
+
+def test_each_format_of_a_plot_is_the_same_file_every_time(tmp_path):
+    curves = [Curve(NAME, [Mark(1, 1, nan, nan, True)]), Curve("none solved", [])]
+    figure = Figure(NAME, NAME, NAME, {"": curves}, [], ["x"], cumulative=True)
+    for name in "ab":
+        draw(figure, tmp_path / f"{name}.pdf", tmp_path / f"{name}.svg")
+    for suffix, mark in ("pdf", b"%PDF"), ("svg", b"<svg"):
+        first, second = ((tmp_path / f"{name}.{suffix}").read_bytes() for name in "ab")
+        assert first == second and mark in first[:300] and b"/Type3" not in first
+
+
 def test_csv_keeps_numbers_as_numbers_and_a_name_from_being_a_formula():
     rows = list(csv.reader(as_csv(PIVOT).splitlines()))
     assert rows[0] == ["file", "statistic", "break set all, delay 2", "break set all, delay 4"]
