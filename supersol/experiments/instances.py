@@ -159,10 +159,12 @@ def _read(entry: Instances, source: Source) -> Iterator[tuple[Labels, Instance]]
 
 
 def _matching(pattern: str, folder: Path) -> list[Path]:
-    if os.path.isfile(folder / pattern):
+    """A folder, which holds one shop as CSV files, is named in full or with a final slash."""
+    if pattern and os.path.exists(folder / pattern):
         return [folder / pattern]
     found = glob.glob(os.path.expanduser(pattern), root_dir=folder, recursive=True)
-    if paths := [folder / name for name in sorted(found) if os.path.isfile(folder / name)]:
+    wanted = os.path.isdir if pattern.endswith("/") else os.path.isfile
+    if paths := [folder / name for name in sorted(found) if wanted(folder / name)]:
         return paths
     raise InputError(f"no file matches '{pattern}'; paths start from the config's folder")
 

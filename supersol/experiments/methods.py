@@ -16,7 +16,7 @@ from supersol.experiments.code import Code
 from supersol.experiments.own_methods import own_method
 from supersol.experiments.rules import Problem, case_for, rules_in
 from supersol.jobshop.encoder import Encoding, encode
-from supersol.jobshop.instance import JobShop, Label, Operation, Option
+from supersol.jobshop.instance import JobShop, Label, Operation
 from supersol.jobshop.options import settings_for
 from supersol.jobshop.plan import Plan, Repair
 from supersol.jobshop.units import Time, to_json, to_time
@@ -70,6 +70,10 @@ def check_method(keywords: dict[str, Any], shop: JobShop) -> None:
         raise InputError("the method padding cannot lengthen operations that have started")
     if method == "first-optimal" and shop.has_due_dates:
         raise InputError("the method first-optimal seeks the least makespan, not due dates")
+    if method == "first-optimal" and shop.capacity_rules:
+        raise InputError(
+            f"the method first-optimal does not know {' or '.join(shop.capacity_rules)}"
+        )
     if "variable_order" in keywords and (
         missing := missing_from_paper(_plain_encoding(shop).network)
     ):
@@ -141,9 +145,12 @@ def _padding(shop: JobShop, **options: Any) -> Plan:
 
     def lengthened(op: Operation) -> Operation:
         ways = [
-            Option(on, to_time(time + delay_on(op, on, time))) for on, time in shop.options_of(op)
+            way._replace(duration=to_time(way.duration + delay_on(op, *way)))
+            for way in shop.options_of(op)
         ]
-        return Operation(options=ways) if op.options or ways[1:] else Operation(*ways[0])
+        if op.options or ways[1:]:
+            return replace(op, machine=ways[0].machine, duration=ways[0].duration, options=ways)
+        return replace(op, duration=ways[0].duration)
 
     jobs = (replace(job, operations=tuple(map(lengthened, job.operations))) for job in shop.jobs)
     padded = supersol.solve(replace(shop, jobs=tuple(jobs)), break_machines=[], **options)
@@ -151,13 +158,12 @@ def _padding(shop: JobShop, **options: Any) -> Plan:
         return padded
     plan = replace(padded, instance=shop, settings=settings)
     repairs = []
-    makespan: Time = 0
     for job, (entry, starts) in enumerate(zip(plan.assigned.jobs, padded.starts, strict=True)):
         for index, (op, start) in enumerate(zip(entry.operations, starts, strict=True)):
-            makespan = max(makespan, to_time(start + op.duration))
             if delay := delay_on(op, op.machine, op.duration):
-                repairs.append(Repair(((job, index),), {(job, index): to_time(start + delay)}))
-    plan = replace(plan, repairs=repairs, makespan=makespan)
+                late = shop.hours(op.machine, plan.held((job, index))).next_on(start + delay)
+                repairs.append(Repair(((job, index),), {(job, index): to_time(late)}))
+    plan = replace(plan, repairs=repairs, makespan=max(plan.finishes or [0]))
     supersol.verify_plan(plan)
     return plan
 
