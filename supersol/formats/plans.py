@@ -128,7 +128,8 @@ def plan_from_dict(document: Any, source: str) -> Plan:
     ]
     resources = _resources(document, plan, source)
     plan = replace(plan, resources=resources, solution_resources=all_resources or None)
-    if document.get("ends") is None or not shop.has_options:
+    own_needs = any(option.needs for op in shop.operations for option in op.options)
+    if document.get("ends") is None or not own_needs:
         return plan
     return plan.ending_at(_starts(document["ends"], shop, f"{source}: ends"))
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
+from itertools import chain
 from numbers import Integral, Real
 from operator import attrgetter
 from typing import Any
@@ -220,8 +221,9 @@ class _Values:
 def _is_sound(op: Operation) -> bool:
     if op.family is not None and not _is_name(op.family):
         return False
-    if op.needs or any(map(_NEEDS, op.options)):
-        return False
+    for names in chain(op.needs, *map(_NEEDS, op.options)):
+        if not (names and all(map(_is_name, names))):
+            return False
     if op.started is not None or not (op.name is None or _is_name(op.name)):
         return False
     if not (_is_whole(op.release) and _is_whole(op.wait)):

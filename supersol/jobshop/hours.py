@@ -45,7 +45,7 @@ class Hours(NamedTuple):
         """The stretches in which all are on, from `time`. One that lasts for ever ends at NEVER."""
         searched_from = time
         while not self.cycle or time <= max(searched_from, self.cycle.since) + self.cycle.period:
-            begin, end = min([self._rest_after(off, time) for off in self.off] or [(NEVER, NEVER)])
+            begin, end = self._next_rest(time)
             if time < begin:
                 yield time, begin
                 searched_from = end
@@ -59,7 +59,7 @@ class Hours(NamedTuple):
 
     def end(self, start: Time, work: Time) -> Time:
         """With a rest from 8 to 24, six hours of work from 5 end at 27."""
-        if not self.off or not work:
+        if not work or start + work <= self._next_rest(start)[0]:
             return start + work
         for begin, end in self.spans(start):
             if end == NEVER or begin + work <= end:
@@ -88,6 +88,9 @@ class Hours(NamedTuple):
                 rests.append((start, begin))
             start = until
         return [*rests, (start, end)] if start < end else rests
+
+    def _next_rest(self, time: Time) -> Interval:
+        return min([self._rest_after(off, time) for off in self.off] or [(NEVER, NEVER)])
 
     def _rest_after(self, off: Sequence[Interval], time: Time) -> Interval:
         """The first rest that ends after `time`."""

@@ -275,17 +275,23 @@ class JobShop:
 
     def needs_of(self, op: Operation, option: Option) -> Needs:
         """The operation's requirements and then the option's, with groups as their members."""
-        needs, known = op.needs + option.needs, self._candidates
-        for names in needs:
-            if names not in known:
-                members = (member for name in names for member in known.get((name,), (name,)))
-                known[names] = tuple(dict.fromkeys(members))
-        return tuple([known[names] for names in needs])
+        needs, known, groups = op.needs + option.needs, self._known_needs, self._resource_groups
+        if needs not in known:
+            known[needs] = tuple(
+                tuple(
+                    dict.fromkeys(member for name in names for member in groups.get(name, [name]))
+                )
+                for names in needs
+            )
+        return known[needs]
 
     @cached_property
-    def _candidates(self) -> dict[tuple[Label, ...], tuple[Label, ...]]:
-        """For each requirement met so far, with the groups to begin with."""
-        return {(name,): tuple(members) for name, members in _groups_in(self.resources).items()}
+    def _known_needs(self) -> dict[Needs, Needs]:
+        return {}
+
+    @cached_property
+    def _resource_groups(self) -> dict[Label, list[Label]]:
+        return _groups_in(self.resources)
 
     @cached_property
     def _groups(self) -> dict[Label, list[Label]]:

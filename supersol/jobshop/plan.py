@@ -64,8 +64,9 @@ class Plan:
                 op.machine if self.machines is None else self.machines[job][index], op.duration
             )
         machine = self.machines[job][index]
-        if self.resources is None:
-            return next(each for each in self.instance.options_of(op) if each.machine == machine)
+        fitting = [each for each in self.instance.options_of(op) if each.machine == machine]
+        if len(fitting) == 1:
+            return fitting[0]
         fitting = self.instance.options_taking(op, machine, self.held(position))
         duration = self.durations and self.durations[job][index]
         return next((each for each in fitting if each.duration == duration), fitting[0])

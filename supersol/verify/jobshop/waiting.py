@@ -64,6 +64,11 @@ class Waiting(Repairs):
         while last < len(turns) and len(turns[last]) > 1:
             last += 1
         stretch = turns[first : last + 1]
+        if len(stretch) == 2 == len(stretch[0]) + len(stretch[1]):
+            # The usual case. Starting later only leaves more time after the operation before.
+            [(op,), (after,)], family = stretch, schedule.shop.family.get
+            if queue.ready(span(op)[1], family(op), family(after)) <= span(after)[0]:
+                return
         for one, other in pairwise(stretch):
             op, after = max(one, key=lambda op: span(op)[1]), min(other, key=span)
             if span(after) < span(op):
