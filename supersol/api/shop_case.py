@@ -125,16 +125,7 @@ class ShopCase:
         return replace(plan, horizon=horizon, status="optimal" if least else "feasible")
 
     def _with_solutions(self, plan: Plan, solutions: Sequence[Schedule]) -> Plan:
-        encoding = self.encoding
-        machines = [each for found in solutions if (each := encoding.machines_of(found))]
-        starts = [encoding.starts_of(found) for found in solutions]
-        held = [names for found in solutions if (names := encoding.resources_of(found))]
-        plan = replace(
-            plan,
-            solutions=starts,
-            solution_machines=machines or None,
-            solution_resources=held or None,
-        )
+        plan = plan.listing([self.encoding.placed(found) for found in solutions])
         at_limit = plan.starts is not None and self.limit is not None
         return replace(plan, horizon=self.settings.horizon) if at_limit else plan
 

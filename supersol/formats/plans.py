@@ -123,15 +123,16 @@ def plan_from_dict(document: Any, source: str) -> Plan:
     )
     if not (starts and shop.has_needs):
         return plan
-    all_resources = [
-        _resources(item, plan.solution(number), at) for number, (item, at) in enumerate(solutions)
-    ]
-    resources = _resources(document, plan, source)
-    plan = replace(plan, resources=resources, solution_resources=all_resources or None)
+    listing = [_with_resources(plan.solution(n), *entry) for n, entry in enumerate(solutions)]
+    return _with_resources(plan.listing(listing) if listing else plan, document, source)
+
+
+def _with_resources(plan: Plan, solution: dict[str, Any], place: str) -> Plan:
+    shop, plan = plan.instance, replace(plan, resources=_resources(solution, plan, place))
     own_needs = any(option.needs for op in shop.operations for option in op.options)
-    if document.get("ends") is None or not own_needs:
+    if solution.get("ends") is None or not own_needs:
         return plan
-    return plan.ending_at(_starts(document["ends"], shop, f"{source}: ends"))
+    return plan.ending_at(_starts(solution["ends"], shop, f"{place}: ends"))
 
 
 def _optional_cost(value: Any, what: str) -> Time | None:

@@ -1,5 +1,6 @@
 """A schedule with a repair for every break, in the user's own units."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -51,6 +52,7 @@ class Plan:
     solution_resources: list[Resources] | None = None
     durations: list[list[Time]] | None = field(default=None, compare=False)
     """Tells apart options that fit the same machine and resources; else the shortest counts."""
+    solution_durations: list[Starts] | None = field(default=None, compare=False)
 
     def held(self, position: Position) -> list[Label]:
         return [] if self.resources is None else self.resources[position[0]][position[1]]
@@ -188,6 +190,17 @@ class Plan:
             self.solutions[number],
             machines=self.solution_machines[number] if self.solution_machines else None,
             resources=self.solution_resources[number] if self.solution_resources else None,
+            durations=self.solution_durations[number] if self.solution_durations else None,
+        )
+
+    def listing(self, solutions: Sequence["Plan"]) -> "Plan":
+        """The same plan, with these bare schedules as its `solutions`."""
+        return replace(
+            self,
+            solutions=[each.starts or [] for each in solutions],
+            solution_machines=[each.machines for each in solutions if each.machines] or None,
+            solution_resources=[each.resources for each in solutions if each.resources] or None,
+            solution_durations=[each.durations for each in solutions if each.durations] or None,
         )
 
     @property

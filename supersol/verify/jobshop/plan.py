@@ -189,7 +189,7 @@ def _check_solutions(solutions: list[Any], shop: Shop, rules: Rules, horizon: Ti
     for number, solution in enumerate(solutions):
         try:
             schedule = schedule_in(object_of(solution, "the entry"), shop)
-            key = (*schedule.start, *schedule.machine, *schedule.held.items())
+            key = (*schedule.start, *schedule.end, *schedule.machine, *schedule.held.items())
             first = first_seen.setdefault(key, number)
             if first != number:
                 raise InvalidPlan(f"the starts repeat those of solutions[{first}]")
