@@ -1,50 +1,202 @@
-"""The shop as it is now, from what `replan` is told: the time, progress, breakdowns, new jobs."""
+"""What `replan` is told, taken into what it knows: the time, hours, orders, stops and progress."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
 from typing import Any
 
-from supersol.api.reading import PlacedProgress, read_addition, read_progress
+from supersol.api.availability import (
+    Overtime,
+    Restarts,
+    Stops,
+    with_restarts,
+    with_stop,
+    with_stops,
+)
+from supersol.api.reading import PlacedProgress, read_addition, read_orders, read_progress
 from supersol.errors import InputError
 from supersol.formats.consistency import suggestion
+from supersol.formats.recalendar import OtherHours
 from supersol.formats.validation import validated
 from supersol.formats.values import shown, warn
-from supersol.jobshop.changes import with_machines_of, with_operations
-from supersol.jobshop.instance import JobShop, Label, Machine
-from supersol.jobshop.past import Past, ProgressReport
+from supersol.jobshop.changes import with_entry, with_machines_of
+from supersol.jobshop.commitments import committed_to, standing_date
+from supersol.jobshop.dates import date_readings
+from supersol.jobshop.fresh_orders import Differences, take_orders
+from supersol.jobshop.instance import JobShop, Label, Resource
 from supersol.jobshop.plan import Plan
-from supersol.jobshop.settings import Position, Settings
+from supersol.jobshop.settings import Position
+from supersol.jobshop.situation import Run, Situation, way_of, working
 from supersol.jobshop.times import moment_of
 from supersol.jobshop.units import Time, to_time
 
-Stop = str | tuple[Label, Any, Any]
-"""The text MACHINE=FROM..TO, or the three apart."""
-Stops = Stop | Iterable[Stop] | Mapping[Label, Iterable[tuple[Any, Any]]]
-
 MOST_NAMED = 6
+ROUNDING = Decimal("0.0001")
+"""Three steps of 20 minutes end at 0.999999 h. Times this close are the same on the clock."""
 
 
-def shop_now(
-    plan: Plan, now: Any, progress: Any, down: Stops | None, add: Any, reading: dict[str, Any]
-) -> tuple[JobShop, dict[str, Any]]:
-    """With what `stats` says of the operations that did not go as planned or reported."""
-    shop = plan.instance
-    time = moment_of(now, "--now", shop.calendar)
-    if time < shop.now:
-        show = shop.calendar.show
-        raise InputError(f"--now {show(time)} is before {show(shop.now)}, when the plan was made")
-    shop = replace(shop, now=time)
-    if add is not None:
-        shop = _with_jobs(shop, read_addition(add, shop, **reading))
-    for stop in _listed(down):
-        shop = _with_stop(shop, *_stop_of(shop, stop))
-    rows = [] if progress is None else read_progress(progress, plan.instance, **reading)
-    past = Past(plan, shop, _reports(plan, shop, rows))
-    if past.held:
-        warn(f"taken as not begun, since something is still in the way: {_names(shop, past.held)}")
-    shop, cut_short = _with_overruns_that_fit(past.shop(), plan.settings)
-    notes = {"paused": past.paused, "held": past.held, "overrun_cut_short": cut_short}
-    return shop, {key: [list(at) for at in sorted(each)] for key, each in notes.items()}
+@dataclass(frozen=True)
+class Update:
+    """The arguments of `replan` that tell what has changed."""
+
+    now: Any
+    progress: Any
+    down: Stops | None
+    up: Restarts | None
+    add: Any
+    orders: Any
+    overtime: Overtime
+    reading: dict[str, Any]
+
+
+class Updated:
+    """`known` is the plan's situation with the update taken in."""
+
+    def __init__(
+        self, plan: Plan, update: Update, cut_short: Iterable[Position] = (), on_clock: bool = False
+    ) -> None:
+        self.known = known = Situation.of(plan, {*cut_short})
+        self._old = plan.instance.calendar
+        self.change = OtherHours(self._old, update.overtime.calendar(self._old, on_clock))
+        self.differences = Differences([], [])
+        self._take_hours(update.overtime)
+        known.shop = replace(known.shop, now=self._now(update.now, plan.instance.now))
+        if update.orders is not None:
+            self.differences = take_orders(known, read_orders(update.orders, known.shop, **update.reading))
+            known.shop = _checked(known.shop, "--orders")
+        if update.add is not None:
+            known.shop = _with_jobs(known.shop, read_addition(update.add, known.shop, **update.reading))
+            known.origins += [None] * (len(known.shop.jobs) - len(known.origins))
+        if known.shop.capacity_rules and self._old.start and not known.shop.calendar.on_clock:
+            self.__init__(plan, update, cut_short, on_clock=True)  # type: ignore[misc]
+            return
+        known.shop = with_stops(known.shop, update.down, self.time_of)
+        known.shop = with_restarts(known.shop, update.up, self.time_of)
+        if update.progress is not None:
+            self._take_rows(read_progress(update.progress, known.shop, **update.reading))
+
+    def time_of(self, value: Any, flag: str, end: bool = False) -> Time:
+        """A bare number counts as the old plan counts, whatever hours are being added."""
+        if isinstance(value, date) or date_readings(str(value)):
+            return moment_of(value, flag, self.change.calendar, end)
+        return self.change.moment(moment_of(value, flag, self._old, end), end)
+
+    def _take_hours(self, overtime: Overtime) -> None:
+        known, change = self.known, self.change
+        if change.calendar != self._old:
+            shop, jobs = change.shop(known.shop), []
+            for old, job in zip(known.shop.jobs, shop.jobs, strict=True):
+                if old.commitment and (time := standing_date(old)) == old.commitment.date:
+                    own = {old.due: job.due, old.committed: job.committed}.get(time)
+                    job = committed_to(job, change.moment(time, True) if own is None else own)
+                jobs.append(job)
+            known.retime(replace(shop, jobs=tuple(jobs)), change.moment)
+        known.shop = overtime.shop(known.shop, self._old)
+
+    def _now(self, value: Any, before: Time) -> Time:
+        now, before = self.time_of(value, "--now"), self.change.moment(before, True)
+        starts = [old.start for old in self.known.planned.values()]
+        if self._old.start is not None:
+            now = self._snapped(now, sorted(start for start in starts if before <= start <= now))
+        if (now := self._snapped(now, [before])) < before:
+            show = self.change.calendar.show
+            raise InputError(f"--now {show(now)} is before {show(before)}, when the plan was made")
+        return now
+
+    def _snapped(self, time: Time, others: Iterable[Time]) -> Time:
+        near = (other for other in others if self._old.unit and abs(other - time) < ROUNDING)
+        return next(near, time)
+
+    def _take_rows(self, rows: list[PlacedProgress]) -> None:
+        known, first = self.known, dict[Position, PlacedProgress]()
+        for row in rows:
+            earlier = first.setdefault(row.position, row)
+            if earlier.report._replace(place="") != row.report._replace(place=""):
+                name, places = names_of(known.shop, [row.position]), [earlier.report.place, row.report.place]
+                raise InputError(f"{name} is reported in two ways: {', and '.join(places)}")
+        for at, row in first.items():
+            known.runs[at], known.sources[at] = self._run(row), row.report.place
+
+    def _run(self, row: PlacedProgress) -> Run | None:
+        """A table exported from the plan may keep the rows that lie ahead, as they were planned."""
+        known, (at, report) = self.known, row
+        shop, now, place, show = known.shop, known.shop.now, report.place, known.shop.calendar.show
+        old = known.runs.get(at) or known.planned.get(at)
+        machine = self._machine(at, report.machine, place)
+        usual, held = way_of(shop, known.operation(at), machine, report.held or (old.held if old else ()))
+        start, end, hours = report.start, report.end, working(shop, machine, held)
+        if not report.dated:
+            start = start and self.change.moment(start, False)
+            end = end and self.change.moment(end, True)
+        if start is None and report.remaining not in (None, usual):
+            start = old.start if old and known.has_begun(at) else None
+            if start is None:
+                raise InputError(f"{place}: there is work remaining but no start; give its start")
+        if start is None:
+            if end is not None and end <= now:
+                warn(f"{place}: there is an end but no start, so it is taken as not begun")
+            return None
+        start = self._snapped(start, [old.start, now] if old else [now])
+        as_usual = [] if usual is None else [start + usual, hours.hours.end(start, usual), hours.end(start, usual)]
+        if end is not None and (end := self._snapped(end, [*as_usual, now])) < start:
+            raise InputError(f"{place}: it ends at {show(end)}, before it starts at {show(start)}")
+        if start > now or (start == now and not report.before_hours and not (end == now and usual)):
+            if start != now and not (old and start == old.start):
+                raise InputError(
+                    f"{place}: it starts at {show(start)}, after --now {show(now)}; "
+                    "leave the start empty for what has not begun"
+                )
+            if end not in (None, *as_usual):
+                warn(f"{place}: it has not begun before --now, so its end is not used")
+            return None
+        run = Run(start, machine, held)
+        if report.remaining and (end is None or end <= now):
+            return run._replace(work=to_time(hours.worked(start, now) + report.remaining))
+        if end is None and usual is None and report.remaining is None:
+            raise InputError(f"{place}: it has no duration on machine {shown(machine)}; give its end")
+        if end is None and report.remaining == 0:
+            return run._replace(end=min([now, *as_usual[2:]]))
+        if end is None and usual and as_usual[2] < now:
+            warn(f"{place}: there is no end, so it is taken to have ended at {show(as_usual[2], True)}")
+        if end is None or (end > now and end in as_usual):
+            return run
+        return run._replace(end=end) if end <= now else self._expected(at, run, end, place)
+
+    def _expected(self, at: Position, run: Run, end: Time, place: str) -> Run:
+        """An expected end allows for the stops that are known, so a later stop still delays it."""
+        shop, before = self.known.shop, self.known.runs.get(at)
+        if before and (before[:3], before.expected) == (run[:3], end):
+            return before
+        hours = working(shop, run.machine, run.held)
+        work = hours.worked(run.start, end)
+        # The end may fall in a stop or a rest, in which the work cannot go on.
+        cut = end - max(hours.end(run.start, work), run.start)
+        if cut > 0 and hours.hours.worked(end - cut, end) < cut:
+            warn(f"{place}: it ends outside working hours, so it goes on later; --shift adds overtime")
+            cut = min(cut, end - shop.now)
+        return run._replace(work=to_time(work + max(0, cut)), expected=end)
+
+    def _machine(self, at: Position, given: Label | None, place: str) -> Label:
+        known, shop = self.known, self.known.shop
+        old = known.runs.get(at) or known.planned.get(at)
+        usual = old.machine if old else shop.options_of(known.operation(at))[0].machine
+        if given is None or usual in shop.members(given):
+            return usual
+        machines = {str(label): label for label in shop.machines}
+        if (text := str(given).strip()) not in machines:
+            raise InputError(f"{place}: there is no machine {shown(given)}{suggestion(text, machines)}")
+        return machines[text]
+
+
+def _checked(shop: JobShop, flag: str) -> JobShop:
+    """Validated, but with its committed dates, and on its own calendar even if it needs the clock."""
+    try:
+        exact = validated(replace(shop, calendar=replace(shop.calendar, on_clock=True)))
+    except InputError as error:
+        raise InputError(f"{flag}: {str(error).removeprefix('the shop: ')}") from None
+    jobs = [replace(new, commitment=job.commitment) for job, new in zip(shop.jobs, exact.jobs, strict=True)]
+    return replace(exact, jobs=tuple(jobs), calendar=shop.calendar)
 
 
 def _with_jobs(shop: JobShop, added: JobShop) -> JobShop:
@@ -53,142 +205,42 @@ def _with_jobs(shop: JobShop, added: JobShop) -> JobShop:
     for job in added.jobs:
         if job.name in labels:
             raise InputError(f"--add: the plan already has a job {shown(job.name)}")
-    if added.now or any(op.started is not None for job in added.jobs for op in job.operations):
+    if any(op.started is not None for op in added.operations):
         raise InputError("--add: new jobs cannot have begun; add them, and then give --progress")
     moved = {own[at]: len(labels) + at for at, job in enumerate(added.jobs) if job.name is None}
     jobs = [
         replace(job, after=tuple(moved.get(str(label), label) for label in job.after))
         for job in added.jobs
     ]
-    joined, known = replace(shop, jobs=(*shop.jobs, *jobs)), set(shop.machines)
-    for machine in added.equipment:
-        listed = next((each for each in joined.equipment if each.name == machine.name), None)
-        if listed is None and machine.name not in known:
-            joined = replace(joined, equipment=(*joined.equipment, machine))
-            continue
-        if machine.count not in (1, listed.count if listed else 1):
-            raise InputError(f"--add: the plan has another count for {shown(machine.name)}")
-        for since, until in machine.down:
-            joined = _with_stop(joined, machine.name, since, until)
-    try:
-        joined = validated(joined)
-    except InputError as error:
-        raise InputError(f"--add: {str(error).removeprefix('the shop: ')}") from None
-    for label in [label for label in joined.machines if label not in known][:MOST_NAMED]:
-        close = suggestion(str(label), map(str, known))
+    joined, machines = replace(shop, jobs=(*shop.jobs, *jobs)), shop.machines
+    for entry in added.equipment:
+        joined = _with_listed(joined, "machine", entry, shop.equipment, machines)
+    for resource in added.resources:
+        joined = _with_listed(joined, "resource", resource, shop.resources, shop.resource_labels)
+    joined = _checked(joined, "--add")
+    for label in [label for label in joined.machines if label not in machines][:MOST_NAMED]:
+        close = suggestion(str(label), map(str, machines))
         warn(f"--add: the plan has no machine {shown(label)}, so it is taken as a new one{close}")
     return with_machines_of(shop, joined)
 
 
-def _listed(down: Stops | None) -> list[Stop]:
-    if isinstance(down, Mapping):
-        return [(label, since, until) for label, pairs in down.items() for since, until in pairs]
-    if isinstance(down, str):
-        return [down]
-    stops: Any = list(down or ())
-    several = all(isinstance(each, list | tuple) or "=" in str(each) for each in stops)
-    return list(stops) if several or len(stops) != 3 else [tuple(stops)]
+def _with_listed(
+    shop: JobShop, kind: str, entry: Resource, listed: Iterable[Resource], members: list[Label]
+) -> JobShop:
+    """A new file may add stops to a machine or a person of the plan, but change nothing else."""
+    own = next((each for each in listed if each.name == entry.name), None)
+    details = {key: value for key, value in vars(entry).items() if key != "name"}
+    if own is None and entry.name not in members:
+        return with_entry(shop, kind, entry.name, **details)
+    for key, value in details.items():
+        if key != "down" and value not in (getattr(type(entry), key), getattr(own, key, None)):
+            raise InputError(f"--add: the plan has another {key} for {shown(entry.name)}")
+    for stop in entry.down:
+        shop = with_stop(shop, (kind, entry.name), stop)
+    return shop
 
 
-def _stop_of(shop: JobShop, stop: Stop) -> tuple[Label, Time, Time]:
-    """With no FROM, the machine is down from now."""
-    parts: Any = stop
-    if isinstance(stop, str):
-        label, _, times = stop.rpartition("=")
-        parts = [label, *times.split("..")]
-    if not isinstance(parts, list | tuple) or len(parts) != 3 or "" in (parts[0], parts[2]):
-        example = f"{shop.machines[0]}=8..12"
-        raise InputError(f"--down must be MACHINE=FROM..TO, such as {example!r}, not {stop!r}")
-    label, since, until = parts
-    since = shop.now if since in ("", None) else moment_of(since, "--down", shop.calendar)
-    until = moment_of(until, "--down", shop.calendar, end=True)
-    if until <= since:
-        raise InputError(f"--down {stop}: it must end after it begins, in working time")
-    groups = [machine.name for machine in shop.equipment if machine.size > 1]
-    return _machine([*shop.machines, *groups], label, "--down"), since, until
-
-
-def _machine(labels: list[Label], label: Label, place: str) -> Label:
-    by_text = {str(each): each for each in labels}
-    for text in (str(label), str(label).strip()):
-        if text in by_text:
-            return by_text[text]
-    raise InputError(f"{place}: there is no machine {shown(label)}{suggestion(text, by_text)}")
-
-
-def _with_stop(shop: JobShop, label: Label, since: Time, until: Time) -> JobShop:
-    equipment = {machine.name: machine for machine in shop.equipment}
-    machine = equipment.get(label) or Machine(label)
-    equipment[label] = replace(machine, down=tuple(sorted({*machine.down, (since, until)})))
-    return with_machines_of(shop, replace(shop, equipment=tuple(equipment.values())))
-
-
-def _reports(
-    plan: Plan, shop: JobShop, rows: list[PlacedProgress]
-) -> dict[Position, ProgressReport]:
-    reports: dict[Position, ProgressReport] = {}
-    machines = shop.machines
-    for row in rows:
-        report = _report(plan, shop, machines, row)
-        if (first := reports.setdefault(row.position, report))[:3] != report[:3]:
-            name = _names(shop, [row.position])
-            raise InputError(f"{name} is reported in two ways: {first.place}, and {row.place}")
-    return reports
-
-
-def _report(
-    plan: Plan, shop: JobShop, machines: list[Label], row: PlacedProgress
-) -> ProgressReport:
-    """A table exported from the plan may keep the rows that lie ahead, as they were planned."""
-    assert plan.starts is not None
-    (job, index), start, end, given, place = row
-    op, show = shop.jobs[job].operations[index], shop.calendar.show
-    planned = plan.assigned.jobs[job].operations[index]
-    stays = given is not None and planned.machine in shop.members(given)
-    machine = planned.machine if stays or given is None else _machine(machines, given, place)
-    if start is None:
-        if end is not None and end <= shop.now:
-            warn(f"{place}: there is an end but no start, so it is taken as not begun")
-        return ProgressReport(None, None, planned.machine, place)
-    if end is not None and end < start:
-        raise InputError(f"{place}: it ends at {show(end)}, before it starts at {show(start)}")
-    if start >= shop.now:
-        if start not in (shop.now, plan.starts[job][index]):
-            raise InputError(
-                f"{place}: it starts at {show(start)}, after --now {show(shop.now)}; "
-                "leave the start empty for what has not begun"
-            )
-        if end not in (None, start + planned.duration):
-            warn(f"{place}: it has not begun before --now, so its end is not used")
-        return ProgressReport(None, None, planned.machine, place)
-    duration = dict(shop.options_of(op)).get(machine)
-    if end is None and duration is None:
-        raise InputError(f"{place}: it has no duration on machine {shown(machine)}; give its end")
-    if end is None and duration and start + duration < shop.now:
-        warn(f"{place}: there is no end, so it is taken to have ended at {show(start + duration)}")
-    return ProgressReport(start, end, machine, place)
-
-
-def _with_overruns_that_fit(shop: JobShop, settings: Settings) -> tuple[JobShop, list[Position]]:
-    """A running operation cannot move, so it can overrun only until its machine next goes down."""
-    down, changed = shop.down_times, {}
-    for job, entry in enumerate(shop.jobs if settings.break_kind == "overrun" else ()):
-        for index, op in enumerate(entry.operations):
-            if op.started is None or (end := op.started + op.duration) <= shop.now:
-                continue
-            breaks = settings.break_machines is None or op.machine in settings.break_machines
-            stop = next((since for since, until in down.get(op.machine, ()) if until > end), None)
-            if breaks and stop is not None and stop < end + settings.delay_of(op, op.duration):
-                changed[job, index] = replace(op, delay=to_time(stop - end))
-                warn(
-                    f"{_names(shop, [(job, index)])} is running, and machine {shown(op.machine)} "
-                    f"goes down at {shop.calendar.show(stop, end=True)}: "
-                    "the plan does not cover its running past that"
-                )
-    return with_operations(shop, changed), list(changed)
-
-
-def _names(shop: JobShop, positions: list[Position]) -> str:
+def names_of(shop: JobShop, positions: list[Position]) -> str:
     labels = shop.job_labels
     names = [f"{labels[job]}:{index}" for job, index in positions[:MOST_NAMED]]
     rest = len(positions) - len(names)

@@ -17,6 +17,7 @@ from supersol.formats.documents import (
     object_of,
     readable_json,
 )
+from supersol.formats.facts import with_facts
 from supersol.formats.labels import with_labels
 from supersol.formats.native import shop_from_dict
 from supersol.formats.settings import one_of, optional_time, settings_from_dict
@@ -85,7 +86,7 @@ def instance_of_plan(document: Any, source: str) -> JobShop:
 
 
 def plan_from_dict(document: Any, source: str) -> Plan:
-    shop = instance_of_plan(document, source)
+    shop = with_facts(instance_of_plan(document, source), document, source)
 
     def items(key: str) -> list[tuple[Any, str]]:
         listing = [] if document.get(key) is None else list_of(document[key], f"{source}: {key}")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from supersol.jobshop.instance import JobShop, Machine, Operation
+from supersol.jobshop.instance import JobShop, Label, Machine, Operation, Resource
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position
 from supersol.jobshop.units import to_json
@@ -19,16 +19,28 @@ def with_operations(shop: JobShop, changed: Mapping[Position, Operation]) -> Job
     return with_machines_of(shop, replace(shop, jobs=tuple(jobs)))
 
 
-def with_machines_of(old: JobShop, new: JobShop) -> JobShop:
+def with_machines_of(old: JobShop, new: JobShop, always: bool = False) -> JobShop:
     """The new shop, listing the machines if it would otherwise lose some or change their order."""
     machines = old.machines
-    if new.machines[: len(machines)] == machines:
+    if new.machines[: len(machines)] == machines and not always:
         return new
     own = {machine.name: machine for machine in new.equipment}
     groups = {member: each for each in new.equipment if each.size > 1 for member in each.members}
     listed = [groups.get(label) or own.get(label) or Machine(label) for label in machines]
-    equipment = {machine.name: machine for machine in [*listed, *new.equipment]}
+    rest = sorted(new.equipment, key=lambda machine: str(machine.name))
+    equipment = {machine.name: machine for machine in [*listed, *rest]}
     return replace(new, equipment=tuple(equipment.values()))
+
+
+def with_entry(shop: JobShop, kind: str, name: Label, **changes: Any) -> JobShop:
+    """With changes to what is listed of a "machine" or a "resource", or of a group of them."""
+    if kind == "resource":
+        people = {each.name: each for each in shop.resources}
+        people[name] = replace(people.get(name) or Resource(name), **changes)
+        return replace(shop, resources=tuple(people.values()))
+    machines = {each.name: each for each in shop.equipment}
+    machines[name] = replace(machines.get(name) or Machine(name), **changes)
+    return with_machines_of(shop, replace(shop, equipment=tuple(machines.values())))
 
 
 def changed_promises(old: Plan, new: Plan) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from graphlib import TopologicalSorter
 from operator import contains, itemgetter
 from typing import Any, Literal, NamedTuple, cast
 
@@ -78,6 +79,8 @@ class Operation:
     """It holds a different resource for each. A requirement may be given as one bare name."""
     family: str | None = None
     """What its machine must be set up for, such as a colour or a material."""
+    fact: "Fact | None" = field(default=None, compare=False, repr=False)
+    """What `replan` knew of it when it worked out its machine, its duration and `started`."""
 
     def __post_init__(self) -> None:
         if self.needs != ():
@@ -117,6 +120,38 @@ class Operation:
         return document
 
 
+class Fact(NamedTuple):
+    """What is known of an operation that has begun, beside its start and its machine."""
+
+    given: Operation
+    """As the shop was given, with its options and its usual duration."""
+    duration: Time
+    """The duration that was worked out. If the operation's own differs, that was edited since."""
+    held: tuple[Label, ...] = ()
+    reported: bool = False
+    """Otherwise it is only taken to have gone as planned."""
+    end: Time | None = None
+    """The actual end."""
+    work: Time | None = None
+    """How long it takes without its pauses, where that is not its usual time."""
+    expected: Time | None = None
+    """The expected end from which `work` was found."""
+
+    def to_dict(self) -> dict[str, Any]:
+        times = {key: getattr(self, key) for key in ("duration", "end", "work", "expected")}
+        document = {key: to_json(time) for key, time in times.items() if time is not None}
+        more = {"held": list(self.held), "reported": self.reported, "given": self.given.to_dict()}
+        return document | {key: value for key, value in more.items() if value}
+
+
+class Commitment(NamedTuple):
+    """A job's committed date. It stands while the job has this `due` and this `committed`."""
+
+    date: Time
+    due: Time | None
+    committed: Time | None
+
+
 @dataclass(frozen=True)
 class Job:
     operations: tuple[Operation, ...]
@@ -128,6 +163,8 @@ class Job:
     """The jobs that must end first, as `JobShop.job_labels` spells them."""
     committed: Time | None = None
     """The date that the customer has been given."""
+    commitment: Commitment | None = field(default=None, compare=False, repr=False, kw_only=True)
+    """What `replan` and `repair` carry from one plan to the next."""
     show: Mapping[str, str] = field(default_factory=dict, compare=False)
     """Text by heading, such as the customer, for the page and for exports."""
     dates: Mapping[str, str] = field(default_factory=dict, compare=False)
@@ -432,6 +469,11 @@ class JobShop:
             return [[] for _ in self.jobs]
         position = {label: at for at, label in enumerate(self.job_labels)}
         return [sorted({position[str(label)] for label in job.after}) for job in self.jobs]
+
+    @property
+    def job_order(self) -> list[int]:
+        """The positions of the jobs, each after those that it waits for."""
+        return list(TopologicalSorter(dict(enumerate(self.predecessors))).static_order())
 
     @property
     def operation_count(self) -> int:

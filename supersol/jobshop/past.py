@@ -1,181 +1,214 @@
-"""What has happened by now: the plan, except where the progress or a breakdown says otherwise."""
+"""What has happened by now: the plan, except where a report or a stop says otherwise."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from graphlib import TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
 from supersol.errors import InputError
-from supersol.jobshop.changes import with_operations
-from supersol.jobshop.instance import JobShop, Label, Operation
-from supersol.jobshop.plan import Plan
-from supersol.jobshop.settings import Position
+from supersol.jobshop.changes import with_machines_of, with_operations
+from supersol.jobshop.hours import NEVER
+from supersol.jobshop.instance import Fact, JobShop, Label, Operation, Option
+from supersol.jobshop.settings import Position, Settings
+from supersol.jobshop.situation import Planned, Run, Situation, way_of, working
 from supersol.jobshop.units import Time, to_time
 
 MOST_FAULTS = 5
 
-Intervals = Sequence[tuple[Time, Time]]
+Unit = tuple[str, Label]
+"""A machine or a resource, as its kind and its name."""
 
 
-class ProgressReport(NamedTuple):
-    """One row of progress. With no start, the operation has not begun."""
-
-    start: Time | None
-    end: Time | None
-    machine: Label
-    place: str
-
-
-class ActualRun(NamedTuple):
+class Span(NamedTuple):
     start: Time
     end: Time
     machine: Label
+    held: tuple[Label, ...]
+    work: Time
+    """Without its pauses."""
+
+
+def units_of(shop: JobShop, machine: Label, held: tuple[Label, ...]) -> list[Unit]:
+    """What an operation keeps from all others."""
+    unlimited = machine in shop.details and shop.details[machine].count == "unlimited"
+    return [("machine", machine)] * (not unlimited) + [("resource", name) for name in held]
+
+
+def steps_before(shop: JobShop, earlier_jobs: list[list[int]], at: Position) -> list[Position]:
+    job, index = at
+    if index:
+        return [(job, index - 1)]
+    return [(other, len(shop.jobs[other].operations) - 1) for other in earlier_jobs[job]]
 
 
 class Past:
-    """`shop` is the plan's, with the time now and any new down times."""
+    """Raises InputError if what is known contradicts itself."""
 
-    def __init__(
-        self, plan: Plan, shop: JobShop, reports: Mapping[Position, ProgressReport]
-    ) -> None:
-        assert plan.starts is not None
-        self._plan, self._shop, self._reports = plan, shop, reports
-        self._down, self._old_down = shop.down_times, plan.instance.down_times
-        self._earlier_jobs, self._labels = shop.predecessors, shop.job_labels
-        self.runs: dict[Position, ActualRun] = {}
-        self.paused: list[Position] = []
-        """Those that a down time has made longer."""
+    def __init__(self, situation: Situation) -> None:
+        self._known, self._shop = situation, situation.shop
+        self._earlier_jobs, self._labels = self._shop.predecessors, self._shop.job_labels
+        self.spans: dict[Position, Span] = {}
         self.held: list[Position] = []
-        """Those with no row that cannot have begun as planned, nor since."""
-        self._busy: dict[Label, ActualRun] = {}
-        begun = {
-            (job, index): start
-            for job, starts in enumerate(plan.starts)
-            for index, start in enumerate(starts)
-            if start < shop.now and (job, index) not in reports
-        }
-        for position, (start, end, machine, _) in reports.items():
-            if start is not None:
-                self._begin(position, start, end, machine)
-        depth = _depths(self._earlier_jobs)
-        for position in sorted(begun, key=lambda at: (begun[at], depth[at[0]], at)):
-            if self._is_held(position, begun[position]):
+        """Those with no report that cannot have begun as planned, nor since."""
+        self.cut_short: dict[Position, Time] = {}
+        """Running operations that cannot overrun in full, each with the stop that is in the way."""
+        self._busy: dict[Unit, Span] = {}
+        for position, run in situation.runs.items():
+            if run is not None:
+                self._begin(position, run)
+        for position, old in sorted(situation.planned.items(), key=lambda pair: pair[1].rank):
+            if position in situation.runs or not situation.was_to_begin(position):
+                continue
+            if self._is_held(position, old):
                 self.held.append(position)
             else:
-                self._begin(position, begun[position], None, self._planned(position).machine)
+                self._begin(position, Run(old.start, old.machine, old.held))
+        self._release_resources()
         if faults := list(dict.fromkeys(self._faults())):
             more = [f"and {len(faults) - MOST_FAULTS:,} more"] * (len(faults) > MOST_FAULTS)
             raise InputError("\n".join([*faults[:MOST_FAULTS], *more]))
 
-    def shop(self) -> JobShop:
-        """With the actual start, machine and duration of each operation that has begun."""
-        jobs = self._shop.jobs
-        changed = {at: replace(jobs[at[0]].operations[at[1]], started=None) for at in self._reports}
-        for (job, index), (start, end, machine) in self.runs.items():
-            op, duration = jobs[job].operations[index], to_time(end - start)
-            changed[job, index] = replace(
-                op, machine=machine, duration=duration, options=(), started=start
-            )
-        return with_operations(self._shop, changed)
+    def shop(self, settings: Settings) -> JobShop:
+        """The shop as it now stands: each operation that has begun has its actual start, machine
+        and duration, and keeps the facts from which they came."""
+        begun = {at: self._started(at, span, settings) for at, span in self.spans.items()}
+        shop = with_operations(self._shop, begun)
+        return with_machines_of(self._shop, shop, always=bool(shop.equipment))
 
-    def _planned(self, position: Position) -> Operation:
-        return self._plan.assigned.jobs[position[0]].operations[position[1]]
+    def paused(self) -> list[Position]:
+        """Those that a stop has made longer, and that have no actual end."""
+        return [
+            at
+            for at, (start, end, machine, held, work) in self.spans.items()
+            if end > self._shop.hours(machine, held).end(start, work)
+            and not ((run := self._known.runs.get(at)) and run.end is not None)
+        ]
 
-    def _begin(self, position: Position, start: Time, end: Time | None, machine: Label) -> None:
-        op, now = self._shop.jobs[position[0]].operations[position[1]], self._shop.now
-        down, duration = self._down.get(machine, ()), dict(self._shop.options_of(op)).get(machine)
-        if duration is not None and (end is None or now < end == start + duration):
-            end, work = start + duration, duration
-            if op.started is not None:  # Its duration has the stops that were known then.
-                work -= _overlap(self._old_down.get(machine, ()), op.started, op.started + duration)
-            ended = op.started is not None and end <= self._plan.instance.now
-            later = end if ended else max(end, _end_of_work(down, start, work))
+    def _begin(self, position: Position, run: Run) -> None:
+        shop, hours = self._shop, working(self._shop, run.machine, run.held)
+        if (end := run.end) is not None:
+            work = hours.worked(run.start, end)
         else:
-            assert end is not None
-            stop = next((since for since, until in down if since < end < until), end)
-            later = (
-                _end_of_work(down, max(stop, start), end - max(stop, start)) if end > now else end
-            )
-        if later > end:
-            self.paused.append(position)
-        self.runs[position] = run = ActualRun(start, to_time(later), machine)
-        if run.end >= now:
-            self._busy[machine] = min(run, self._busy.get(machine, run))
+            work = self._usual_time(position, run) if run.work is None else run.work
+            if (end := hours.end(run.start, work)) == NEVER:
+                raise InputError(f"{self._name(position)} has begun, but its shifts end before it does")
+        self.spans[position] = span = Span(run.start, to_time(end), run.machine, run.held, work)
+        for unit in units_of(shop, run.machine, run.held) if end >= shop.now else ():
+            self._busy[unit] = min(span, self._busy.get(unit, span), key=lambda each: each.start)
 
-    def _before(self, position: Position) -> list[Position]:
-        job, index = position
-        if index:
-            return [(job, index - 1)]
-        return [(at, len(self._shop.jobs[at].operations) - 1) for at in self._earlier_jobs[job]]
+    def _usual_time(self, position: Position, run: Run) -> Time:
+        op, old = self._known.operation(position), self._known.planned.get(position)
+        times = [each.duration for each in self._shop.options_taking(op, run.machine, run.held)]
+        if old and old.duration in times:
+            return old.duration
+        usual = way_of(self._shop, op, run.machine, run.held)[0]
+        return (old.duration if old else op.duration) if usual is None else usual
 
-    def _is_held(self, position: Position, start: Time) -> bool:
-        op, now = self._planned(position), self._shop.now
-        if op.started is not None:
-            return False
-        busy = self._busy.get(op.machine)
+    def _is_held(self, position: Position, old: Planned) -> bool:
+        shop, op = self._shop, self._known.operation(position)
+        for before in steps_before(shop, self._earlier_jobs, position):
+            wait = self._known.operation(before).wait
+            if before not in self.spans or self.spans[before].end + wait >= shop.now:
+                return True
+        busy = filter(None, map(self._busy.get, units_of(shop, old.machine, old.held)))
         return (
-            any(at not in self.runs or self.runs[at].end >= now for at in self._before(position))
-            or (busy is not None and (busy.start, 0) < (start, op.duration))
-            or self._stopped_until(op, start) >= now
+            any((span.start, 0) < (old.start, old.duration) for span in busy)
+            or self._stopped_until(old) >= shop.now
+            or max(op.release, shop.jobs[position[0]].release) >= shop.now
         )
 
-    def _stopped_until(self, op: Operation, start: Time) -> Time:
-        """The end of the down time in which it would start; -1 if there is none."""
-        stops = self._down.get(op.machine, ())
-        return next((to for since, to in stops if (since, 0) < (start, op.duration) < (to, 0)), -1)
+    def _stopped_until(self, old: Planned) -> Time:
+        """The end of the stop or the rest in which it would start; -1 if there is none."""
+        hours, stops = working(self._shop, old.machine, old.held)
+        inside = (to for since, to in stops if (since, 0) < (old.start, old.duration) < (to, 0))
+        on = hours.next_on(old.start)
+        return next(inside, on if on > old.start else -1)
+
+    def _sequences(self) -> dict[Unit, list[Position]]:
+        sequences: dict[Unit, list[Position]] = {}
+        for position, span in sorted(self.spans.items(), key=lambda pair: (pair[1][:2], pair[0])):
+            for unit in units_of(self._shop, span.machine, span.held):
+                sequences.setdefault(unit, []).append(position)
+        return sequences
+
+    def _release_resources(self) -> None:
+        """A report seldom says who did the work. Where that would put a person in two places, a
+        finished operation is left without a name."""
+        for (kind, name), positions in self._sequences().items():
+            holder = positions[0]
+            for position in positions[1:] if kind == "resource" else ():
+                ended = [at for at in (position, holder) if self.spans[at].end <= self._shop.now]
+                if self.spans[holder].end > self.spans[position].start and ended:
+                    span = self.spans[ended[0]]
+                    others = tuple(each for each in span.held if each != name)
+                    self.spans[ended[0]] = span._replace(held=others)
+                    if ended[0] == position:
+                        continue
+                holder = position
+
+    def _started(self, position: Position, span: Span, settings: Settings) -> Operation:
+        shop, given = self._shop, self._known.operation(position)
+        hours = shop.hours(span.machine, span.held)
+        duration = hours.worked(span.start, span.end)
+        run = self._known.runs.get(position)
+        if run is None:
+            fact = Fact(given, duration, self._known.planned[position].held)
+        else:
+            fact = Fact(given, duration, run.held, True, run.end, run.work, run.expected)
+        # Work outside the shifts counts for no duration, yet the job went on only after it.
+        wait = to_time(given.wait + span.end - hours.end(span.start, duration))
+        op = given.taking(Option(span.machine, duration), span.held)
+        op = replace(op, started=span.start, wait=wait, fact=fact)
+        if span.end <= shop.now or settings.break_kind != "overrun":
+            return op
+        delay = self._overrun(position, span, settings)
+        return op if delay == settings.delay_of(op, duration) else replace(op, delay=delay)
+
+    def _overrun(self, position: Position, span: Span, settings: Settings) -> Time:
+        """A running operation cannot move, so it can overrun only until the next stop."""
+        delay = settings.delay_of(self._known.operation(position), span.work)
+        hours, stops = working(self._shop, span.machine, span.held)
+        stop = next((since for since, until in stops if until > span.end), NEVER)
+        breaks = settings.break_machines is None or span.machine in settings.break_machines
+        if not breaks or hours.end(span.end, delay) <= stop:
+            return delay
+        self.cut_short[position] = stop
+        return hours.worked(span.end, max(stop, span.end))
 
     def _faults(self) -> Iterator[str]:
-        show, on_machine = self._shop.calendar.show, dict[Label, list[Position]]()
-        for position in sorted(self.runs, key=lambda at: self.runs[at][:2]):
-            run, op = self.runs[position], self._planned(position)
-            on_machine.setdefault(run.machine, []).append(position)
-            for before in self._before(position):
-                if before not in self.runs:
+        shop, known, show = self._shop, self._known, self._shop.calendar.show
+        for position in sorted(self.spans, key=lambda at: self.spans[at][:2]):
+            span = self.spans[position]
+            for before in steps_before(shop, self._earlier_jobs, position):
+                if before not in self.spans:
                     yield self._fault(position, before, "must come first, and has not begun")
-                elif (end := self.runs[before].end) > run.start:
+                elif (end := self.spans[before].end) > span.start:
                     ends = f"must come first, and ends at {show(end, end=True)}"
                     yield self._fault(position, before, ends)
-            assumed = position not in self._reports and op.started is None
-            if assumed and self._stopped_until(op, run.start) >= 0:
-                yield (
-                    f"{self._name(position)} was to start at {show(run.start)}, while machine "
-                    f"{run.machine!r} was down; say in --progress when it did"
+            if position not in known.runs and self._stopped_until(known.planned[position]) >= 0:
+                units = " or ".join(
+                    [f"machine {span.machine!r}", *(repr(name) for name in span.held)]
                 )
-        for machine, positions in on_machine.items():
+                yield (
+                    f"{self._name(position)} was to start at {show(span.start)}, while {units} "
+                    "was down; say in --progress when it did"
+                )
+        for (kind, name), positions in self._sequences().items():
             for first, second in pairwise(positions):
-                if (end := self.runs[first].end) > self.runs[second].start:
-                    holds = f"holds machine {machine!r} until {show(end, end=True)}"
+                if (end := self.spans[first].end) > self.spans[second].start:
+                    holds = f"holds {kind} {name!r} until {show(end, end=True)}"
                     yield self._fault(second, first, holds)
 
     def _fault(self, position: Position, other: Position, what: str) -> str:
-        start = self._shop.calendar.show(self.runs[position].start)
+        start = self._shop.calendar.show(self.spans[position].start)
         fault = f"{self._source(position)} starts at {start}, but {self._source(other)} {what}"
-        unreported = [self._name(at) for at in (position, other) if at not in self._reports]
-        return fault + f"; give a row of --progress to {' or '.join(unreported)}" * bool(unreported)
+        silent = [self._name(at) for at in (position, other) if at not in self._known.sources]
+        return fault + f"; give a row of --progress to {' or '.join(silent)}" * bool(silent)
 
     def _source(self, position: Position) -> str:
-        report = self._reports.get(position)
-        return f"{self._name(position)} ({'as planned' if report is None else report.place})"
+        known = self._known
+        source = "as reported earlier" if position in known.runs else "as planned"
+        return f"{self._name(position)} ({known.sources.get(position, source)})"
 
     def _name(self, position: Position) -> str:
         return f"{self._labels[position[0]]}:{position[1]}"
-
-
-def _depths(earlier: list[list[int]]) -> dict[int, int]:
-    """Each job's place in an order in which it follows those that it comes after."""
-    order = TopologicalSorter(dict(enumerate(earlier))).static_order()
-    return {job: place for place, job in enumerate(order)}
-
-
-def _overlap(down: Intervals, start: Time, end: Time) -> Time:
-    return sum(max(0, min(end, until) - max(start, since)) for since, until in down)
-
-
-def _end_of_work(down: Intervals, start: Time, work: Time) -> Time:
-    """It pauses for each down time, and resumes."""
-    end = start + work
-    for since, until in down:
-        if start < until and since < end:
-            end += until - max(since, start)
-    return end

@@ -204,6 +204,12 @@ class Plan:
         )
 
     @property
+    def committed(self) -> list[Time] | None:
+        """For each job of a plan from `replan` or `repair`, the date that its customer has."""
+        dates = [job.commitment.date for job in self.instance.jobs if job.commitment]
+        return dates if dates and len(dates) == len(self.instance.jobs) else None
+
+    @property
     def late_jobs(self) -> list[int]:
         """The positions of the jobs whose promises are past their due dates."""
         promised = enumerate(zip(self.instance.jobs, self.promises or (), strict=False))
@@ -232,6 +238,7 @@ class Plan:
             **self._of_due_dates(),
             "promises": None if self.promises is None else list(map(to_json, self.promises)),
             **self._of_schedule(version),
+            **self._of_replanning(),
             "repairs": [
                 {
                     "break": list(map(list, broken)),
@@ -263,6 +270,21 @@ class Plan:
         if self.resources is not None:
             document["resources"] = [[list(held) for held in row] for row in self.resources]
         return document
+
+    def _of_replanning(self) -> dict[str, Any]:
+        """The committed dates and the facts. They set no rule, so they need no new version."""
+        if self.committed is None:
+            return {}
+        jobs = self.instance.jobs
+        begun = [
+            {"operation": [job, index], **op.fact.to_dict()}
+            for job, entry in enumerate(jobs)
+            for index, op in enumerate(entry.operations)
+            if op.fact and op.started is not None
+        ]
+        bases = [list(map(_optional, job.commitment[1:])) for job in jobs if job.commitment]
+        facts = {"committed_for": bases, "begun": begun}
+        return {"committed": list(map(to_json, self.committed)), "facts": facts}
 
     def _of_due_dates(self) -> dict[str, Any]:
         if not self.instance.has_due_dates:
