@@ -147,7 +147,9 @@ class Overtime(NamedTuple):
             if each.on in holidays:
                 warn(f"--shift: {each.on} is a holiday, so nothing works then")
         on_clock = on_clock or own.on_clock or bool(self.own_shifts)
-        return replace(own, shifts=_joined(own.shifts, shifts), holidays=holidays, on_clock=on_clock)  # type: ignore[arg-type]
+        return replace(
+            own, shifts=_joined(own.shifts, shifts), holidays=holidays, on_clock=on_clock
+        )  # type: ignore[arg-type]
 
     def shop(self, shop: JobShop, old: Calendar) -> JobShop:
         """`shop` has the new calendar. A machine whose own shifts include all of the shop's takes
@@ -163,7 +165,9 @@ class Overtime(NamedTuple):
                         apart.append(entry.name)
         if apart:
             example = f"{apart[0]}={self.shifts[0]}"
-            warn(f"--shift leaves out those with hours of their own, {listed(apart)}; add {example!r}")
+            warn(
+                f"--shift leaves out {listed(apart)}, whose hours differ; add {example!r}"
+            )
         for name, shift in self.own_shifts:
             shop = _with_own_shift(shop, unit_named(shop, name, "--shift"), shift)
         return shop
@@ -184,4 +188,9 @@ def _with_own_shift(shop: JobShop, unit: Unit, shift: Shift) -> JobShop:
 
 def _joined(shifts: Sequence[Shift], more: Sequence[Shift]) -> tuple[Shift, ...]:
     """The dated ones come last and by date, however they were given."""
-    return tuple(sorted(dict.fromkeys([*shifts, *more]), key=lambda each: (each.on or date.min, each.on and each.begin or 0)))
+    return tuple(
+        sorted(
+            dict.fromkeys([*shifts, *more]),
+            key=lambda each: (each.on or date.min, each.on and each.begin or 0),
+        )
+    )

@@ -12,6 +12,7 @@ SHOP_ONLY = (
     "horizon",
     "break_kind",
     "keep_order",
+    "commit",
 )
 MODEL_ONLY = {
     "break_set": "use --break-machines",

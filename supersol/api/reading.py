@@ -25,17 +25,16 @@ from supersol.formats.shops import (
 )
 from supersol.formats.tables.book import named_in
 from supersol.formats.tables.delimited import delimited_sheet, find_separator
-from supersol.formats.tables.progress import PROGRESS, progress_in
+from supersol.formats.tables.progress import PROGRESS, Report, progress_in
 from supersol.formats.tables.sheet import Frame
 from supersol.formats.tables.shop import with_equipment_of
 from supersol.formats.text import read_bytes
 from supersol.formats.values import FileEntry
 from supersol.formats.xcsp3 import looks_like_xcsp3, read_model
 from supersol.gc_pause import collector_paused
-from supersol.jobshop.instance import JobShop, Label
+from supersol.jobshop.instance import JobShop
 from supersol.jobshop.order_book import OrderBook
 from supersol.jobshop.settings import Position
-from supersol.jobshop.units import Time
 
 if TYPE_CHECKING:
     from supersol.csp.model import Model
@@ -162,11 +161,7 @@ def _read_beside(
 
 class PlacedProgress(NamedTuple):
     position: Position
-    start: Time | None
-    end: Time | None
-    machine: Label | None
-    place: str
-    """The file and the row, for messages."""
+    report: Report
 
 
 def read_progress(path: Source, shop: JobShop, **keywords: Any) -> list[PlacedProgress]:
@@ -179,10 +174,10 @@ def read_progress(path: Source, shop: JobShop, **keywords: Any) -> list[PlacedPr
         contents = [delimited_sheet(contents, separator or ",", source)]
     options = replace(options, columns=named_in(contents, options.columns))
     rows, by_index = progress_in(contents, options, source)
-    positions = positions_of(shop, [(row.job, row.step, row.place) for row in rows], by_index)
-    return [
-        PlacedProgress(position, *row[2:]) for position, row in zip(positions, rows, strict=True)
-    ]
+    positions = positions_of(
+        shop, [(row.job, row.step, row.report.place) for row in rows], by_index
+    )
+    return list(map(PlacedProgress, positions, (row.report for row in rows)))
 
 
 def _beside(shop: JobShop, keywords: dict[str, Any]) -> ReadOptions:

@@ -23,6 +23,7 @@ from supersol.errors import InputError
 from supersol.formats.models import holds_model
 from supersol.jobshop.audit import size_of
 from supersol.jobshop.changes import changed_promises, with_operations
+from supersol.jobshop.commitments import with_first_dates
 from supersol.jobshop.encoder import Encoding
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position, Settings
@@ -73,7 +74,7 @@ def repair(
     settings, _ = settings_over(given, {})
     lateness = _lateness(given, settings, late_positions(given.instance, late, settings.a), by)
     prepare(*REPAIR_KERNELS)
-    old = with_repairs(given)
+    old = with_first_dates(with_repairs(given))
     encoding, schedule = in_ticks(old, settings, [*lateness.values(), *(old.promises or ())])
     delays = {encoding.jobs[job][at]: encoding.ticks(time) for (job, at), time in lateness.items()}
     listed = _listed(given, encoding, schedule, delays)

@@ -39,6 +39,7 @@ class Options(TypedDict, total=False):
     delay: Time | float | str | None
     break_kind: str | None
     keep_order: bool | None
+    commit: str | None
     break_machines: Labels
     repair_jobs: Labels
     repair_machines: Labels
@@ -80,6 +81,7 @@ def solve(
     delay: Time | float | str | None = None,
     break_kind: str | None = None,
     keep_order: bool | None = None,
+    commit: str | None = None,
     break_machines: Labels = None,
     repair_jobs: Labels = None,
     repair_machines: Labels = None,
@@ -121,6 +123,7 @@ def solve(
         "delay": delay,
         "break_kind": break_kind,
         "keep_order": keep_order or None,
+        "commit": commit,
         "break_machines": break_machines,
         "repair_jobs": repair_jobs,
         "repair_machines": repair_machines,

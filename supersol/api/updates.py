@@ -1,6 +1,6 @@
 """What `replan` is told, taken into what it knows: the time, hours, orders, stops and progress."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -50,26 +50,39 @@ class Update:
     reading: dict[str, Any]
 
 
+def take_in(plan: Plan, update: Update, cut_short: Collection[Position]) -> "Updated":
+    """New jobs with a rule of real capacity bring clock time, and are then read again in that."""
+    updated = Updated(plan, update, cut_short, on_clock=False)
+    return Updated(plan, update, cut_short, on_clock=True) if updated.needs_clock else updated
+
+
 class Updated:
     """`known` is the plan's situation with the update taken in."""
 
     def __init__(
-        self, plan: Plan, update: Update, cut_short: Iterable[Position] = (), on_clock: bool = False
+        self, plan: Plan, update: Update, cut_short: Collection[Position], on_clock: bool
     ) -> None:
-        self.known = known = Situation.of(plan, {*cut_short})
+        self.known = known = Situation.of(plan, cut_short)
         self._old = plan.instance.calendar
         self.change = OtherHours(self._old, update.overtime.calendar(self._old, on_clock))
         self.differences = Differences([], [])
+        others = update.down, update.up, any(update.overtime)
+        self.only_progress = not any(others) and update.add is None and update.orders is None
         self._take_hours(update.overtime)
         known.shop = replace(known.shop, now=self._now(update.now, plan.instance.now))
         if update.orders is not None:
-            self.differences = take_orders(known, read_orders(update.orders, known.shop, **update.reading))
+            self.differences = take_orders(
+                known, read_orders(update.orders, known.shop, **update.reading)
+            )
             known.shop = _checked(known.shop, "--orders")
         if update.add is not None:
-            known.shop = _with_jobs(known.shop, read_addition(update.add, known.shop, **update.reading))
+            known.shop = _with_jobs(
+                known.shop, read_addition(update.add, known.shop, **update.reading)
+            )
             known.origins += [None] * (len(known.shop.jobs) - len(known.origins))
-        if known.shop.capacity_rules and self._old.start and not known.shop.calendar.on_clock:
-            self.__init__(plan, update, cut_short, on_clock=True)  # type: ignore[misc]
+        shop = known.shop
+        self.needs_clock = bool(shop.capacity_rules and self._old.start and not shop.calendar.on_clock)
+        if self.needs_clock:
             return
         known.shop = with_stops(known.shop, update.down, self.time_of)
         known.shop = with_restarts(known.shop, update.up, self.time_of)
@@ -113,7 +126,10 @@ class Updated:
         for row in rows:
             earlier = first.setdefault(row.position, row)
             if earlier.report._replace(place="") != row.report._replace(place=""):
-                name, places = names_of(known.shop, [row.position]), [earlier.report.place, row.report.place]
+                name, places = (
+                    names_of(known.shop, [row.position]),
+                    [earlier.report.place, row.report.place],
+                )
                 raise InputError(f"{name} is reported in two ways: {', and '.join(places)}")
         for at, row in first.items():
             known.runs[at], known.sources[at] = self._run(row), row.report.place
@@ -124,7 +140,9 @@ class Updated:
         shop, now, place, show = known.shop, known.shop.now, report.place, known.shop.calendar.show
         old = known.runs.get(at) or known.planned.get(at)
         machine = self._machine(at, report.machine, place)
-        usual, held = way_of(shop, known.operation(at), machine, report.held or (old.held if old else ()))
+        usual, held = way_of(
+            shop, known.operation(at), machine, report.held or (old.held if old else ())
+        )
         start, end, hours = report.start, report.end, working(shop, machine, held)
         if not report.dated:
             start = start and self.change.moment(start, False)
@@ -138,7 +156,11 @@ class Updated:
                 warn(f"{place}: there is an end but no start, so it is taken as not begun")
             return None
         start = self._snapped(start, [old.start, now] if old else [now])
-        as_usual = [] if usual is None else [start + usual, hours.hours.end(start, usual), hours.end(start, usual)]
+        as_usual = (
+            []
+            if usual is None
+            else [start + usual, hours.hours.end(start, usual), hours.end(start, usual)]
+        )
         if end is not None and (end := self._snapped(end, [*as_usual, now])) < start:
             raise InputError(f"{place}: it ends at {show(end)}, before it starts at {show(start)}")
         if start > now or (start == now and not report.before_hours and not (end == now and usual)):
@@ -154,11 +176,16 @@ class Updated:
         if report.remaining and (end is None or end <= now):
             return run._replace(work=to_time(hours.worked(start, now) + report.remaining))
         if end is None and usual is None and report.remaining is None:
-            raise InputError(f"{place}: it has no duration on machine {shown(machine)}; give its end")
+            raise InputError(
+                f"{place}: it has no duration on machine {shown(machine)}; give its end"
+            )
         if end is None and report.remaining == 0:
             return run._replace(end=min([now, *as_usual[2:]]))
         if end is None and usual and as_usual[2] < now:
-            warn(f"{place}: there is no end, so it is taken to have ended at {show(as_usual[2], True)}")
+            ended = show(as_usual[2], end=True)
+            warn(
+                f"{place}: there is no end, so it is taken to have ended at {ended}"
+            )
         if end is None or (end > now and end in as_usual):
             return run
         return run._replace(end=end) if end <= now else self._expected(at, run, end, place)
@@ -173,7 +200,9 @@ class Updated:
         # The end may fall in a stop or a rest, in which the work cannot go on.
         cut = end - max(hours.end(run.start, work), run.start)
         if cut > 0 and hours.hours.worked(end - cut, end) < cut:
-            warn(f"{place}: it ends outside working hours, so it goes on later; --shift adds overtime")
+            warn(
+                f"{place}: it ends outside working hours, so it goes on later; see --shift"
+            )
             cut = min(cut, end - shop.now)
         return run._replace(work=to_time(work + max(0, cut)), expected=end)
 
@@ -185,17 +214,22 @@ class Updated:
             return usual
         machines = {str(label): label for label in shop.machines}
         if (text := str(given).strip()) not in machines:
-            raise InputError(f"{place}: there is no machine {shown(given)}{suggestion(text, machines)}")
+            raise InputError(
+                f"{place}: there is no machine {shown(given)}{suggestion(text, machines)}"
+            )
         return machines[text]
 
 
 def _checked(shop: JobShop, flag: str) -> JobShop:
-    """Validated, but with its committed dates, and on its own calendar even if it needs the clock."""
+    """Validated, but still with its committed dates and its own calendar."""
     try:
         exact = validated(replace(shop, calendar=replace(shop.calendar, on_clock=True)))
     except InputError as error:
         raise InputError(f"{flag}: {str(error).removeprefix('the shop: ')}") from None
-    jobs = [replace(new, commitment=job.commitment) for job, new in zip(shop.jobs, exact.jobs, strict=True)]
+    jobs = [
+        replace(new, commitment=job.commitment)
+        for job, new in zip(shop.jobs, exact.jobs, strict=True)
+    ]
     return replace(exact, jobs=tuple(jobs), calendar=shop.calendar)
 
 

@@ -10,32 +10,47 @@ from supersol.cli.progress import live_progress
 from supersol.cli.reading import schedule_options
 from supersol.cli.schedules import deliver_new_plan, outcome_of, outputs_for_new_plan
 from supersol.cli.searching import effort_options, screen
+from supersol.cli.shop_options import commit_option
 
 
 @click.command("replan")
 @click.argument("plan")
 @click.option("--now", metavar="TIME", required=True, help="What began before this is fixed.")
 @click.option(
+    "--orders", metavar="FILE", help="The whole order book as it now stands, with its progress."
+)
+@click.option(
     "--progress",
     metavar="TABLE",
     help="The job, step, start and end of what did not go as planned. No start: not begun.",
 )
 @click.option(
-    "--down", metavar="MACHINE=FROM..TO", multiple=True, help="A machine stops. Repeatable."
+    "--down",
+    metavar="MACHINE=FROM..TO",
+    multiple=True,
+    help="A machine stops, or a person is absent. Repeatable.",
 )
+@click.option("--up", metavar="MACHINE=TIME", multiple=True, help="A stop ends sooner. Repeatable.")
 @click.option("--add", metavar="FILE", help="New jobs, in any format that solve reads.")
-@click.option("--optimise", is_flag=True, help="Seek the best objective first, as solve does.")
+@click.option(
+    "--freeze", metavar="TIME", help="What was to start before this moves only if it must."
+)
+@click.option(
+    "--optimise", is_flag=True, help="Seek the best objective, even at some job's expense."
+)
+@commit_option
 @schedule_options
 @effort_options
 @output_options
 def command(plan: str, as_json: bool, output: str | None, gantt: str | None, **flags: Any) -> int:
-    """Plan the rest of PLAN from now on, so that every break is repairable, changing little.
+    """Plan the rest of PLAN from now on, keeping the committed dates and changing little.
 
-    The result is no worse than PLAN or, where that is lost, than keeping every order. Without -o
-    or --json, it goes in a new file beside PLAN, such as plan-replanned.json.
+    Every break is repairable again. --shift and --holiday are added to the plan's calendar, and
+    --shift "Saw=2027-01-16 06:00-12:00" is overtime for one machine or person. Without -o or
+    --json, the result goes in a new file beside PLAN, such as plan-replanned.json.
     """
     outputs = outputs_for_new_plan(plan, "replanned", Outputs(as_json, output, gantt))
-    for source in filter(None, (flags["progress"], flags["add"])):
+    for source in filter(None, (flags["progress"], flags["add"], flags["orders"])):
         check_targets(source, None if outputs.output == "-" else outputs.output, gantt)
     from supersol.api.replan import replan
     from supersol.jobshop.plan import Plan

@@ -4,6 +4,12 @@ import click
 
 from supersol.cli.common import option_group
 
+commit_option = click.option(
+    "--commit",
+    type=click.Choice(["due", "promise"]),
+    help="The date that replan protects: the later of due date and promise, or the promise.",
+)
+
 shop_options = option_group(
     click.option("--a", type=int, metavar="N", help="How many may break at once.  [default: 1]"),
     click.option("--b", type=int, metavar="N", help="How many others may move.  [default: 2]"),

@@ -15,7 +15,7 @@ from supersol.cli.searching import (
     run_search,
     screen,
 )
-from supersol.cli.shop_options import shop_options
+from supersol.cli.shop_options import commit_option, shop_options
 from supersol.errors import Interrupted
 from supersol.jobshop.instance import JobShop
 
@@ -31,6 +31,7 @@ PRICE_OPERATIONS = 300
 @click.command("solve")
 @input_options
 @shop_options
+@commit_option
 @model_options
 @click.option(
     "--objective",

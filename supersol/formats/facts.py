@@ -66,7 +66,7 @@ def _with_dates(shop: JobShop, dates: Any, bases: Any, source: str) -> JobShop:
     bases = bases or [[job.due, job.committed] for job in shop.jobs]
     pairs = [list_of(pair, place) for pair in list_of(bases, place)]
     if {len(list_of(dates, place)), len(pairs)} != {len(shop.jobs)} or {*map(len, pairs)} != {2}:
-        raise InputError(f'{place} must have a date for each job; correct it, or remove it')
+        raise InputError(f"{place} must have a date for each job; correct it, or remove it")
     jobs = [
         replace(job, commitment=Commitment(_date(date, place), *(_basis(t, place) for t in pair)))
         for job, date, pair in zip(shop.jobs, dates, pairs, strict=True)

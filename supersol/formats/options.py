@@ -104,7 +104,7 @@ def read_options(
             raise InputError(f"--statuses {word}={state} must end in one of {', '.join(_STATES)}")
     holidays = [
         part.strip() if isinstance(day, str) else day
-        for day in _several(keywords.get("holiday"))
+        for day in several(keywords.get("holiday"))
         for part in (day.split(",") if isinstance(day, str) and "-" in day else [day])
     ]
     return ReadOptions(
@@ -112,7 +112,7 @@ def read_options(
         _columns(keywords.get("column")),
         unit and Calendar(UNIT_OF_WORD.get(str(unit).lower(), str(unit))).unit,
         None if start is None else date_of(start, "--start", dates).at,
-        tuple(Shift.parse(str(shift)) for shift in _several(keywords.get("shift"))),
+        tuple(Shift.parse(str(shift)) for shift in several(keywords.get("shift"))),
         tuple(date_of(day, "--holiday", dates).at.date() for day in holidays),
         dates,
         base,
@@ -125,14 +125,14 @@ def _pairs(given: Any, flag: str, example: str) -> list[tuple[str, str]]:
     if isinstance(given, Mapping):
         return [(str(word), str(value)) for word, value in given.items()]
     pairs = []
-    for entry in _several(given):
+    for entry in several(given):
         if not re.fullmatch(r"([^=]+=[^=,]+(,|$))+", str(entry)):
             raise InputError(f"{flag} must be like {example}, not {shown(entry)}")
         pairs += re.findall(r"([^=]+)=([^=,]+),?", entry)
     return [(word.strip(), value.strip()) for word, value in pairs]
 
 
-def _several(value: Any) -> list[Any]:
+def several(value: Any) -> list[Any]:
     if value is None:
         return []
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
@@ -140,10 +140,10 @@ def _several(value: Any) -> list[Any]:
 
 def _columns(given: Any) -> tuple[tuple[str, str], ...]:
     if isinstance(given, Mapping):
-        given = [f"{role}={each}" for role, value in given.items() for each in _several(value)]
+        given = [f"{role}={each}" for role, value in given.items() for each in several(value)]
     roles: dict[str, str] = {}
     tags = []
-    for entry in _several(given):
+    for entry in several(given):
         role, _, heading = (part.strip() for part in str(entry).partition("="))
         role = role.lower().replace("_", "-")
         if role not in COLUMN_ROLES or not heading:

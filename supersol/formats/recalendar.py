@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import timedelta
 from functools import partial
 from typing import TypeVar
 
@@ -9,7 +10,7 @@ from supersol.formats.options import ReadOptions
 from supersol.formats.values import warn
 from supersol.jobshop.calendar import Calendar
 from supersol.jobshop.instance import Job, JobShop, Machine, Operation, Resource
-from supersol.jobshop.units import SECONDS, Time, from_seconds
+from supersol.jobshop.units import SECONDS, Time, from_seconds, to_time
 
 _R = TypeVar("_R", bound=Resource)
 
@@ -130,3 +131,24 @@ class _Change:
 class _ToClock(_Change):
     def moment(self, time: Time, end: bool = False) -> Time:
         return self._old.elapsed(time, end)
+
+
+class OtherHours(_Change):
+    """To a calendar with the same start and unit, and other shifts, holidays or kind of time."""
+
+    @property
+    def calendar(self) -> Calendar:
+        return self._new
+
+    def shop(self, shop: JobShop) -> JobShop:
+        moved = super().shop(shop)
+        own_dates = partial(_on_own_dates, shop, self._new)
+        return replace(moved, jobs=tuple(map(own_dates, shop.jobs, moved.jobs)))
+
+    def moment(self, time: Time, end: bool = False) -> Time:
+        """A time before the first hour that differs stays exactly as it is."""
+        old, new = self._old, self._new
+        if old == new or old.start is None or old.unit is None:
+            return time
+        at = old.start + timedelta(seconds=round(old.elapsed(time, end) * SECONDS[old.unit]))
+        return to_time(time + new.time_at(at) - old.time_at(at))

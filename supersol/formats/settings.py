@@ -12,7 +12,7 @@ from supersol.formats.documents import (
 from supersol.formats.values import listed, shown, time_of, whole_of
 from supersol.jobshop.instance import JobShop, Label
 from supersol.jobshop.options import delay_of
-from supersol.jobshop.settings import BreakKind, Settings, Share, ShopGoal
+from supersol.jobshop.settings import BreakKind, Commit, Settings, Share, ShopGoal
 from supersol.jobshop.units import Time
 
 
@@ -43,6 +43,7 @@ def settings_from_dict(document: Any, shop: JobShop, place: str) -> Settings:
         objective=one_of(given["objective"], ShopGoal, f"{place}: objective"),
         horizon=optional_time(given["horizon"], f"{place}: horizon"),
         break_kind=one_of(given["break_kind"], BreakKind, f"{place}: break_kind"),
+        commit=one_of(given["commit"], Commit, f"{place}: commit"),
         keep_order=given["keep_order"] or bool(shop.capacity_rules),
     )
 

@@ -7,7 +7,7 @@ from typing import Any
 from supersol.jobshop.instance import JobShop, Label, Machine, Operation, Resource
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position
-from supersol.jobshop.units import to_json
+from supersol.jobshop.units import Time, to_json
 
 
 def with_operations(shop: JobShop, changed: Mapping[Position, Operation]) -> JobShop:
@@ -43,16 +43,23 @@ def with_entry(shop: JobShop, kind: str, name: Label, **changes: Any) -> JobShop
     return with_machines_of(shop, replace(shop, equipment=tuple(machines.values())))
 
 
-def changed_promises(old: Plan, new: Plan) -> dict[str, Any]:
-    """For `stats`: [job, old promise, new promise], and the jobs that now miss their due dates."""
-    jobs, promises = new.instance.jobs, zip(old.promises or (), new.promises or (), strict=False)
-    changed = [(job, was, now) for job, (was, now) in enumerate(promises) if was != now]
+def changed_promises(
+    old: Plan, new: Plan, before: Mapping[int, Time] | None = None
+) -> dict[str, Any]:
+    """For `stats`: [job, old promise, new promise], and the jobs that now miss their due dates.
+
+    `before` has the old promises, where jobs have other positions or times count differently.
+    """
+    was = dict(enumerate(old.promises or ())) if before is None else before
+    changed = [
+        (job, was[job], now)
+        for job, now in enumerate(new.promises or ())
+        if was.get(job, now) != now
+    ]
+    labels = old.instance.job_labels, new.instance.job_labels
+    late = {labels[0][job] for job in old.late_jobs}
     account: dict[str, Any] = {
-        "promises_changed": [[job, to_json(was), to_json(now)] for job, was, now in changed],
-        "newly_late": [
-            job
-            for job, was, now in changed
-            if (due := jobs[job].due) is not None and was <= due < now
-        ],
+        "promises_changed": [[job, to_json(then), to_json(now)] for job, then, now in changed],
+        "newly_late": [job for job in new.late_jobs if job in was and labels[1][job] not in late],
     }
     return account if old.tardiness is None else account | {"old_tardiness": to_json(old.tardiness)}

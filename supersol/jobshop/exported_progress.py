@@ -1,6 +1,6 @@
 """Turning the progress in an export of the orders into a past that holds together.
 
-An export often says only that a step is complete, and its times may overlap. So it is never refused:
+An export often says only that a step is complete, and its times may overlap. So it is not refused:
 its times, or else the plan's, are moved earlier and cut short until they fit. Only the work that
 is left matters to the rest of the plan.
 """
@@ -31,7 +31,11 @@ def take_progress(
     if book.has_progress:
         known.runs = dict.fromkeys(filter(known.has_begun, progress))
     known.runs |= fitted
-    known.sources |= {at: told[at].place if at in told else "--orders" for at in known.runs if book.has_progress or at in told}
+    known.sources |= {
+        at: told[at].place if at in told else "--orders"
+        for at in known.runs
+        if book.has_progress or at in told
+    }
     book = replace(book, shop=known.shop)
     rests = {at: book.rest_of(known.operation(at), each) for at, each in resting.items()}
     known.shop = with_operations(known.shop, rests)
@@ -72,7 +76,9 @@ def _running(
                     for other in finished
                     if other[0] == at[0] or finished[other].machine == run.machine
                 ]
-                running[at] = run._replace(start=min(max([run.start, *ends]), shop.now), end=shop.now)
+                running[at] = run._replace(
+                    start=min(max([run.start, *ends]), shop.now), end=shop.now
+                )
     return running
 
 
@@ -83,7 +89,9 @@ def _on_free_units(
     anywhere = progress.machine is None and progress.running
     for option in sorted(shop.options_of(op), key=lambda each: each.machine != run.machine):
         needs: list[list[Label]] = [
-            sorted((n for n in names if ("resource", n) not in busy), key=lambda n: n not in run.held)
+            sorted(
+                (n for n in names if ("resource", n) not in busy), key=lambda n: n not in run.held
+            )
             for names in shop.needs_of(op, option)
         ]
         free = ("machine", option.machine) not in busy

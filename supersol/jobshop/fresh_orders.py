@@ -52,7 +52,9 @@ def take_orders(known: Situation, book: OrderBook) -> Differences:
             earlier = _not_after(old.jobs[before], gone)
             edits += [(number, text) for text in _edits(old, earlier, entry, routes[job])]
         jobs.append(entry)
-    steps = {(at, index): step for at, job in enumerate(kept) for index, step in enumerate(routes[job])}
+    steps = {
+        (at, index): step for at, job in enumerate(kept) for index, step in enumerate(routes[job])
+    }
     moved = {step.was: at for at, step in steps.items()}
     set_ups = {on: last for on, last in _last_begun(known).items() if last[1] not in moved}
     families = {on: (start, known.operation(at).family) for on, (start, at) in set_ups.items()}
@@ -127,7 +129,9 @@ def _pairs(old: Sequence[Operation], fresh: Sequence[Operation]) -> dict[int, in
     }
 
 
-def _without_unplanned_past(known: Situation, steps: Iterator[_Step], waits: bool, has_progress: bool) -> Iterator[_Step]:
+def _without_unplanned_past(
+    known: Situation, steps: Iterator[_Step], waits: bool, has_progress: bool
+) -> Iterator[_Step]:
     """A finished step is left out if the plan never had it, or if an open step comes before it."""
     left_out: _Step | None = None
     for step in steps:
@@ -182,7 +186,11 @@ def _edit(shop: JobShop, old: Operation, new: Operation) -> str | None:
     if old.duration != new.duration:
         show = shop.calendar.show_length
         return f"takes {show(new.duration)}, was {show(old.duration)}"
-    keys = [key for key in ("options", "needs", "family", "wait", "delay") if getattr(old, key) != getattr(new, key)]
+    keys = [
+        key
+        for key in ("options", "needs", "family", "wait", "delay")
+        if getattr(old, key) != getattr(new, key)
+    ]
     keys += ["release"] * (max(old.release, shop.now) != max(new.release, shop.now))
     return f"has changed its {' and '.join(keys)}" if keys else None
 

@@ -10,7 +10,7 @@ from supersol.csp.keywords import one_of, whole_number
 from supersol.errors import InputError
 from supersol.jobshop.calendar import NO_CALENDAR, Calendar
 from supersol.jobshop.instance import JobShop, Label
-from supersol.jobshop.settings import BreakKind, Settings, Share, ShopGoal
+from supersol.jobshop.settings import BreakKind, Commit, Settings, Share, ShopGoal
 from supersol.jobshop.times import moment_of, time_of
 from supersol.jobshop.units import Time
 
@@ -18,6 +18,7 @@ Labels = Iterable[Label] | Label | None
 """Labels, or one string of them with commas between, or "none". None and "all" mean all."""
 
 GOALS: tuple[ShopGoal, ...] = get_args(ShopGoal)
+COMMITS: tuple[Commit, ...] = get_args(Commit)
 BREAK_KINDS: tuple[BreakKind, ...] = get_args(BreakKind)
 MAX_SPREAD = 10
 
@@ -35,6 +36,7 @@ def settings_for(
     horizon: Time | float | str | None = None,
     break_kind: str | None = None,
     keep_order: bool | None = None,
+    commit: str | None = None,
 ) -> Settings:
     if keep_order not in (None, True, False):
         raise InputError(f"keep_order must be True or False, not {keep_order!r}")
@@ -50,6 +52,7 @@ def settings_for(
         break_kind=one_of(
             "late" if break_kind is None else break_kind, "--break-kind", BREAK_KINDS
         ),
+        commit=one_of(commit or "due", "--commit", COMMITS),
         keep_order=bool(keep_order or shop.capacity_rules),
     )
 

@@ -82,13 +82,14 @@ class OrderBook:
             if progress is None:
                 operations.append(replace(op, release=max(op.release, ready)) if ready else op)
             elif not progress.finished:
-                operations.append(self._rest_of(op, progress))
+                operations.append(self.rest_of(op, progress))
             # With no actual end, all of a finished step's wait may still lie ahead.
             waits = progress is not None and progress.finished and op.wait
             ready = max(0, (progress.end or 0) + op.wait) if progress and waits else 0
         return replace(job, operations=tuple(operations))
 
-    def _rest_of(self, op: Operation, progress: StepProgress) -> Operation:
+    def rest_of(self, op: Operation, progress: StepProgress) -> Operation:
+        """What is left of a step that is partly done."""
         options = self.shop.options_of(op)
         if on := [option for option in options if option.machine == progress.machine][:1]:
             needs = op.needs + on[0].needs

@@ -91,7 +91,9 @@ class Past:
         else:
             work = self._usual_time(position, run) if run.work is None else run.work
             if (end := hours.end(run.start, work)) == NEVER:
-                raise InputError(f"{self._name(position)} has begun, but its shifts end before it does")
+                raise InputError(
+                    f"{self._name(position)} has begun, but its shifts end before it does"
+                )
         self.spans[position] = span = Span(run.start, to_time(end), run.machine, run.held, work)
         for unit in units_of(shop, run.machine, run.held) if end >= shop.now else ():
             self._busy[unit] = min(span, self._busy.get(unit, span), key=lambda each: each.start)

@@ -11,6 +11,7 @@ Position = tuple[int, int]
 """An operation: its job and its index in the job, both from 0."""
 
 BreakKind = Literal["late", "overrun"]
+Commit = Literal["due", "promise"]
 ShopGoal = Literal["default", "horizon", "repairable", "max-repair", "mean-repair"]
 
 _LEAST_TIME = Decimal(10) ** -MAX_DECIMALS
@@ -45,6 +46,8 @@ class Settings:
     horizon: Time | None = None
     break_kind: BreakKind = "late"
     keep_order: bool = False
+    commit: Commit = "due"
+    """Whether a job's committed date is its first promise even where it is due later."""
 
     def delay_of(self, op: Operation, duration: Time) -> Time:
         """How late the operation is if it breaks, on a machine where it takes `duration`."""
@@ -70,9 +73,11 @@ class Settings:
             document["break_kind"] = self.break_kind
         if self.keep_order:
             document["keep_order"] = True
+        if self.commit != "due":
+            document["commit"] = self.commit
         return document
 
     @property
     def fits_version_1(self) -> bool:
         new = self.keep_order or self.break_kind != "late" or self.objective == "horizon"
-        return not (new or isinstance(self.delay, Share))
+        return not (new or self.commit != "due" or isinstance(self.delay, Share))

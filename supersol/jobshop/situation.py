@@ -32,6 +32,7 @@ class Planned(NamedTuple):
     """Its usual time there."""
     rank: int
     """Its place among all the old starts. A new holiday can make two starts equal."""
+    position: Position
 
 
 class Run(NamedTuple):
@@ -108,7 +109,7 @@ class Situation:
                 duration = duration if usual is None else usual
                 if fact.reported:
                     runs[at] = Run(start, machine, held, fact.end, fact.work, fact.expected)
-            planned[at] = Planned(start, end, machine, held, duration, rank)
+            planned[at] = Planned(start, end, machine, held, duration, rank, at)
         return cls(with_operations(shop, given), planned, runs, {}, list(range(len(shop.jobs))))
 
     def retime(self, shop: JobShop, moved: Retime) -> None:

@@ -44,4 +44,4 @@ def due_cells(shop: JobShop, job: int, promise: Time, dated: bool) -> list[str]:
     if (due := shop.jobs[job].due) is None:
         return ["", ""] * dated
     late = f"{shop.calendar.show_length(promise - due)} late" if promise > due else ""
-    return [shop.calendar.show(due, end=True), late]
+    return [shop.show_due(shop.jobs[job]), late]

@@ -94,7 +94,9 @@ def _jobs(plan: Plan, timeline: Timeline) -> list[dict[str, Any]]:
             "show": list(job.show.items()),
             "release": to_json(job.release),
             **_date(shop.calendar, job.due, "due"),
-            **_date(shop.calendar, job.committed, "committed"),
+            **_date(
+                shop.calendar, job.commitment.date if job.commitment else job.committed, "committed"
+            ),
             "end": to_json(finishes[at]),
             "promise": to_json(promises[at]),
             "why": reasons.get(at),

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from decimal import Decimal
+from typing import Any
 
 from supersol.errors import InputError
 from supersol.formats.options import ReadOptions
@@ -22,7 +23,7 @@ from supersol.jobshop.hours import ALWAYS, Hours
 from supersol.jobshop.instance import Label, Operation
 from supersol.jobshop.plan import Plan, Resources, Starts
 from supersol.jobshop.settings import Settings
-from supersol.jobshop.units import MAX_DECIMALS, Time
+from supersol.jobshop.units import MAX_DECIMALS, Time, to_json
 
 
 def schedule_in(routing: Routing, options: ReadOptions) -> Plan:
@@ -53,7 +54,20 @@ def schedule_in(routing: Routing, options: ReadOptions) -> Plan:
     for each in found.tables:
         check_unused(each)
     plan = replace(plan, starts=starts, horizon=recorded_time(table, "horizon"))
-    return replace(plan, makespan=max(plan.finishes or ()))
+    return replace(plan, makespan=max(plan.finishes or ()), stats=_edited_dates(table, found))
+
+
+def _edited_dates(table: Table, found: TableShop) -> dict[str, Any]:
+    """An export's own tardiness, if its promises and its due dates no longer add up to that."""
+    column = table.column("promise") if table.exported else None
+    if column is None or (recorded := recorded_time(table, "tardiness")) is None:
+        return {}
+    tardiness: Time = 0
+    for job, rows in zip(found.shop.jobs, found.rows, strict=True):
+        if job.due is not None and (cell := rows[0].at(column)) is not None:
+            promise = table.number_of(cell, f"{table.place(rows[0])}: the promise")
+            tardiness += job.weight * max(0, promise - job.due)
+    return {"old_tardiness": to_json(recorded)} if _differ(tardiness, recorded) else {}
 
 
 def _chosen_machines(table: Table, found: TableShop) -> list[list[Label]] | None:

@@ -20,7 +20,7 @@ from supersol.verify.jobshop.values import (
 
 OBJECTIVES = ("default", "horizon", "repairable", "max-repair", "mean-repair")
 _SETS = {"break_machines", "repair_jobs", "repair_machines"}
-_KEYS = _SETS | {"a", "b", "delay", "objective", "horizon", "break_kind", "keep_order"}
+_KEYS = _SETS | {"commit", "a", "b", "delay", "objective", "horizon", "break_kind", "keep_order"}
 _SHARE = re.compile(r"[0-9]{1,20}(\.[0-9]{1,20})?%")
 _LEAST_TIME = Decimal("0.000001")
 
