@@ -16,8 +16,8 @@ from supersol.formats.tables.headings import Named, is_named
 from supersol.formats.tables.lists import items_in
 from supersol.formats.tables.numbers import readings
 from supersol.formats.tables.sheet import Cell, Line, Sheet
-from supersol.formats.tables.table import Table, spelt
-from supersol.formats.values import is_nothing, listed, warn
+from supersol.formats.tables.table import Table, likeness, spelt
+from supersol.formats.values import is_nothing, listed, shown, warn
 from supersol.jobshop.instance import Changeover, Label
 from supersol.jobshop.units import length_parts
 
@@ -46,7 +46,7 @@ class ChangeoverTable(NamedTuple):
         """Each with its machines. `machines` has those that each machine or group stands for."""
         table, usual = self.table, self._machines_in_title(machines)
         for row in table.rows:
-            before, after = (str(table.needed_label(row, at, "family")) for at in self[1:3])
+            before, after = (family_in(table, row, at) for at in self[1:3])
             cell = None if self.machine is None else table.label(row, self.machine, "machine")
             own = usual
             if not is_nothing(cell) and not re.fullmatch(known.ANY, words_of(str(cell))):
@@ -82,14 +82,24 @@ def changeover_table(
     """Told by its shape alone. `family_column` then finds whether the labels are the file's."""
     for at, line in enumerate(sheet.lines[:-1][:MAX_TITLE_ROWS]):
         for corner in (0, 1):
-            labels = {spelt(cell) for cell in line.cells[corner + 1 :] if cell is not None}
+            labels = {_key(cell) for cell in line.cells[corner + 1 :] if cell is not None}
             rows = sheet.lines[at + 1 : at + 2 + 2 * len(labels)]
-            common = labels & {spelt(row.at(corner)) for row in rows}
+            common = labels & {_key(row.at(corner)) for row in rows}
             body = (cell for row in rows[:2] for cell in row.cells[corner + 1 :])
             if len(common) >= max(2, len(labels) / 2) and all(map(_is_time, body)):
                 return _unfolded(sheet, at, corner)
     table = as_table(sheet)
     return _listing(table, is_named(sheet, "changeovers", named)) if table else None
+
+
+def family_in(table: Table, row: Line, column: int) -> str:
+    return spelt(table.needed_label(row, column, "family"))
+
+
+def _key(cell: Cell) -> str:
+    """A spreadsheet may respell a family such as 1018, since it takes it for a number."""
+    number = min(readings(spelt(cell)).values(), key=lambda n: (n != int(n), n), default=None)
+    return likeness(spelt(cell)) if number is None else f"{number.normalize():f}"
 
 
 def _is_time(cell: Cell) -> bool:
@@ -108,15 +118,23 @@ def _unfolded(sheet: Sheet, at: int, corner: int) -> ChangeoverTable:
     turned = re.search(_TO, in_corner[0]) and re.search(_FROM, " ".join(in_corner[1:]))
     lines, origins = [Line(0, ["from", "to", "changeover", "machine"])], {}
     machine = None
-    for row in sheet.lines[at + 1 :]:
+    rows = [row for row in sheet.lines[at + 1 :] if row.cells != header.cells]
+    families = {_key(row.at(corner)): row.at(corner) for row in rows}
+    for column in range(corner + 1, max(len(row.cells) for row in rows)):
+        if _key(header.at(column)) not in families and any(row.at(column) for row in rows):
+            raise Refusal(
+                f"{sheet.place(header)}: column {column + 1} of the square is headed "
+                f"{shown(header.at(column) or '')}, and no row is",
+                ignoring(sheet.name or "", "to plan without the sheet"),
+                edit="give the rows and the columns the same names",
+            )
+    for row in rows:
         machine = (row.at(0) or machine) if by_machine else None
-        for column, label in enumerate(header.cells):
-            time = row.at(column)
-            if column > corner and label is not None and row.cells != header.cells:
-                if spelt(label) != spelt(row.at(corner)) or str(time).strip() not in "xX":
-                    pair = [label, row.at(corner)] if turned else [row.at(corner), label]
-                    origins[len(lines)] = f"{sheet.line_name(row)}, column {column + 1}"
-                    lines.append(Line(len(lines), [*pair, time, machine]))
+        for column in range(corner + 1, len(row.cells)):
+            pair, time = [row.at(corner), families.get(_key(header.at(column)))], row.at(column)
+            if time is not None and (pair[0] != pair[1] or str(time).strip() not in "xX"):
+                origins[len(lines)] = f"{sheet.line_name(row)}, column {column + 1}"
+                lines.append(Line(len(lines), [*(pair[::-1] if turned else pair), time, machine]))
     table = Table(replace(sheet, lines=lines, origins=origins, made_from=sheet), lines[0])
     table.meanings[:3] = [Meaning(), Meaning(), Meaning("setup", unit=unit_mentioned(title))]
     table.used.add(3)
@@ -202,11 +220,11 @@ def family_column(
 
 def check_families(in_use: Collection[str], listed_ones: Collection[str], source: str) -> None:
     """A pair that is not listed takes no time, so a misspelt family would be a silent gain."""
-    spellings = {words_of(family): family for family in listed_ones}
+    spellings = {_key(family): family for family in listed_ones}
     missing = [family for family in in_use if family not in listed_ones]
     for family in missing:
-        if words_of(family) in spellings:
-            alike = listed([family, spellings[words_of(family)]])
+        if _key(family) in spellings:
+            alike = listed([family, spellings[_key(family)]])
             raise InputError(f"{source}: the families {alike} differ only in spelling")
     if missing:
         warn(f"{source}: no changeover is given to or from {listed(missing)}, so they take none")

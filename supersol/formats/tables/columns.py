@@ -134,6 +134,11 @@ def count_of(table: Table, *columns: int) -> int:
     return len({tuple(unmerged(row.at(c)) for c in columns) for row in table.rows})
 
 
+def goes_with(table: Table, column: int, others: list[int]) -> bool:
+    """Whether rows that agree in the other columns agree in this one."""
+    return count_of(table, column, *others) == count_of(table, *others)
+
+
 def _has_figures(table: Table, column: int) -> bool:
     return any(str(cell).strip()[:1].isdigit() for cell in table.distinct(column))
 

@@ -14,6 +14,7 @@ from supersol.formats.tables.sheet import Line
 from supersol.formats.tables.shifts import (
     HourColumns,
     ShiftTables,
+    days_in,
     filled_cells,
     has_hours,
     is_ticked,
@@ -45,7 +46,9 @@ def settle_roles(side: Side, shift_names: Collection[str]) -> None:
         in_hours = cells and all(map(has_hours, cells)) and not has_word(heading, _NO_SHIFTS)
         if cells and not meaning.role and not has_word(heading, _NO_SHIFTS):
             names = {name.strip() for cell in cells for name in re.split("[+,;/&|]", spelt(cell))}
-            of_shifts |= names <= {*shift_names} and not "".join(names).isdigit()
+            of_shifts |= names <= {*shift_names} and not any(
+                re.fullmatch(r"[\d:]+( ?[AP]M)?", name) or days_in(name) for name in names
+            )
         if meaning.rank < 0 or column == side.key:
             continue
         if meaning.role == "quantity":

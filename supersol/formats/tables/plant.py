@@ -18,7 +18,7 @@ from supersol.formats.tables.lists import items_in
 from supersol.formats.tables.machines import MachineRows, settle_roles
 from supersol.formats.tables.shifts import ShiftTables, filled_cells, is_ticked
 from supersol.formats.tables.side_tables import Side, Sides, is_rule
-from supersol.formats.tables.table import Table, spelt
+from supersol.formats.tables.table import Table, likeness, spelt
 from supersol.formats.values import is_nothing, listed, shown, warn
 from supersol.jobshop.dates import date_readings
 from supersol.jobshop.instance import Job, JobShop, Label, Machine, Resource
@@ -44,19 +44,22 @@ class Plant:
         """The machines of each work centre."""
         self.skills: dict[Label, list[Label]] = {}
         """Who can work at each machine or work centre, or has each other skill."""
-        shift_names = {spelt(cell) for table in sides.shifts for cell in table.distinct(0)}
+        shift_names = {
+            spelt(cell) for table in sides.shifts for row in table.rows for cell in row.cells
+        }
         for side in (*sides.machines, *sides.people):
             settle_roles(side, shift_names)
         for table, key, _ in sides.machines:
             for column in table.roles.get("group", []):
                 _pair_up(self.groups, table, column, key, in_routing, listed_first=True)
-        self.groups = dict(remembered.get("groups", ())) | self.groups
+        self.groups = dict(remembered.get("groups", ())) | _respelt(self.groups, in_routing)
         self.listed = dict.fromkeys(label for side in sides.machines for label in side.rows)
         self.listed |= dict.fromkeys(self.groups)
         self._places = {*in_routing, *self.listed, *(m for g in self.groups.values() for m in g)}
         for side in (*sides.people, *sides.machines):
             self._read_skills(side, of_people=side in sides.people)
-        self.skills = dict(remembered.get("skills", ())) | self.skills
+        self._new_skills = _respelt(self.skills, self._places)
+        self.skills = dict(remembered.get("skills", ())) | self._new_skills
         self.people = dict.fromkeys(label for side in sides.people for label in side.rows)
         self.people |= dict.fromkeys(label for each in self.skills.values() for label in each)
         self.people |= dict.fromkeys(name for name, _ in options.resources)
@@ -88,17 +91,17 @@ class Plant:
     def _read_skills(self, side: Side, of_people: bool) -> None:
         """From a column that lists them, or from a matrix of ticks in either direction."""
         table, key, rows = side
-        by_words = {words_of(str(place)): place for place in self._places}
+        by_words = {likeness(place): place for place in self._places}
         title = f"{table.sheet.name} {table.heading(key)}"
         matrix = has_word(title, known.PEOPLE_WORDS) or any(
-            words_of(str(cell)) in by_words for cell in table.header.cells
+            likeness(cell) in by_words for cell in table.header.cells
         )
         for column, meaning in enumerate(table.meanings):
             cells, heading = filled_cells(table, column), table.heading(column)
             if column == key or meaning.role == "ignore":
                 continue
             name = table.label_of(table.header.at(column), table.place(table.header))
-            place = by_words.get(words_of(heading)) if of_people else None
+            place = by_words.get(likeness(table.header.at(column))) if of_people else None
             ticks = all(re.fullmatch(known.TICK, words_of(str(cell))) for cell in cells)
             if meaning.role == ("machine" if of_people else "needs") or (
                 of_people and not ticks and self._lists_skills(table, column)
@@ -174,6 +177,10 @@ class Plant:
                 close = suggestion(str(label), map(str, self._places))
                 warn(f"{source}: no operation is on {shown(label)}, of the plant file{close}")
         base = self._options.base
+        asked = {names for op in shop.operations for names in op.needs}
+        idle = [s for s, own in self._new_skills.items() if tuple(own) not in asked]
+        if idle := [skill for skill in idle if skill not in self._places]:
+            warn(f"{source}: no step needs the skills {listed(idle)}")
         if self.resources and not needed and not base:
             warn(f"{source}: no operation needs {listed(self.resources)}, so they are left out")
         names = {**self.resources, **needed} if needed or base else {}
@@ -247,6 +254,17 @@ def _pair_up(
             for key in several if listed_first else [one]:
                 own = pairs.setdefault(key, [])
                 own += [each for each in ([other] if listed_first else several) if each not in own]
+
+
+def _respelt(lists: dict[Label, list[Label]], names: Collection[Label]) -> dict[Label, list[Label]]:
+    """A sheet's "Turn" is the routing's "TURN"."""
+    spellings = {likeness(name): name for name in names}
+    joined: dict[Label, list[Label]] = {}
+    for key, own in lists.items():
+        joined.setdefault(key if key in names else spellings.get(likeness(key), key), []).extend(
+            own
+        )
+    return joined
 
 
 def _needed(op: Any) -> list[Label]:

@@ -98,7 +98,8 @@ class HourColumns:
             if not cells or table.meanings[column].rank < 0 or has_word(heading, known.NOTES):
                 continue
             bounds = named and has_word(heading, f"{known.FROM_WORDS}|{known.TO_WORDS}")
-            times = all(
+            # Under such a heading, one time shows that a cell with none is a mistake.
+            times = (any if bounds else all)(
                 _time_of_day(cell) is not None and (bounds or re.search("[:mh]", str(cell).lower()))
                 for cell in cells
             )
@@ -112,6 +113,9 @@ class HourColumns:
                 self.work.append(column)
             elif any(is_date(cell) or days_in(str(cell)) for cell in cells if len(str(cell)) > 2):
                 self.days.append(column)
+        for columns in (self.work, self.breaks):
+            if len(columns) == 2 and has_word(table.heading(columns[0]), known.TO_WORDS):
+                columns.reverse()
         hours_by_day = any(spans_in(str(c)) for at in self._ticks for c in table.distinct(at))
         self.found = bool(self.work) or hours_by_day
 
@@ -161,9 +165,9 @@ class HourColumns:
             times += [] if own else [_time_of_day(cell)]
             if None in times or (len(times) % 2 and column == columns[-1]):
                 raise Refusal(
-                    f"{table.place(row)}: {shown(table.heading(column))} needs a beginning and an "
-                    f"end, not only {shown(cell)}",
-                    ignoring(table.heading(column)),
+                    f"{table.place(row)}: {table.name(column)} is {shown(cell)}, which does not "
+                    "give a beginning and an end",
+                    *([ignoring(table.heading(column))] if columns is self.breaks else []),
                     edit="write it like 11:00-11:30",
                 )
         if len(times) % 2:
@@ -209,13 +213,16 @@ class ShiftTables:
     def _read(self, table: Table) -> None:
         columns = HourColumns(table, named=True)
         timed = {*columns.work, *columns.breaks, *columns.days}
-        name = next((at for at in (0, 1) if at not in timed and not table.is_blank(at)), None)
+        others = [at for at in range(len(table.meanings)) if at not in timed and table.distinct(at)]
+        named = [at for at in others if has_word(table.heading(at), known.SHIFT_WORDS)]
+        name = next(iter(named or others), None)
         for column in (*timed, *([] if name is None else [name])):
             table.meanings[column] = Meaning("shifts")
         for row in table.rows:
             label = None if name is None else table.label(row, name, "shift")
             shifts = columns.shifts(row, self._dates, self.usual_days)
-            self._named.setdefault(_key(str(label)), []).extend(shifts)
+            if label is not None:
+                self._named.setdefault(_key(str(label)), []).extend(shifts)
             self.all += shifts
             if not shifts:
                 self.holidays += self._days(table.sheet, row)
@@ -245,7 +252,7 @@ class ShiftTables:
         if _key(text) not in self._named and re.fullmatch(known.ALWAYS, words_of(text)):
             return "always"
         names = [text] if _key(text) in self._named else _SEVERAL.split(text)
-        if all(_key(name) in self._named for name in names):
+        if all(self._named.get(_key(name)) for name in names):
             return tuple(shift for name in names for shift in self._named[_key(name)])
         shifts = []
         for part in re.split(r"[;|]|(?<=\d), (?=\D)", text):

@@ -1,7 +1,5 @@
 """The one path from a routing and its side sheets to a job shop."""
 
-import re
-import unicodedata
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -14,9 +12,10 @@ from supersol.formats.additions import validated_beside
 from supersol.formats.options import TAGS, ReadOptions
 from supersol.formats.roles import Meaning, has_word
 from supersol.formats.tables.book import Routing
+from supersol.formats.tables.changeovers import family_in
 from supersol.formats.tables.clock import Clock, Column
 from supersol.formats.tables.column_log import record
-from supersol.formats.tables.columns import column_for, count_of, filled_column
+from supersol.formats.tables.columns import column_for, filled_column, goes_with
 from supersol.formats.tables.dates import is_date
 from supersol.formats.tables.exported import recorded_calendar, with_recorded
 from supersol.formats.tables.headings import column_flag
@@ -41,7 +40,7 @@ from supersol.formats.tables.sheet import Line
 from supersol.formats.tables.shifts import ShiftTables, filled_cells, is_ticked
 from supersol.formats.tables.side_tables import side_tables
 from supersol.formats.tables.steps import Steps, routes_in
-from supersol.formats.tables.table import Table, spelt, unmerged
+from supersol.formats.tables.table import Table, likeness, spelt, unmerged
 from supersol.formats.tables.unused import check_unused
 from supersol.formats.tables.work_done import Statuses, WorkDone, check_counts
 from supersol.formats.values import is_nothing, listed, shown, warn
@@ -81,9 +80,6 @@ def open_work(book: OrderBook, options: ReadOptions, source: str) -> JobShop:
     shop = book.open_work()
     if not book.progress:
         return shop
-    finished = sum(each.finished for each in book.progress.values())
-    if not shop.jobs:
-        raise InputError(f"{source}: all {finished:,} steps are finished; there is nothing to plan")
     waiting = sum(each.running for each in book.progress.values())
     if waiting := waiting - sum(op.started is not None for op in shop.operations):
         warn(
@@ -282,7 +278,7 @@ class _ShopReader:
             for column in table.tagged["family"]:
                 table.used.add(column)
                 if not is_nothing(unmerged(row.at(column))):
-                    return str(table.label(row, column, "family"))
+                    return family_in(table, row, column)
         return None
 
     def _reading(self) -> dict[str, Any]:
@@ -323,6 +319,9 @@ class _ShopReader:
                 work = partial(self._operations.work, steps[index][0], quantity=quantity)
                 if found := done.progress(rows[index], op, of_order, work, shop_now, self.clock):
                     progress[number, index] = found
+        finished = sum(each.finished for each in progress.values())
+        if done and finished == shop.operation_count and not self._options.base:
+            raise done.nothing_left()
         _warn_of_whole_lots(table, self._work, self._columns)
         return OrderBook(shop, progress, bool(done and done.found))
 
@@ -372,10 +371,6 @@ def _settle_needs(table: Table, plant: Plant) -> None:
                 table.give_role(column, "needs")
 
 
-def _goes_with(table: Table, column: int, others: list[int]) -> bool:
-    return count_of(table, column, *others) == count_of(table, *others)
-
-
 def _settle_shown(tables: list[Table]) -> None:
     """Unless the user says what to show, it is the customer and the part."""
     if any(table.tagged["show"] or table.exported for table in tables):
@@ -385,7 +380,7 @@ def _settle_shown(tables: list[Table]) -> None:
         table.tagged["show"] = [
             column
             for column, meaning in enumerate(table.meanings)
-            if (meaning.product and column not in table.used and _goes_with(table, column, jobs))
+            if (meaning.product and column not in table.used and goes_with(table, column, jobs))
             or (not meaning.role and has_word(table.heading(column), vocabulary.CUSTOMER_WORDS))
         ]
 
@@ -449,9 +444,7 @@ def _warn_of_look_alikes(table: Table, labels: Iterable[Label], nouns: str) -> N
     first_spelling: dict[str, Label] = {}
     pairs: dict[tuple[Label, Label], None] = {}
     for label in labels:
-        letters = unicodedata.normalize("NFKD", str(label)).casefold()
-        key = re.sub(r"(?<![0-9])0+(?=[0-9])|\.0+$|(?<![0-9])[\W_]|[\W_](?![0-9])", "", letters)
-        if (first := first_spelling.setdefault(key or letters, label)) != label:
+        if (first := first_spelling.setdefault(likeness(label), label)) != label:
             pairs[first, label] = None
     for first, label in list(pairs)[:_MOST_LOOK_ALIKES]:
         warn(

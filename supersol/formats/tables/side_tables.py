@@ -17,7 +17,7 @@ from supersol.formats.tables.headings import Named, likely_header, meaning_in
 from supersol.formats.tables.numbers import readings
 from supersol.formats.tables.sheet import Line, Sheet
 from supersol.formats.tables.shifts import HourColumns, filled_cells
-from supersol.formats.tables.table import Table, spelt
+from supersol.formats.tables.table import Table, likeness, spelt
 from supersol.formats.tables.unused import change_in
 from supersol.formats.values import listed, shown, warn
 from supersol.jobshop.instance import Label
@@ -71,7 +71,7 @@ def side_tables(
             tables[id(sheet)] = as_table(sheet)
     for sheet in (sheet for sheet in sheets if id(sheet) in tables):
         if not _sorted_into(sides, sheet, tables[id(sheet)], jobs, machines):
-            if len(sheet.lines) > 1:
+            if len(sheet.lines) > 1 or sheet.separator:
                 warn(f"{sheet.source} is not used")
     kinds: list[list[Any]] = [sides.jobs, sides.machines, sides.people, sides.changeovers]
     for kind in kinds:
@@ -196,10 +196,11 @@ def _people(table: Table, unknown: list[int], machines: Collection[str]) -> int 
     own = [column for column in table.roles.get("needs", []) if column < first_machine]
     if own or not unknown or unknown[0] > first_machine:
         return next(iter(own), None)
-    if any(spelt(cell) in machines for cell in table.distinct(unknown[0])):
+    of_shifts = has_word(table.heading(unknown[0]), known.SHIFT_WORDS)
+    if of_shifts or any(spelt(cell) in machines for cell in table.distinct(unknown[0])):
         return None
-    headings = {words_of(str(cell)) for cell in table.header.cells[1:] if cell is not None}
-    ticks = len(headings.intersection(map(words_of, machines))) > max(1, len(headings) / 3)
+    headings = {likeness(cell) for cell in table.header.cells[1:] if cell is not None}
+    ticks = len(headings.intersection(map(likeness, machines))) > max(1, len(headings) / 3)
     return unknown[0] if ticks or has_word(table.sheet.name or "", known.PEOPLE_WORDS) else None
 
 

@@ -26,6 +26,7 @@ from supersol.formats.tables.layout import (
 from supersol.formats.tables.numbers import NumberReader, readings
 from supersol.formats.tables.sheet import Cell, Line, Merged, Quoted, Sheet, Unusable
 from supersol.formats.values import listed, name_of, shown, time_of, warn
+from supersol.formats.vocabulary import TICK
 from supersol.jobshop.dates import Moment
 from supersol.jobshop.instance import MAX_OPERATIONS, Label
 from supersol.jobshop.units import Time, length_parts
@@ -64,6 +65,11 @@ class Table:
         self._labels: dict[tuple[type, Cell], Label | None] = {}
         self._distinct: dict[int, dict[Cell, Line]] = {}
         self._check_widths()
+        for column in self.roles.get("outside", []):
+            # "External ID" is no mark of outside work.
+            marks = (re.fullmatch(TICK, words_of(str(cell))) for cell in self.distinct(column))
+            if self.meanings[column].rank >= 0 and not all(marks):
+                self.give_role(column, None)
         self._check_version()
 
     def part(self, rows: list[Line]) -> "Table":
@@ -297,6 +303,13 @@ def unmerged(cell: Cell) -> Cell:
 def spelt(cell: Cell) -> str:
     """A cell as text, to compare with others however each was stored."""
     return " ".join(str(unmerged(cell)).split()).removesuffix(".0")
+
+
+def likeness(label: object) -> str:
+    """The same for names that differ only in case, spacing, punctuation or leading zeros."""
+    letters = unicodedata.normalize("NFKD", str(label)).casefold()
+    pattern = r"(?<![0-9])0+(?=[0-9])|\.0+$|(?<![0-9])[\W_]|[\W_](?![0-9])"
+    return re.sub(pattern, "", letters) or letters
 
 
 def tidy_label(text: str, what: str) -> Label | None:

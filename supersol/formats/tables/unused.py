@@ -66,6 +66,8 @@ def change_in(table: Table, column: int) -> tuple[str, Line] | None:
     if rivals[0] != column and table.meanings[rivals[0]].rank < 0:
         return None
     gives = _UNREAD.get(meaning.role or "", meaning.gives)
+    if meaning.role == "duration" and has_word(heading, known.FIXED_WORDS):
+        gives = "times"
     for cell, row in table.distinct(column).items():
         if is_nothing(cell, gives != GIVEN_BY["due"]):
             continue

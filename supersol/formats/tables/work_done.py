@@ -12,7 +12,7 @@ from supersol.formats.advice import Refusal, Remedy, ignoring, read_as
 from supersol.formats.options import ReadOptions
 from supersol.formats.roles import Meaning, has_word, words_of
 from supersol.formats.tables.clock import Clock
-from supersol.formats.tables.columns import filled_column
+from supersol.formats.tables.columns import filled_column, goes_with
 from supersol.formats.tables.dates import is_date
 from supersol.formats.tables.orders import Rows, number_in
 from supersol.formats.tables.sheet import Cell, Line
@@ -59,8 +59,9 @@ class Statuses:
                 unknown.append(cell)
         heading = table.heading(column)
         held = [cell for cell in unknown if re.fullmatch(known.ON_HOLD, words_of(str(cell)))]
-        # Among several words, one that is not known may well mean that the work is done.
-        if doubtful := held or (unknown if len(table.distinct(column)) > 1 else []):
+        # Where a job's steps differ, a word that is not known may well mean that a step is done.
+        jobs = [at for at in table.roles["job"] if at in table.used]
+        if doubtful := held or (unknown if not goes_with(table, column, jobs) else []):
             first = table.distinct(column)[doubtful[0]]
             flags = ",".join(f"{str(cell).strip()}=open" for cell in doubtful[:12])
             raise Refusal(
@@ -70,7 +71,10 @@ class Statuses:
                 ignoring(heading, "to plan every step"),
             )
         if unknown:
-            warn(f"{table.source}: work that is {listed(unknown)} is taken as not begun")
+            warn(
+                f"{table.source}: work that is {listed(unknown)} is taken as not begun; if that "
+                "is wrong, add a flag such as --statuses WORD=finished"
+            )
 
 
 class WorkDone:
@@ -121,6 +125,12 @@ class WorkDone:
         if timed or any(map(length_parts, cells)):
             return "time"
         return "pieces" if self._has_quantity else "share"
+
+    def nothing_left(self) -> Refusal:
+        table = self._table
+        columns = [*table.roles.get("status", []), *self._columns.values()]
+        remedies = (ignoring(table.heading(at), "to plan them again") for at in columns)
+        return Refusal(f"{table.source}: every step is finished", *remedies)
 
     def check_start(self, clock: Clock, options: ReadOptions) -> None:
         """By default time 0 is the first release, which says nothing of when the export is from."""

@@ -194,6 +194,23 @@ def test_changeovers(files, machines, tmp_path):
     assert {m.name: m.changeovers for m in shop.equipment} == dict.fromkeys(machines, expected)
 
 
+def test_a_square_whose_rows_and_columns_differ_is_refused(tmp_path):
+    with pytest.raises(InputError, match="column 4 of the square is headed 'bleu', and no row is"):
+        folder_of(tmp_path, x=",red,white,bleu\nred,0,2,1\nwhite,1,0,1\nblue,1,1,0\n")
+
+
+def test_the_metal_shop_as_a_spreadsheet_respells_it(metal, tmp_path):
+    shutil.copytree(PLANTS / "metal", tmp_path, dirs_exist_ok=True)
+    for name, old, new in [
+        ("changeover", ",1018,4140", ",1018.0,4.14e3"),
+        ("machines", "LATHE-1,TURN", "LATHE-1,Turn"),
+        ("skills", "MILL5", "Mill5"),
+    ]:
+        path = tmp_path / f"{name}.csv"
+        path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
+    assert supersol.read(tmp_path / "plant.yaml") == metal
+
+
 def test_a_square_of_machines_is_refused(tmp_path):
     with pytest.raises(InputError, match="times between machines"):
         folder_of(tmp_path, x=",Saw,Mill\nSaw,0,2\nMill,1,0\n")
