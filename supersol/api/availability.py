@@ -165,9 +165,7 @@ class Overtime(NamedTuple):
                         apart.append(entry.name)
         if apart:
             example = f"{apart[0]}={self.shifts[0]}"
-            warn(
-                f"--shift leaves out {listed(apart)}, whose hours differ; add {example!r}"
-            )
+            warn(f"--shift leaves out {listed(apart)}, whose hours differ; add {example!r}")
         for name, shift in self.own_shifts:
             shop = _with_own_shift(shop, unit_named(shop, name, "--shift"), shift)
         return shop

@@ -81,7 +81,9 @@ class Updated:
             )
             known.origins += [None] * (len(known.shop.jobs) - len(known.origins))
         shop = known.shop
-        self.needs_clock = bool(shop.capacity_rules and self._old.start and not shop.calendar.on_clock)
+        self.needs_clock = bool(
+            shop.capacity_rules and self._old.start and not shop.calendar.on_clock
+        )
         if self.needs_clock:
             return
         known.shop = with_stops(known.shop, update.down, self.time_of)
@@ -183,9 +185,7 @@ class Updated:
             return run._replace(end=min([now, *as_usual[2:]]))
         if end is None and usual and as_usual[2] < now:
             ended = show(as_usual[2], end=True)
-            warn(
-                f"{place}: there is no end, so it is taken to have ended at {ended}"
-            )
+            warn(f"{place}: there is no end, so it is taken to have ended at {ended}")
         if end is None or (end > now and end in as_usual):
             return run
         return run._replace(end=end) if end <= now else self._expected(at, run, end, place)
@@ -200,9 +200,7 @@ class Updated:
         # The end may fall in a stop or a rest, in which the work cannot go on.
         cut = end - max(hours.end(run.start, work), run.start)
         if cut > 0 and hours.hours.worked(end - cut, end) < cut:
-            warn(
-                f"{place}: it ends outside working hours, so it goes on later; see --shift"
-            )
+            warn(f"{place}: it ends outside working hours, so it goes on later; see --shift")
             cut = min(cut, end - shop.now)
         return run._replace(work=to_time(work + max(0, cut)), expected=end)
 

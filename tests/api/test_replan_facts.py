@@ -10,8 +10,8 @@ import pytest
 import supersol
 from supersol import InputError, InputWarning, Job, JobShop, Machine, Operation, Plan, Resource
 from supersol.jobshop.settings import Settings
+from tests.support.command import ROOT
 from tests.support.disturbances import operations
-from tests.support.files import ROOT
 from tests.support.random_plants import random_plant
 from tests.support.schedules import random_schedule
 
@@ -52,7 +52,9 @@ def test_work_that_began_before_the_shift_is_running():
 
 
 def test_an_overrun_that_was_cut_short_is_covered_again():
-    plan = replanned(solved("saw-drill.json", break_kind="overrun", b=0, delay=3), 1, down="Saw=4..5")
+    plan = replanned(
+        solved("saw-drill.json", break_kind="overrun", b=0, delay=3), 1, down="Saw=4..5"
+    )
     assert plan.stats["replan"]["overrun_cut_short"] == [[0, 0]]
     new = replanned(plan, 6, progress="ran-long.csv")
     assert (new.horizon, len(new.repairs)) == (16, 2)
@@ -83,7 +85,8 @@ def test_a_step_shown_at_now_has_not_begun_in_any_unit(unit):
 
 
 @pytest.mark.parametrize(
-    ("now", "name", "horizon"), [(3, "progress-remaining.csv", 15), (5, "progress-step-point.csv", 8)]
+    ("now", "name", "horizon"),
+    [(3, "progress-remaining.csv", 15), (5, "progress-step-point.csv", 8)],
 )
 def test_the_time_remaining_and_a_step_with_a_point_are_read(now, name, horizon):
     assert replanned(solved("one-job.csv", delay=1), now, progress=name).horizon == horizon
@@ -161,7 +164,10 @@ def test_damaged_facts_are_refused(tmp_path, damage):
 def crewed():
     """Ann saws the hub from 0 to 4, and Bo drills the axle from 5 to 8."""
     anyone = [["Ann", "Bo"]]
-    jobs = Job((Operation("Saw", 4, needs=anyone),), "Hub"), Job((Operation("Drill", 3, needs=anyone),), "Axle")
+    jobs = (
+        Job((Operation("Saw", 4, needs=anyone),), "Hub"),
+        Job((Operation("Drill", 3, needs=anyone),), "Axle"),
+    )
     shop = JobShop(jobs, resources=(Resource("Ann"), Resource("Bo")))
     settings = Settings(b=0, delay=1, keep_order=True)
     return Plan("feasible", shop, settings, [[0], [5]], 9, resources=[[["Ann"]], [["Bo"]]])
@@ -202,7 +208,11 @@ def told_in_a_chain(rng, plan):
             for at in ((plan.instance.job_labels.index(job), index) for job, index, _ in running)
         ]
         for rows in [wrong] * rng.randint(0, 1) + [right] * rng.randint(1, 2):
-            progress = table(*(row + on for row, on in zip(rows, names, strict=True)), columns=COLUMNS) if rows else None
+            progress = (
+                table(*(row + on for row, on in zip(rows, names, strict=True)), columns=COLUMNS)
+                if rows
+                else None
+            )
             plan = supersol.replan(plan, now, down=stops, progress=progress, time_limit=0)
         ends |= {row[:2]: row[3] for row in right}
     return plan, stops, ends
@@ -215,14 +225,20 @@ COLUMNS = ("job", "step", "start", "end", "machine", "Operator")
 def test_the_same_facts_in_one_step_and_in_a_chain_give_the_same_problem(capacity):
     for seed in range(30):
         rng = random.Random(seed)
-        shop, settings = random_plant(seed, operations=8, machines=3, max_duration=5, never=["past"], capacity=capacity)
+        shop, settings = random_plant(
+            seed, operations=8, machines=3, max_duration=5, never=["past"], capacity=capacity
+        )
         first = random_schedule(rng, shop, settings)
         chain, stops, ends = told_in_a_chain(rng, first)
         labels, rows = shop.job_labels, []
         for job, index, op, _ in operations(chain):
             held = "+".join(map(str, chain.held((job, index)))) or None
-            rows.append((labels[job], index, op.started, ends.get((labels[job], index)), op.machine, held))
+            rows.append(
+                (labels[job], index, op.started, ends.get((labels[job], index)), op.machine, held)
+            )
         progress = table(*rows, columns=COLUMNS)
-        at_once = supersol.replan(first, chain.instance.now, down=stops, progress=progress, time_limit=0)
+        at_once = supersol.replan(
+            first, chain.instance.now, down=stops, progress=progress, time_limit=0
+        )
         assert at_once.instance.to_dict() == chain.instance.to_dict(), seed
         assert replace(at_once.settings, horizon=None) == replace(chain.settings, horizon=None)

@@ -54,9 +54,14 @@ def test_an_export_that_agrees_with_the_plan_changes_nothing(monday):
 
 
 def test_cancellations_quantities_dates_routings_and_new_jobs_are_taken_and_reported(monday):
-    more = [["Pin", 20, "Saw", 6, 1, "2027-01-20", "Open", 0], ["Cam", 10, "Saw", 1, 1, "2027-01-29", "Open", 0]]
+    more = [
+        ["Pin", 20, "Saw", 6, 1, "2027-01-20", "Open", 0],
+        ["Cam", 10, "Saw", 1, 1, "2027-01-29", "Open", 0],
+    ]
     pin = {"Qty": 6, "Due": "2027-01-20"}
-    new = updated(monday, rows=MONDAY + more, Hub10=DONE, Hub20=GOING, Axle10=None, Axle20=None, Pin10=pin)
+    new = updated(
+        monday, rows=MONDAY + more, Hub10=DONE, Hub20=GOING, Axle10=None, Axle20=None, Pin10=pin
+    )
     account = new.stats["replan"]
     assert new.instance.job_labels == ["Hub", "Pin", "Cam"]
     assert (account["removed"], account["edited"], account["added"]) == (["Axle"], [1], [2])
@@ -69,7 +74,9 @@ def test_cancellations_quantities_dates_routings_and_new_jobs_are_taken_and_repo
 
 
 def test_work_that_is_ahead_of_the_plan_with_no_times_is_fitted_into_the_past(monday):
-    new = updated(monday, Hub10=DONE, Hub20=DONE, Axle10=DONE, Axle20=GOING, Pin10=DONE | {"Qty done": 2})
+    new = updated(
+        monday, Hub10=DONE, Hub20=DONE, Axle10=DONE, Axle20=GOING, Pin10=DONE | {"Qty done": 2}
+    )
     assert all(op.started is not None for op in new.instance.operations)
     assert [end > 6 for job in new.ends for end in job] == [False, False, False, True, False]
     assert new.ends[1][1] == 9
@@ -92,13 +99,19 @@ def test_a_step_that_an_export_of_open_steps_lacks_is_finished(monday):
 
 
 def test_a_machine_stays_set_up_for_a_job_that_has_left_the_book():
-    jobs = [Job((Operation("Press", 2, family=colour),), colour) for colour in ("white", "red", "cream")]
+    jobs = [
+        Job((Operation("Press", 2, family=colour),), colour) for colour in ("white", "red", "cream")
+    ]
     press = Machine("Press", changeovers=[Changeover("red", "cream", 5)])
     shop = JobShop(tuple(jobs), equipment=(press,))
     plan = Plan("feasible", shop, Settings(b=0, delay=1, keep_order=True), [[0], [3], [11]], 14)
     for staying in ((jobs[2],), (jobs[0], jobs[2])):
-        new = supersol.replan(plan, 5, orders=JobShop(staying, equipment=(press,)), optimise=True, **QUICK)
-        assert new.starts[-1][0] >= 5 and "red" in str(new.instance.to_dict()["jobs"]) + str(new.instance.equipment[0].family)
+        new = supersol.replan(
+            plan, 5, orders=JobShop(staying, equipment=(press,)), optimise=True, **QUICK
+        )
+        assert new.starts[-1][0] >= 5 and "red" in str(new.instance.to_dict()["jobs"]) + str(
+            new.instance.equipment[0].family
+        )
 
 
 def friday():
