@@ -7,6 +7,7 @@ import click
 from scripts.benchmarking.processes import RunFailed
 from scripts.benchmarking.report import Report
 from scripts.benchmarking.suites import (
+    crews,
     models,
     plants,
     proofs,
@@ -25,6 +26,7 @@ SUITES = [
     shops.shops,
     shops.large,
     plants.plants,
+    crews.crews,
     proofs.flexible,
     replan.replan,
     models.models,
@@ -47,7 +49,7 @@ def benchmark(context: click.Context, path: Path | None) -> None:
 
     Every plan is verified. Exit 1 means that a run failed, or that two solvers contradict each
     other. Run it while nothing else runs. With no suite named, all but xcsp3 run, for
-    about 40 minutes.
+    about 45 minutes.
 
     \b
       scripts/benchmark small startup

@@ -13,7 +13,7 @@ from supersol.jobshop.units import to_json
 from supersol.verify import verify_plan
 
 SUPERSOL = "supersol"
-PEERS = ("textbook", "linked", "padding", "two-step")
+PEERS = ("textbook", "linked", "padding", "two-step", "dispatching", "pyjobshop")
 
 
 @dataclass(frozen=True)
@@ -55,10 +55,11 @@ def measure(solver: str, contests: list[Contest], time_first_plan: bool = True) 
 def warm_up(solver: str, cores: int, real: bool = False) -> None:
     """Import and load, or compile, all that a solve needs: a process does that only once."""
     sizes = [(3, 3), (15, 15)] if solver == SUPERSOL else [(3, 3)]
+    settings = Settings(break_machines=() if solver == "pyjobshop" else None)
     for size in sizes:
-        _solve(solver, Contest(random_shop(size, seed=0), Settings(), 0.2, cores), False)
+        _solve(solver, Contest(random_shop(size, seed=0), settings, 0.2, cores), False)
         if real:
-            _solve(solver, Contest(random_plant(size, seed=0), Settings(), 0.2, cores), False)
+            _solve(solver, Contest(random_plant(size, seed=0), settings, 0.2, cores), False)
 
 
 def _measure(solver: str, contest: Contest, time_first_plan: bool) -> Run:

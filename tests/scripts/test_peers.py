@@ -5,11 +5,12 @@ from random import Random
 
 import pytest
 
-from scripts.benchmarking.peers import linked, padding, textbook, two_step
+from scripts.benchmarking.crew_plants import crew_plant
+from scripts.benchmarking.peers import dispatching, linked, padding, pyjobshop, textbook, two_step
 from scripts.benchmarking.peers.cpsat import Limits
 from supersol.jobshop.settings import Settings
 from supersol.verify import verify_plan
-from tests.support.known_optima import CASES, REAL_CASES
+from tests.support.known_optima import CAPACITY_CASES, CASES, REAL_CASES
 from tests.support.random_plants import random_plant
 from tests.support.random_shops import random_settings, random_shop, shop_of
 from tests.support.shop_enumeration import Enumeration, assignments, least_cost, least_horizon
@@ -91,3 +92,31 @@ def test_two_step_leaves_room_for_a_delay_after_every_b_plus_one_operations(b, h
 def test_padding_adds_the_delay_to_every_duration_even_with_no_time_to_search(seconds):
     shop = shop_of([(0, 3), (1, 2)], [(1, 4)])
     assert solved(padding, shop, Settings(delay=5), Limits(seconds)).horizon == 16
+
+
+def test_dispatching_gives_super_solutions_under_every_rule():
+    for seed in range(40):
+        never = ["past", "pairs", "zero"]
+        shop, settings = random_plant(seed, operations=10, machines=3, capacity=True, never=never)
+        assert solved(dispatching, shop, settings).status == "feasible", seed
+
+
+def test_dispatching_never_beats_a_known_optimum_and_often_meets_it():
+    met = 0
+    for case in CAPACITY_CASES[::2]:
+        plan = solved(dispatching, case.shop, Settings(**case.keywords), Limits(0.03))
+        found, least = ((each.tardiness or 0, each.horizon) for each in (plan, case))
+        assert found >= least, case.name
+        met += found == least
+    assert met
+
+
+def test_a_generated_plant_has_every_rule_and_both_peers_plan_it():
+    shop = crew_plant(30, seed=1)
+    assert len(shop.operations) == 30 and shop.to_dict() == crew_plant(30, seed=1).to_dict()
+    assert len(shop.capacity_rules) >= 4
+    plain = Settings(break_machines=(), keep_order=True)
+    ours = solved(dispatching, shop, plain)
+    assert solved(pyjobshop, shop, plain, Limits(20)).tardiness <= ours.tardiness
+    with pytest.raises(ValueError, match="does not know"):
+        textbook.solve(shop, plain)

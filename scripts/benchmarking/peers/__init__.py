@@ -1,4 +1,5 @@
-"""What one would do without supersol, in OR-Tools CP-SAT.
+"""What one would do without supersol, mostly in OR-Tools CP-SAT.
 
-Each of `textbook`, `linked`, `padding` and `two_step` has `solve(shop, settings, limits) -> Plan`.
+Each of `textbook`, `linked`, `padding`, `two_step`, `dispatching` and `pyjobshop` has
+`solve(shop, settings, limits) -> Plan`. Only the last two take people, shifts and changeovers.
 """

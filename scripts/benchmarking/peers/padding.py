@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from scripts.benchmarking.peers.cpsat import NO_LIMITS, Limits, PlantModel
-from scripts.benchmarking.peers.dispatching import dispatch
+from scripts.benchmarking.peers.first_schedule import dispatch
 from scripts.benchmarking.peers.plant import Plant, Way
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.plan import Plan
