@@ -20,7 +20,7 @@ from supersol.jobshop.settings import Settings
 
 SCALES = (0.03, 0.01, 0.1)
 """The first urgencies are each job's latest start, times one of these."""
-RETIMINGS = 100_000
+RETIMINGS = 60_000
 """The most in one schedule. A very large plant then chooses among fewer operations."""
 
 

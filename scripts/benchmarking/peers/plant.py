@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from graphlib import TopologicalSorter
 from itertools import accumulate, combinations, pairwise
 from math import inf
@@ -67,7 +67,7 @@ class Plant:
         self.wait = [ticks(op.wait) for _, op in ops]
         self.family = [op.family for _, op in ops]
         self.unlimited = {on.name for on in shop.equipment if on.count == "unlimited"}
-        self._hours = cache(shop.hours)
+        self._hours, self.run = cache(shop.hours), lru_cache(1 << 16)(self._run)
         self.arcs = [pair for job in self.jobs for pair in pairwise(job)]
         for job, earlier in zip(self.jobs, shop.predecessors, strict=True):
             self.arcs += [(self.jobs[other][-1], job[0]) for other in earlier]
@@ -100,7 +100,7 @@ class Plant:
         delay = settings.delay_of(op, duration) if breaks else 0
         return on, duration, delay, movable, self.shop.needs_of(op, option)
 
-    def run(self, way: Way, ready: int, work: int) -> tuple[int, int]:
+    def _run(self, way: Way, ready: int, work: int) -> tuple[int, int]:
         """The start and end of so much work, which pauses while anything that it holds is off."""
         hours = self._hours(way.machine, way.held)
         if not hours.off:
