@@ -1,7 +1,7 @@
 """`audit` and `repair` for a model with a solution, or for a model's plan."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from supersol.csp import symmetry
 from supersol.csp.constraints import Holds
 from supersol.csp.document import domain_from_list
 from supersol.csp.domain import Domain
-from supersol.csp.expressions import Constant, Operation
+from supersol.csp.expressions import Expression, with_old_values
 from supersol.csp.functions import flatten
 from supersol.csp.model import Model, model_of
 from supersol.csp.names import Names
@@ -23,6 +23,8 @@ from supersol.csp.restrictions import Break, Relation, Restrictions
 from supersol.csp.result import Repairs, Result
 from supersol.errors import InputError, Interrupted
 from supersol.formats import READING_KEYWORDS
+from supersol.formats.breaks import FILE_KEYS
+from supersol.formats.consistency import suggestion
 from supersol.formats.models import as_model, model_document, model_from_dict, model_plan_from_dict
 from supersol.formats.solutions import source_of, values_of
 from supersol.formats.text import decode, read_bytes
@@ -46,11 +48,11 @@ class Subject(NamedTuple):
     guarantee: int | None = None
     """A plan's worst case. It bounds the repairs, as a shop's horizon does."""
 
-    def case(self, **changes: Any) -> ModelCase:
+    def case(self) -> ModelCase:
         rules = dict.fromkeys(RULES) | self.rules
         if self.guarantee is not None:
             rules["repair_bound"] = self.guarantee
-        return ModelCase(model_of(self.problem), "repairable", True, rules | changes)
+        return ModelCase(model_of(self.problem), "repairable", True, rules)
 
 
 def audit_model(source: Any, solution: Any, options: dict[str, Any]) -> ModelPlan:
@@ -70,35 +72,33 @@ def _audited(subject: Subject, stats: dict[str, Any]) -> ModelPlan:
 
 
 def repair_model(source: Any, broken: Any, solution: Any, options: dict[str, Any]) -> ModelPlan:
-    """The repaired solution as a plan, whose model no longer allows the values that broke."""
+    """The repaired solution as a plan, whose model now includes what the break requires."""
     old = _subject(source, solution, options)
-    problem, case = old.problem, old.case()
-    rules, names, shown = case.restrictions, Names(problem.names), problem.symbols.shown
-    lost = tuple(sorted({x for item in flatten(broken) for x in names.listed(item)}))
-    if not lost or rules.auxiliary.intersection(lost):
-        raise InputError("--break must name one or more variables that are not auxiliary")
-    found, budget = _smallest_repair(old, lost)
-    account: dict[str, Any] = {"break": [problem.names[x] for x in lost]}
+    problem, case, shown = old.problem, old.case(), old.problem.symbols.shown
+    lost, names, rules = _happened(old, case.restrictions, broken)
+    found, budget = _smallest_repair(old, rules, lost)
+    account: dict[str, Any] = {"break": names}
     if (moves := found.get(lost)) is None:
         blank = case.plan(Result("unknown"), stats_of(case, budget) | {"repair": account})
         plan = replace(blank, status="infeasible" if lost in found else "unknown")
         if budget.interrupted:
             raise Interrupted(plan)
         return plan
-    others = len(moves.keys() - rules.auxiliary - set(lost))
+    free, cost = rules.variables_of(lost), rules.repair_cost(old.values, lost, moves)
     account |= {
         "moves": [
             [problem.names[x], shown(x, old.values[x]), shown(x, moves[x])]
-            for x in sorted(moves, key=lambda x: (x not in lost, x))
+            for x in sorted(moves, key=lambda x: (x not in free, x))
         ],
-        "others_moved": others,
-        "within_b": others <= rules.b,
+        "others_moved": len(moves.keys() - rules.auxiliary - set(free)),
+        "cost": cost,
+        "within_b": cost <= rules.b,
         "old_objective": problem.objective and problem.objective.value(old.values),
         "old_guarantee": old.guarantee,
     }
     limit = old.effort.time_limit
     new = Subject(
-        _after(problem, rules, {x: old.values[x] for x in lost}),
+        _after(old, [rules.event(number).requires for number in lost]),
         [moves.get(x, value) for x, value in enumerate(old.values)],
         old.rules,
         old.effort._replace(time_limit=limit and max(0.0, limit - budget.seconds)),
@@ -106,16 +106,39 @@ def repair_model(source: Any, broken: Any, solution: Any, options: dict[str, Any
     return _audited(new, {"repair": account})
 
 
-def _smallest_repair(subject: Subject, lost: Break) -> tuple[Repairs, Budget]:
-    """Within b if it can be, then with more changes, and only then past the plan's guarantee."""
-    attempts: list[dict[str, Any]] = [{}, {"b": len(subject.values)}]
+def _happened(
+    subject: Subject, rules: Restrictions, given: Any
+) -> tuple[Break, list[str], Restrictions]:
+    """The break that the user names, its names, and the rules for that break alone."""
+    if rules.events is None:
+        names, find = subject.problem.names, Names(subject.problem.names).listed
+        lost = tuple(sorted({x for item in flatten(given) for x in find(item)}))
+        if rules.auxiliary.intersection(lost):
+            raise InputError("--break names an auxiliary variable, which never breaks")
+    else:
+        names = [event.name for event in rules.events]
+        wanted = {str(getattr(item, "name", item)) for item in flatten(given)}
+        for name in wanted.difference(names):
+            raise InputError(f"--break: there is no event {name!r:.60}{suggestion(name, names)}")
+        lost = tuple(sorted(map(names.index, wanted)))
+    if not lost:
+        raise InputError("--break must name what broke")
+    # What the plan did not expect to break may have broken all the same.
+    rules = replace(rules.only([lost]), listed=(lost,), unbreakable=frozenset())
+    for number in set(lost) - rules.possible_events(subject.values):
+        raise InputError(f"--break: {names[number]!r} cannot happen to this solution, by its when")
+    return lost, [names[number] for number in lost], rules
+
+
+def _smallest_repair(subject: Subject, rules: Restrictions, lost: Break) -> tuple[Repairs, Budget]:
+    """Within b if it can be, then at any cost, and only then past the plan's guarantee."""
+    attempts = [rules, replace(rules, b=rules.highest_cost)]
     if subject.guarantee is not None:
-        attempts.append(attempts[-1] | {"repair_bound": None})
-    left = subject.effort.time_limit and subject.effort.time_limit * SEARCH_SHARE
-    for changes in attempts:
-        names = [subject.problem.names[x] for x in lost]
-        case = subject.case(**changes, a=1, break_set=names, unbreakable=None)
-        case.restrictions = replace(case.restrictions, a=len(lost), listed=(lost,))
+        attempts.append(replace(attempts[-1], repair_bound=None))
+    case, left = subject.case(), subject.effort.time_limit
+    left = left and left * SEARCH_SHARE
+    for attempt in attempts:
+        case.restrictions = attempt
         with subject.effort._replace(time_limit=left).solver(case) as solver:
             found = solver.audit(subject.values).repairs
         if lost not in found or found[lost] is not None:
@@ -124,15 +147,10 @@ def _smallest_repair(subject: Subject, lost: Break) -> tuple[Repairs, Budget]:
     return found, solver.budget
 
 
-def _after(problem: Problem, rules: Restrictions, lost: Mapping[int, int]) -> Problem:
+def _after(subject: Subject, requirements: list[Expression]) -> Problem:
     """The model once the break has happened, so that no later repair undoes it."""
-    facts = [
-        Operation("le", (Constant(old + rules.delay), x))
-        if rules.alternative == "larger"
-        else Operation("ne", (x, Constant(old)))
-        for x, old in lost.items()
-    ]
-    return replace(problem, constraints=[*problem.constraints, *map(Holds, facts)])
+    facts = [Holds(with_old_values(each, subject.values)) for each in requirements]
+    return replace(subject.problem, constraints=[*subject.problem.constraints, *facts])
 
 
 def _subject(source: Any, solution: Any, options: dict[str, Any]) -> Subject:
@@ -149,7 +167,10 @@ def _subject(source: Any, solution: Any, options: dict[str, Any]) -> Subject:
             )
         if given.settings.get("objective") == "worst-case" and solution is None:
             guarantee = None if "repair_bound" in options else given.guarantee
-        problem, options = given.problem, _keywords_of(given) | options
+        problem, recorded = given.problem, _keywords_of(given)
+        for name in _replaced(options):
+            recorded.pop(name, None)
+        options = recorded | options
     elif solution is None:
         raise InputError(f"{source!s:.200} is a model; give a solution of it with --solution")
     else:
@@ -160,6 +181,10 @@ def _subject(source: Any, solution: Any, options: dict[str, Any]) -> Subject:
     subject = Subject(replace(problem, symmetry_breaking=()), [], options, effort, guarantee)
     # From here on the rules are as a plan records them, so that each warning comes only once.
     case = subject.case()
+    if case.restrictions.repair_bound and case.restrictions.repair_bound.percent is not None:
+        with effort.solver(case):  # This finds the plain optimum that the bound is a share of.
+            if case.restrictions.repair_bound.percent is not None:
+                raise InputError("--repair-bound: no optimum was found to take a share of")
     rules: dict[str, Any] = {"auxiliary": []} | _keywords_of(case.plan(Result("unknown"), {}))
     if callable(options.get("alternative")):
         rules["alternative"] = options["alternative"]
@@ -171,6 +196,16 @@ def _subject(source: Any, solution: Any, options: dict[str, Any]) -> Subject:
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     return subject._replace(values=complete, rules=rules)
+
+
+def _replaced(options: dict[str, Any]) -> Iterator[str]:
+    """Events and a break set exclude each other, so new ones displace both in a plan's settings."""
+    if options.get("breaks") is not None:
+        yield from FILE_KEYS
+    if any(options.get(name) is not None for name in ("breaks", "events", "break_set")):
+        yield from ("events", "min_chance")
+    if any(options.get(name) is not None for name in ("breaks", "events")):
+        yield from ("break_set", "unbreakable", "alternative", "delay")
 
 
 def _opened(source: Any) -> Model | ModelPlan:

@@ -82,7 +82,7 @@ def read(
         if isinstance(found, Opened):
             return advised(partial(shop_in, found, instance), found.options)
     if instance is not None:
-        raise InputError(f"{path}: an XCSP3 file holds one model; leave out --instance")
+        raise InputError(f"{path}: the file holds one model; leave out --instance")
     return found
 
 
@@ -120,7 +120,15 @@ def _opened_or_model(path: Source, options: ReadOptions) -> Opened | Model:
             if options != ReadOptions(format):
                 raise InputError(f"{path}: this is an XCSP3 model, so it has no tables or calendar")
             return read_model(path, data)
-    return opened(path, options, data)
+    file = opened(path, options, data)
+    if isinstance(file.contents, str) and '"supersol-csp"' in file.contents:
+        from supersol.formats.models import model_document, model_from_dict
+
+        if document := model_document(file.contents, file.source):
+            if options != ReadOptions(format):
+                raise InputError(f"{path}: this is a model, so it has no tables or calendar")
+            return model_from_dict(document, file.source)
+    return file
 
 
 def read_addition(source: Source | JobShop, shop: JobShop, **keywords: Any) -> JobShop:

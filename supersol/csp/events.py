@@ -44,6 +44,8 @@ def old(term: Any) -> Any:
     """
     if isinstance(term, Iterable) and not isinstance(term, str | bytes):
         return [None if item is None else old(item) for item in term]
+    if hasattr(term, "lb"):  # CPMpy's variable. Its translation knows the old one by this name.
+        return type(term)(term.lb, term.ub, name=f"old({term.name})")
     return Term("old", operand(term))
 
 

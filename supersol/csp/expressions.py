@@ -117,6 +117,24 @@ def renamed(expression: Expression, rename: Callable[[int], Expression]) -> Expr
     return expression
 
 
+def with_old_values(expression: Expression, values: Sequence[int]) -> Expression:
+    """With each `old(x)` replaced by x's value in the solution that broke."""
+    match expression:
+        case int() if expression < 0:
+            return Constant(values[~expression])
+        case Operation(operator, operands):
+            return Operation(operator, tuple(with_old_values(each, values) for each in operands))
+        case Linear(coefficients, terms, constant):
+            pairs = [
+                (k, with_old_values(x, values)) for k, x in zip(coefficients, terms, strict=True)
+            ]
+            constant += sum(k * x.value for k, x in pairs if isinstance(x, Constant))
+            rest = [pair for pair in pairs if not isinstance(pair[1], Constant)]
+            weights, kept = tuple(k for k, _ in rest), tuple(x for _, x in rest)
+            return Linear(weights, kept, constant) if rest else Constant(constant)
+    return expression
+
+
 def conjuncts(condition: Expression) -> list[Expression]:
     match condition:
         case Operation("and", operands):

@@ -11,6 +11,7 @@ from supersol.csp.model import Model
 from supersol.csp.names import Names
 from supersol.csp.options import costs_for
 from supersol.errors import InputError
+from supersol.formats.cpmpy import event_condition
 from supersol.formats.xcsp3.notation import Notation
 
 FILE_KEYS = ("events", "repair_cost", "min_chance")
@@ -28,7 +29,9 @@ def with_terms(event: Any, notation: Notation) -> Any:
         if (given := getattr(event, key)) is not None:
             try:
                 conditions[key] = [
-                    notation.term(each) if isinstance(each, str) else each
+                    notation.term(each)
+                    if isinstance(each, str)
+                    else event_condition(each, notation.model)
                     for each in flatten(given)
                 ]
             except InputError as error:

@@ -35,34 +35,43 @@ def from_cpmpy(model: Any) -> Model:
     if not is_cpmpy(model):
         raise InputError(f"expected a cpmpy.Model, not a {type(model).__name__}")
     try:
-        return _Translation(model).model
+        translation = _Translation(model_of(_variables_of(model), "cpmpy"))
+        for constraint in flatten(model.constraints):
+            translation.require(constraint)
+        if model.objective_ is not None:
+            translation.optimise(model.objective_, model.objective_is_min)
+        return translation.model
     except RecursionError:
         raise InputError("CPMpy model: an expression is nested too deeply") from None
 
 
+def event_condition(condition: Any, model: Model) -> Any:
+    """An event's condition as a term, if it is CPMpy's. Anything else comes back as it is."""
+    if not isinstance(
+        condition, getattr(sys.modules.get("cpmpy.expressions.core"), "Expression", ())
+    ):
+        return condition
+    return _Translation(model, in_event=True).term(condition, [])
+
+
 class _Translation:
-    def __init__(self, source: Any) -> None:
+    def __init__(self, model: Model, in_event: bool = False) -> None:
         from cpmpy.expressions.core import Expression
         from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
 
         self._expression, self._variable, self._negated = Expression, _NumVarImpl, NegBoolView
-        declared = _variables_of(source)
-        self.model = model_of(declared, "cpmpy")
-        self._variables: dict[str, Variable] = {name: self.model[name] for name in declared.names}
+        self.model, self._in_event = model, in_event
+        self._helpers: dict[str, Variable] = {}
         self._known: dict[int, tuple[Any, Operand, list[Term]]] = {}
         """By id: the expression, which keeps the id in use, its term, and when it is defined."""
-        for constraint in flatten(source.constraints):
-            self._require(constraint)
-        if source.objective_ is not None:
-            self._optimise(source.objective_, source.objective_is_min)
 
-    def _require(self, constraint: Any) -> None:
+    def require(self, constraint: Any) -> None:
         """Our global constraints cannot be nested, so only here can they be used."""
         name = getattr(constraint, "name", None)
         guards: list[Term] = []
         try:
             if isinstance(constraint, self._variable) or name not in (*_GLOBALS, "and"):
-                self.model.add(self._term(constraint, guards))
+                self.model.add(self.term(constraint, guards))
                 return
             if name != "and":
                 operands = self._operands(constraint, guards)
@@ -71,12 +80,12 @@ class _Translation:
         except InputError as error:
             raise InputError(f"CPMpy constraint {constraint!s:.60}: {error}") from None
         for part in constraint.args:
-            self._require(part)
+            self.require(part)
 
-    def _optimise(self, objective: Any, minimise: bool) -> None:
+    def optimise(self, objective: Any, minimise: bool) -> None:
         guards: list[Term] = []
         try:
-            term = self._term(objective, guards)
+            term = self.term(objective, guards)
             if guards:  # As in CPMpy, there is no solution where the objective is undefined.
                 helper = add_helper(self.model, possible_values(term))
                 self.model.add(guards, helper == term)
@@ -85,14 +94,14 @@ class _Translation:
         except InputError as error:
             raise InputError(f"CPMpy objective {objective!s:.60}: {error}") from None
 
-    def _term(self, item: Any, guards: list[Term]) -> Any:
+    def term(self, item: Any, guards: list[Term]) -> Any:
         """`guards` gains the conditions under which the item is defined.
 
         In CPMpy, a division by zero or an index out of range makes the nearest condition around it
         false, even inside an item that an `Element` does not select.
         """
         if isinstance(item, self._negated):
-            return ~self._term(item._bv, guards)
+            return ~self.term(item._bv, guards)
         if isinstance(item, self._variable):
             return self._variable_for(item)
         if isinstance(item, self._expression):
@@ -103,22 +112,27 @@ class _Translation:
         if hasattr(item, "tolist"):  # NumPy's arrays and numbers.
             item = item.tolist()
         if isinstance(item, list | tuple | range):
-            return [self._term(part, guards) for part in item]
+            return [self.term(part, guards) for part in item]
         is_whole = isinstance(item, bool) or (isinstance(item, float) and item.is_integer())
         return int(item) if is_whole else item
 
     def _variable_for(self, variable: Any) -> Term:
-        domain = Domain(variable.lb, variable.ub)
-        if variable.name not in self._variables:
-            self._variables[variable.name] = add_helper(self.model, domain)
-        if self._variables[variable.name].domain != domain:
-            raise InputError(f"two different variables are named {variable.name}")
-        return self._variables[variable.name]
+        name, domain = variable.name, Domain(variable.lb, variable.ub)
+        if self._in_event and name.startswith("old(") and name[4:-1] in self.model:
+            return Term("old", self.model[name[4:-1]])
+        if name not in self.model and name not in self._helpers:
+            if self._in_event:
+                raise InputError(f"{name} is not a variable of the model")
+            self._helpers[name] = add_helper(self.model, domain)
+        found: Variable = self.model[name] if name in self.model else self._helpers[name]
+        if getattr(found, "domain", None) != domain:
+            raise InputError(f"two different variables are named {name}")
+        return found
 
     def _operands(self, expression: Any, guards: list[Term]) -> list[Any]:
         if expression.name in ("table", "negative_table"):  # Often large, and only numbers.
-            return [self._term(expression.args[0], guards), expression.args[1].tolist()]
-        return [self._term(part, guards) for part in expression.args]
+            return [self.term(expression.args[0], guards), expression.args[1].tolist()]
+        return [self.term(part, guards) for part in expression.args]
 
     def _translate(self, expression: Any) -> tuple[Operand, list[Term]]:
         name, guards = expression.name, list[Term]()
@@ -139,8 +153,10 @@ class _Translation:
         except (AttributeError, NotImplementedError):
             raise InputError(f"{expression.name} has no decomposition in CPMpy") from None
         for definition in flatten(definitions):
-            self._require(definition)
-        term = self._term(value, [])
+            if self._in_event:
+                raise InputError(f"{expression.name} needs helper variables, which events lack")
+            self.require(definition)
+        term = self.term(value, [])
         return all_of(term) if expression.is_bool() else term
 
 

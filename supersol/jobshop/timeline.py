@@ -11,6 +11,8 @@ from supersol.jobshop.settings import Position
 from supersol.jobshop.shifts import joined
 from supersol.jobshop.units import SECONDS, Time
 
+MAX_WEEKS = 520
+"""Shifts are drawn for so many weeks, however far off a release may put the last job."""
 SHORTEST_NIGHT = 4 * 3600
 NIGHT_SCALE = 1 / 12
 """A night or a weekend of so many seconds or more is drawn at this scale, to make room for work."""
@@ -31,7 +33,7 @@ class Row(NamedTuple):
     """Its operations in sequence. Only an unlimited machine needs a second lane, for overlaps."""
     down: Sequence[Interval]
     rests: Sequence[Interval]
-    """Up to the plan's horizon. Rows with the same hours share one list."""
+    """Up to the last promise. Rows with the same hours share one list."""
     setups: Sequence[Setup] = ()
     unlimited: bool = False
 
@@ -42,7 +44,10 @@ class Timeline:
         self._plan, self._shop = plan, plan.assigned
         self._starts, self._ends, self._down = plan.starts, plan.ends, self._shop.down_times
         shop, self._held_down = self._shop, self._shop.resource_down_times
-        self.horizon = max([plan.horizon or 0, *(plan.promises or ())])
+        self._last = max(plan.promises or [0])
+        self.horizon = max(plan.horizon or 0, self._last)
+        if cycle := shop.rests.cycle:
+            self._last = min(self._last, MAX_WEEKS * cycle.period)
         on: dict[Label, list[Position]] = {label: [] for label in shop.machines}
         holding: dict[Label, list[Position]] = {label: [] for label in shop.resource_labels}
         positions = [(job, at) for job, row in enumerate(plan.starts) for at in range(len(row))]
@@ -82,12 +87,10 @@ class Timeline:
             return []
         on: list[Interval] = []
         for rests in {id(row.rests): row.rests for row in rows if row.rests}.values():
-            on += _gaps(rests, self.horizon)
+            on += _gaps(rests, self._last)
         shortest = SHORTEST_NIGHT / SECONDS[calendar.unit or "s"]
         return [
-            (start, end)
-            for start, end in _gaps(joined(on), self.horizon)
-            if end - start >= shortest
+            (start, end) for start, end in _gaps(joined(on), self._last) if end - start >= shortest
         ]
 
     def _machine(self, label: Label, queue: list[Position]) -> Row:
@@ -110,7 +113,7 @@ class Timeline:
     def _rests_of(self, machine: Label | None, held: list[Label]) -> list[Interval]:
         hours = self._shop.hours(machine, held)
         if (key := tuple(map(id, hours.off))) not in self._rests:
-            self._rests[key] = hours.rests(0, self.horizon)
+            self._rests[key] = hours.rests(0, self._last)
         return self._rests[key]
 
     def _lanes(self, queue: list[Position]) -> list[list[Position]]:

@@ -32,6 +32,8 @@ def model_repair_text(plan: "ModelPlan", screen: Screen) -> str:
         return f"The rules allow no repair of {broken}, however many variables change."
     moves = [f"{printable(name)}: {old} -> {new}" for name, old, new in account["moves"]]
     size = "within" if account["within_b"] else "more than"
+    if account["cost"] != account["others_moved"]:
+        size = f"at a cost of {account['cost']:,}, {size}"
     facts = [
         ("broke", broken),
         (

@@ -145,3 +145,30 @@ def test_lists_inside_the_break_set_get_a_warning():
     with pytest.warns(InputWarning, match="breaks on its own.*events"):
         plan = s.solve(model, break_set=[model["wins"][:2], model["wins"][2:]], workers=1)
     assert len(plan.repairs) == 6
+
+
+def test_events_are_audited_and_repaired(tmp_path):
+    model = auction()
+    events = [
+        s.Event(f"bid {at}, gone", [win], win + 1 <= s.old(win), when=win == 1, chance=0.1)
+        for at, win in enumerate(model["wins"])
+    ]
+    rules = {"events": events, "repair_cost": {"wins=1": 5}, "repair_bound": "70%"}
+    plan = s.audit(model, solution={"wins": [1, 1, 0, 0, 0, 0]}, b=2, **rules)
+    assert plan.settings["repair_bound"] == 70 and plan.unrepairable == [("bid 0, gone",)]
+    s.write_plan(plan, tmp_path / "p.json")
+    assert s.audit(tmp_path / "p.json", b=7).unrepairable == []
+    after = s.repair(tmp_path / "p.json", "bid 0, gone")
+    account = after.stats["repair"]
+    assert (account["cost"], account["others_moved"], account["within_b"]) == (7, 3, False)
+    assert after.objective >= 70 and ("wins[0]",) in s.audit(after, break_set="wins").unrepairable
+    s.verify_plan(after)
+    assert s.repair(plan, events[1]).objective == 85
+    for name, message in ("bid 2, gone", "cannot happen"), ("bid 0 gone", "did you mean"):
+        with pytest.raises(InputError, match=message):
+            s.repair(plan, name)
+    (tmp_path / "b.yaml").write_text(
+        "events: [{name: calm, variables: [], requires: 'eq(wins[5],0)'}]"
+    )
+    assert s.audit(plan, breaks=tmp_path / "b.yaml").repairs[0][:2] == (("calm",), {})
+    assert s.repair(plan, "calm", breaks=tmp_path / "b.yaml").solution == plan.solution

@@ -179,3 +179,16 @@ def test_an_objective_must_be_defined():
 def test_what_cannot_be_taken_is_refused_by_name(message, constraint):
     with pytest.raises(InputError, match=message):
         supersol.from_cpmpy(cp.Model(constraint))
+
+
+def test_events_take_cpmpys_own_expressions():
+    model = cp.Model(x[0] + 1 <= x[1], p[0].implies(x[1] > 1), minimize=x[1] - p[0])
+    late = supersol.Event(
+        "late", [x[0]], [x[0] >= supersol.old(x[0]) + 1, p[0] == supersol.old(p)[0]]
+    )
+    plan = supersol.solve(model, events=[late], b=0, workers=1)
+    assert plan.solution == {"x[0]": 0, "x[1]": 2, "p[0]": 1} and plan.repairs[0].moves == {
+        "x[0]": 1
+    }
+    with pytest.raises(InputError, match="'odd', requires: k is not a variable of the model"):
+        supersol.solve(model, events=[supersol.Event("odd", [], k == 1)])

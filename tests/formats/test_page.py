@@ -115,7 +115,7 @@ def test_orders_show_promises_and_lead_to_the_chart(opened):
     page = opened(small_plan())
     assert "Due dates met\n1 of 2" in page.text("#facts")
     page.click("#tab-orders")
-    assert [row[:4] for row in page.rows("#orders tbody tr")] == [
+    assert [[*row[:2], *row[3:5]] for row in page.rows("#orders tbody tr")] == [
         [
             "Gate",
             "Mon 11 Jan 10:00",
@@ -123,6 +123,10 @@ def test_orders_show_promises_and_lead_to_the_chart(opened):
             "✗ May be late by 3 daysOn time unless something breaks",
         ],
         ["Hub", "Mon 11 Jan 15:00", "Mon 11 Jan 16:00", "✓ On time, 60 min to spare"],
+    ]
+    assert [row[2] for row in page.rows("#orders tbody tr")] == [
+        "Mon 11 Jan 10:00",
+        "Mon 11 Jan 16:00",
     ]
     page.click("#orders th.status button")
     page.click("#orders tbody button")
@@ -290,9 +294,9 @@ def test_blank_dates_sort_last_and_a_far_one_keeps_the_clock(opened):
     page = opened(replace(plan, instance=replace(plan.instance, jobs=(blank, far))))
     page.click("#tab-orders")
     for _ in range(2):
-        page.click("#orders th:nth-child(3) button")
+        page.click("#orders th:nth-child(4) button")
         first, second = page.rows("#orders tbody tr")
-        assert first[1].startswith("Mon 11 Jan") and " 2206 " in first[2] and second[2] == "–"
+        assert first[1].startswith("Mon 11 Jan") and " 2206 " in first[3] and second[3] == "–"
 
 
 def test_rests_changeovers_waits_and_people(opened):

@@ -56,7 +56,8 @@ function statusOf(job) {
   }
   if (job.done) return ["✓ Done"];
   if (job.margin === null) return [];
-  return [job.margin ? `✓ On time, ${gapText(job, "due")} to spare` : "✓ Just on time"];
+  const spare = gapText(job, "due");
+  return [parseFloat(spare) ? `✓ On time, ${spare} to spare` : "✓ Just on time"];
 }
 
 class Orders {

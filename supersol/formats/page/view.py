@@ -7,6 +7,8 @@ from typing import Any
 
 from supersol.formats.page.changes import changes_of
 from supersol.jobshop.calendar import Calendar
+from supersol.jobshop.commitments import has_own_date, with_first_dates
+from supersol.jobshop.dates import Moment
 from supersol.jobshop.explanation import Explainer
 from supersol.jobshop.hours import Interval
 from supersol.jobshop.instance import Label
@@ -87,16 +89,15 @@ def _station(kind: str, row: Row, calendar: Calendar, horizon: Time) -> dict[str
 def _jobs(plan: Plan, timeline: Timeline) -> list[dict[str, Any]]:
     shop, promises, finishes = plan.assigned, plan.promises or [], plan.finishes or []
     labels, predecessors, reasons = shop.job_labels, shop.predecessors, _reasons(plan)
+    calendar, dates = shop.calendar, _committed(plan)
     return [
         {
             "name": f"Job {labels[at]}" if job.name is None else labels[at],
             "label": labels[at],
             "show": list(job.show.items()),
             "release": to_json(job.release),
-            **_date(shop.calendar, job.due, "due"),
-            **_date(
-                shop.calendar, job.commitment.date if job.commitment else job.committed, "committed"
-            ),
+            **_date(calendar, job.due, "due", own := shop.own_date(job, "due")),
+            **_date(calendar, dates[at], "committed", own if dates[at] == job.due else None),
             "end": to_json(finishes[at]),
             "promise": to_json(promises[at]),
             "why": reasons.get(at),
@@ -107,6 +108,12 @@ def _jobs(plan: Plan, timeline: Timeline) -> list[dict[str, Any]]:
         }
         for at, job in enumerate(shop.jobs)
     ]
+
+
+def _committed(plan: Plan) -> Sequence[Time | None]:
+    """A first plan with no dates of its own has none to show beside its promises."""
+    has_dates = plan.committed or any(map(has_own_date, plan.instance.jobs))
+    return (has_dates and with_first_dates(plan).committed) or [None] * len(plan.instance.jobs)
 
 
 def _reasons(plan: Plan) -> dict[int, str]:
@@ -157,12 +164,17 @@ def _spans(intervals: Sequence[Interval]) -> list[list[int | float]]:
     return [[to_json(start), to_json(end)] for start, end in intervals]
 
 
-def _date(calendar: Calendar, moment: Time | None, key: str) -> dict[str, Any]:
-    """A time with its own clock time, since it may lie far outside the plan's stretches."""
+def _date(
+    calendar: Calendar, moment: Time | None, key: str, own: Moment | None = None
+) -> dict[str, Any]:
+    """A time with its own clock time, since it may lie far outside the plan's stretches.
+
+    `own` is the customer's date, which may be a day on which the shop does not work.
+    """
     if moment is None:
         return {key: None}
-    clock = None if calendar.start is None else _seconds(calendar.clock(moment, end=True))
-    return {key: to_json(moment), f"{key}At": clock}
+    clock = calendar.start and (own.on_clock(end=True) if own else calendar.clock(moment, end=True))
+    return {key: to_json(moment), f"{key}At": clock and _seconds(clock)}
 
 
 def _guarantee(plan: Plan) -> str:

@@ -32,7 +32,7 @@ class Notation:
     """Reads text against a model's variables, and counts what compact forms expand to."""
 
     def __init__(self, model: Model) -> None:
-        self._model = model
+        self.model = model
         self._items = 0
         self._expanded: dict[str, tuple[list[str], int]] = {}
         self._calls: dict[object, tuple[Term, list[Operand]]] = {}
@@ -130,7 +130,7 @@ class Notation:
             return number(word)
         if not is_symbol(word):
             raise InputError(f"expected a symbol, not {word!r:.40}")
-        symbol = self._model.symbol(word)
+        symbol = self.model.symbol(word)
         # No variable takes a symbol that is in no domain, just as none takes -1.
         return -1 if symbol is None else symbol.data
 
@@ -165,9 +165,9 @@ class Notation:
         return self._atoms[word]
 
     def _look_up(self, word: str) -> Operand:
-        if word in self._model and isinstance(variable := self._model[word], Variable):
+        if word in self.model and isinstance(variable := self.model[word], Variable):
             return variable
-        if (symbol := self._model.symbol(word)) is not None:
+        if (symbol := self.model.symbol(word)) is not None:
             return symbol
         if word[:1].isalpha():
             raise InputError(f"{word!r:.40} is not a declared variable")
@@ -186,9 +186,9 @@ class Notation:
 
     def _slice(self, word: str) -> Any:
         name, spans = parse_reference(word) or ("", [])
-        if name not in self._model:
+        if name not in self.model:
             raise InputError(f"{word!r:.40} is not part of a declared array")
-        array = self._model[name]
+        array = self.model[name]
         covered = indices(word, spans, _shape(array))
         self.spend(prod(map(len, covered)))
         singles = [".." not in index and index != "]" for index in word.split("[")[1:]]
