@@ -27,13 +27,12 @@ from supersol.formats.tables.book import named_in
 from supersol.formats.tables.delimited import delimited_sheet, find_separator
 from supersol.formats.tables.progress import PROGRESS, Report, progress_in
 from supersol.formats.tables.sheet import Frame
-from supersol.formats.tables.shop import with_equipment_of
 from supersol.formats.text import read_bytes
 from supersol.formats.values import FileEntry
 from supersol.formats.xcsp3 import looks_like_xcsp3, read_model
 from supersol.gc_pause import collector_paused
 from supersol.jobshop.instance import JobShop
-from supersol.jobshop.order_book import OrderBook
+from supersol.jobshop.order_book import OrderBook, with_equipment_of
 from supersol.jobshop.settings import Position
 
 if TYPE_CHECKING:

@@ -115,6 +115,11 @@ def check_targets(source: str | None, *targets: str | None) -> None:
             raise InputError("the name of an output file is empty")
         if source is not None and _same_file(path, source):
             raise InputError(f"{path}: cannot write: it is the input")
+        if source is not None and is_table(path) and os.path.isfile(path):
+            from supersol.formats.shops import is_table_of
+
+            if is_table_of(source, path):
+                raise InputError(f"{path}: cannot write: it is one of the tables of {source}")
         if any(_same_file(path, other) for other in paths[:index]):
             raise InputError(f"{path}: cannot write: it is named for two outputs")
         check_writable(path)

@@ -92,6 +92,8 @@ class Instances(Section):
     shift: Many[str] | None = None
     holiday: Many[Label] | None = None
     dates: str | None = None
+    weights: dict[str, float] | None = None
+    statuses: dict[str, str] | None = None
     group: Label | None = None
     where: dict[str, Many[Label]] = {}
 

@@ -33,6 +33,7 @@ Contents = str | list[Sheet]
 """A file's text, or its sheets."""
 
 _MOST_LISTED = 100
+_MOST_PLANT_BYTES = 1_000_000
 _JSON_START = re.compile(
     r'\s*+(?:(?://|#|```).*+\s*+)*+(\{\s*+(\S*:|["\'}]|$)|\[\s*+([\[\]{"]|[-\d.]++\s*+,|$))'
 )
@@ -87,6 +88,21 @@ def tables_in(folder: Path, quiet: bool = False) -> list[Path]:
     if others and not quiet:
         warn(f"{folder}: only the CSV files are read, and not {listed(others)}")
     return tables
+
+
+def is_table_of(source: str, file: str) -> bool:
+    """Whether a file is one of the tables of a folder or a plant file, and no saved plan."""
+    files = [Path(source)]
+    if os.path.isfile(source) and os.path.getsize(source) <= _MOST_PLANT_BYTES:
+        text = read_bytes(source).decode(errors="replace").lstrip("\ufeff")
+        files = read_plant_file(Path(source), text).files if is_plant_file(text) else []
+    if any(os.path.samefile(file, each) for each in files if each.is_file()):
+        return True
+    folder = Path(file).parent
+    inside = file.lower().endswith((".csv", ".tsv")) and any(
+        each.is_dir() and each.samefile(folder) for each in files
+    )
+    return inside and VERSION_HEADING.encode() not in read_bytes(file)
 
 
 def _sheets_in(files: list[Path]) -> list[Sheet]:

@@ -1,13 +1,15 @@
 """An export of a plant's orders: every step of each, and how far each step has come."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from supersol.jobshop.instance import Job, JobShop, Label, Machine, Operation
+from supersol.jobshop.instance import Job, JobShop, Label, Machine, Operation, Resource
 from supersol.jobshop.settings import Position
 from supersol.jobshop.units import MAX_DECIMALS, Time, to_time
+
+_R = TypeVar("_R", bound=Resource)
 
 
 class StepProgress(NamedTuple):
@@ -111,3 +113,19 @@ class OrderBook:
             if progress.machine == machine.name and not progress.finished:
                 return replace(machine, family=self.shop.jobs[job].operations[index].family)
         return machine
+
+
+def with_equipment_of(base: JobShop, shop: JobShop) -> JobShop:
+    """A later export is for the base's machines and people, as far as it says nothing new."""
+
+    def joined(old: Sequence[_R], new: Sequence[_R]) -> tuple[_R, ...]:
+        entries = {each.name: each for each in old}
+        for each in new:
+            had = entries.get(each.name, each)
+            given = {key: value for key, value in vars(each).items() if value not in ((), None, 1)}
+            given["down"] = tuple(dict.fromkeys([*had.down, *each.down]))
+            entries[each.name] = replace(had, **given)
+        return tuple(entries.values())
+
+    equipment = joined(base.equipment, shop.equipment)
+    return replace(shop, equipment=equipment, resources=joined(base.resources, shop.resources))

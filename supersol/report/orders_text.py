@@ -42,7 +42,8 @@ def late_orders(plan: Plan, screen: Screen) -> list[str]:
     labels, calendar = shop.job_labels, shop.calendar
     rows = [["order", "due", "planned end", "promise", "late by", "weight"]]
     for order in late:
-        times = (calendar.show(time, end=True) for time in order[1:])
+        ends = (calendar.show(time, end=True) for time in order[2:])
+        times = shop.show_due(shop.jobs[order.job]), *ends
         weight = time_text(shop.jobs[order.job].weight)
         rows.append(
             [printable(labels[order.job]), *times, calendar.show_length(order.late_by), weight]

@@ -31,8 +31,13 @@ _PLACEHOLDER = re.compile(
 _SHORT_DATE = re.compile(r"^\s*(\d\d)([-./])(\d\d)\2(\d\d)(?![\d:])")
 
 
+def moments_in(cell: Cell) -> list[Moment]:
+    """Each date that a cell could be."""
+    return [cell] if isinstance(cell, Moment) else [*date_readings(str(cell)).values()]
+
+
 def is_date(cell: Cell) -> bool:
-    return isinstance(cell, Moment) or (isinstance(cell, str) and bool(date_readings(cell)))
+    return isinstance(cell, Moment | str) and bool(moments_in(cell))
 
 
 def drop_placeholders(table: Table) -> None:
@@ -53,7 +58,7 @@ def _unless(row: Line, column: int, dropped: set[Cell]) -> Cell:
 def _is_placeholder(cell: Cell) -> bool:
     if isinstance(cell, str) and not readings(cell) and _PLACEHOLDER.search(cell):
         return True
-    moments = [cell] if isinstance(cell, Moment) else date_readings(str(cell)).values()
+    moments = moments_in(cell)
     return any(
         not 1904 < day.year < 2999 or str(day).endswith(("99-12-31", "1970-01-01"))
         for day in (moment.at.date() for moment in moments)
@@ -62,8 +67,7 @@ def _is_placeholder(cell: Cell) -> bool:
 
 def shows(cell: Cell, *moments: datetime) -> bool:
     """Whether the cell is one of these clock times, however a spreadsheet has respelt it."""
-    meant = [cell] if isinstance(cell, Moment) else date_readings(str(cell)).values()
-    return any(moment.at in moments for moment in meant)
+    return any(moment.at in moments for moment in moments_in(cell))
 
 
 def join_times_of_day(table: Table) -> None:
@@ -88,7 +92,7 @@ def _all(table: Table, column: int, test: Callable[[Cell], object]) -> bool:
 
 
 def _is_day(cell: Cell) -> bool:
-    moments = [cell] if isinstance(cell, Moment) else list(date_readings(str(cell)).values())
+    moments = moments_in(cell)
     return bool(moments) and all(moment.at.time() == time() for moment in moments)
 
 

@@ -7,7 +7,7 @@ from supersol.errors import InputError
 from supersol.formats.labels import calendar_from_dict
 from supersol.formats.options import ReadOptions
 from supersol.formats.settings import settings_from_dict
-from supersol.formats.tables.dates import shows
+from supersol.formats.tables.dates import moments_in, shows
 from supersol.formats.tables.layout import SET_HEADINGS, list_in
 from supersol.formats.tables.sheet import Line
 from supersol.formats.tables.table import Table
@@ -94,7 +94,10 @@ def _check_shown_dates(shop: JobShop, table: Table, rows: Rows, date: str) -> No
         time = getattr(job, date)
         moments = [] if time is None else [shop.calendar.clock(time, end=True)]
         for row in own:
-            if row.at(column) is not None and not shows(row.at(column), *moments):
+            # A Saturday is shown as it is, and is the same working time as Friday evening.
+            ends = (each.on_clock(end=True) for each in moments_in(row.at(column)))
+            same = time in map(shop.calendar.time_at, ends) or shows(row.at(column), *moments)
+            if row.at(column) is not None and not same:
                 raise InputError(
                     f"{table.place(row)}: {date} and {date}_at differ; give the {date} date under "
                     f"{date}, and clear {date}_at"

@@ -164,7 +164,7 @@ class PlanRows:
         return {
             "release": job.release or None,
             "due": job.due,
-            "due_at": self._clock_time(job.due, end=True),
+            "due_at": self._clock_time(job.due) and Verbatim(self._plan.instance.show_due(job)),
             "weight": None if job.weight == 1 else job.weight,
             "after": _names(job.after, _SIMPLE_JOB),
             "promise": promise,

@@ -1,26 +1,30 @@
 """The one path from a routing and its side sheets to a job shop."""
 
 import warnings
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from supersol.errors import InputError
-from supersol.formats import vocabulary
 from supersol.formats.additions import validated_beside
 from supersol.formats.options import TAGS, ReadOptions
-from supersol.formats.roles import Meaning, has_word
 from supersol.formats.tables.book import Routing
+from supersol.formats.tables.by_cells import (
+    mark_times_of_jobs,
+    settle_needs,
+    settle_roles,
+    settle_shown,
+    warn_of_look_alikes,
+    warn_of_whole_lots,
+)
 from supersol.formats.tables.changeovers import family_in
 from supersol.formats.tables.clock import Clock, Column
 from supersol.formats.tables.column_log import record
-from supersol.formats.tables.columns import column_for, filled_column, goes_with
+from supersol.formats.tables.columns import column_for, filled_column
 from supersol.formats.tables.dates import is_date
 from supersol.formats.tables.exported import recorded_calendar, with_recorded
-from supersol.formats.tables.headings import column_flag
 from supersol.formats.tables.job_rows import attendants, jobs_in
-from supersol.formats.tables.lists import items_in, machines_in, split_off_needs
+from supersol.formats.tables.lists import items_in, machines_in
 from supersol.formats.tables.machines import (
     MACHINE_TIMES,
     dates_inside,
@@ -37,20 +41,17 @@ from supersol.formats.tables.orders import (
 from supersol.formats.tables.plant import Plant
 from supersol.formats.tables.predecessors import Predecessors
 from supersol.formats.tables.sheet import Line
-from supersol.formats.tables.shifts import ShiftTables, filled_cells, is_ticked
+from supersol.formats.tables.shifts import ShiftTables, is_ticked
 from supersol.formats.tables.side_tables import side_tables
 from supersol.formats.tables.steps import Steps, routes_in
-from supersol.formats.tables.table import Table, likeness, spelt, unmerged
+from supersol.formats.tables.table import Table, unmerged
 from supersol.formats.tables.unused import check_unused
 from supersol.formats.tables.work_done import Statuses, WorkDone, check_counts
 from supersol.formats.values import is_nothing, listed, shown, warn
-from supersol.jobshop.instance import Job, JobShop, Label, Resource
-from supersol.jobshop.order_book import OrderBook, StepProgress
+from supersol.jobshop.instance import Job, JobShop, Label
+from supersol.jobshop.order_book import OrderBook, StepProgress, with_equipment_of
 from supersol.jobshop.settings import Position
 from supersol.jobshop.units import Time, to_json
-
-_MOST_LOOK_ALIKES = 5
-_R = TypeVar("_R", bound=Resource)
 
 
 class TableShop(NamedTuple):
@@ -110,7 +111,7 @@ def read_shop(routing: Routing, options: ReadOptions, timed: tuple[str, ...] = (
     in_rows = [[op.machine for op in job.operations] for job in shop.jobs]
     if table.exported:
         shop = with_recorded(shop, table, rows)
-    _mark_times_of_jobs(table, rows, timed)
+    mark_times_of_jobs(table, rows, timed)
     book = reader.book(validated_beside(shop, options.base, table.source))
     return TableShop(book, rows, in_rows, clock, [table, *reader.sides.tables])
 
@@ -121,7 +122,7 @@ class _ShopReader:
     def __init__(self, routing: Routing, options: ReadOptions, timed: tuple[str, ...]) -> None:
         table = self._table = routing.table
         self._name, self._options = routing.name, options
-        _settle_roles(table, has_sheets=bool(routing.others))
+        settle_roles(table, has_sheets=bool(routing.others))
         by_job, self._job, self._line = jobs_in(table)
         machine = _machine_columns(table)[0]
         cells = {table.peek(row, machine, "machine") for row in table.distinct(machine).values()}
@@ -131,7 +132,7 @@ class _ShopReader:
         self.plant = Plant(sides, options, in_cells)
         self.orders = orders_in(sides.jobs, by_job)
         tables = self._tables = [table, *(side.table for side in sides.jobs)]
-        _settle_needs(table, self.plant)
+        settle_needs(table, self.plant)
         self._machines = {
             c: machines_in(table, c, self.plant.listed) for c in _machine_columns(table)
         }
@@ -152,8 +153,8 @@ class _ShopReader:
             if table in self._columns.columns["quantity"]:
                 check_counts(table, self.routes, self._columns.columns["quantity"][table])
         self._shifts = self._add_shifts()
-        _settle_shown(tables)
-        _warn_of_look_alikes(table, by_job, "jobs")
+        settle_shown(tables)
+        warn_of_look_alikes(table, by_job, "jobs")
 
     def _clock(self, timed: tuple[str, ...]) -> Clock:
         table, options, sides = self._table, self._options, self.sides
@@ -243,8 +244,8 @@ class _ShopReader:
         hours = [each for each in (*shop.equipment, *shop.resources) if each.shifts]
         if shop.calendar.start is None and any(each.shifts != "always" for each in hours):
             raise clock.lacking_start(f"{table.source}: {shown(hours[0].name)} has shifts")
-        _warn_of_look_alikes(table, [*in_use, *plant.listed], "machines")
-        _warn_of_look_alikes(table, shop.resource_labels, "people or tools")
+        warn_of_look_alikes(table, [*in_use, *plant.listed], "machines")
+        warn_of_look_alikes(table, shop.resource_labels, "people or tools")
         return shop
 
     @property
@@ -303,10 +304,8 @@ class _ShopReader:
     def book(self, shop: JobShop) -> OrderBook:
         table, done = self._table, self._done
         progress: dict[Position, StepProgress] = {}
-        if options_base := self._options.base:
-            shop_now = replace(with_equipment_of(options_base, shop), now=options_base.now)
-        else:
-            shop_now = shop
+        base = self._options.base
+        shop_now = replace(with_equipment_of(base, shop), now=base.now) if base else shop
         for number, order in enumerate(self.orders if done and done.found else ()):
             assert done is not None
             steps, quantity = self.routes.jobs[order.route], self._quantity(order)
@@ -322,67 +321,12 @@ class _ShopReader:
         finished = sum(each.finished for each in progress.values())
         if done and finished == shop.operation_count and not self._options.base:
             raise done.nothing_left()
-        _warn_of_whole_lots(table, self._work, self._columns)
+        warn_of_whole_lots(table, self._work, self._columns)
         return OrderBook(shop, progress, bool(done and done.found))
-
-
-def with_equipment_of(base: JobShop, shop: JobShop) -> JobShop:
-    """A later export is for the base's machines and people, as far as it says nothing new."""
-
-    def joined(old: Sequence[_R], new: Sequence[_R]) -> tuple[_R, ...]:
-        entries = {each.name: each for each in old}
-        for each in new:
-            had = entries.get(each.name, each)
-            given = {key: value for key, value in vars(each).items() if value not in ((), None, 1)}
-            given["down"] = tuple(dict.fromkeys([*had.down, *each.down]))
-            entries[each.name] = replace(had, **given)
-        return tuple(entries.values())
-
-    equipment = joined(base.equipment, shop.equipment)
-    return replace(shop, equipment=equipment, resources=joined(base.resources, shop.resources))
 
 
 def _parts(cell: Label) -> list[Label]:
     return items_in(str(cell), (), "a machine")
-
-
-def _settle_roles(table: Table, has_sheets: bool) -> None:
-    """Beside a full column of work centres, one with gaps says which machine a step is on. With
-    no other quantity, the pieces that remain are the quantity."""
-    columns = [at for at in table.roles.get("machine", []) if not table.is_blank(at)]
-    gaps = [at for at in columns if any(row.at(at) is None for row in table.rows)]
-    if len(columns) == 2 and len(gaps) == 1 and table.meanings[gaps[0]].rank >= 0:
-        if table.roles.keys() & {"status", "done", "remaining", "actual-start"}:
-            table.give_role(gaps[0], "on-machine")
-    if {"piece-time", "remaining"} <= table.roles.keys() and "quantity" not in table.roles:
-        left = table.roles["remaining"][0]
-        if not (table.meanings[left].unit or has_sheets):
-            table.add_column(table.heading(left), "quantity", lambda row: row.at(left))
-    if "needs" in table.roles and not table.roles.keys() & {"machine", "alternative"}:
-        split_off_needs(table)
-
-
-def _settle_needs(table: Table, plant: Plant) -> None:
-    """Under any heading, a column that holds only known people or skills says who is needed."""
-    known = {*map(str, plant.people), *map(str, plant.skills)} - {*map(str, plant.listed)}
-    for column, meaning in enumerate(table.meanings) if known else ():
-        if not meaning.role and (cells := filled_cells(table, column)):
-            if all(spelt(cell) in known and not spelt(cell).isdigit() for cell in cells):
-                table.give_role(column, "needs")
-
-
-def _settle_shown(tables: list[Table]) -> None:
-    """Unless the user says what to show, it is the customer and the part."""
-    if any(table.tagged["show"] or table.exported for table in tables):
-        return
-    for table in tables:
-        jobs = [at for at in table.roles["job"] if at in table.used]
-        table.tagged["show"] = [
-            column
-            for column, meaning in enumerate(table.meanings)
-            if (meaning.product and column not in table.used and goes_with(table, column, jobs))
-            or (not meaning.role and has_word(table.heading(column), vocabulary.CUSTOMER_WORDS))
-        ]
 
 
 def _needed(table: Table, role: str) -> int:
@@ -413,41 +357,3 @@ def _starts(table: Table, options: ReadOptions) -> Steps | None:
     except InputError:
         # Only a schedule needs its starts, and reading one will name the cell.
         return None
-
-
-def _mark_times_of_jobs(table: Table, jobs: list[list[Line]], timed: tuple[str, ...]) -> None:
-    """A start column with one value for each job is probably a release, so it must be read."""
-    for role, meant in (("start", "release"), ("end", "due")):
-        for column in () if timed or table.exported else table.roles.get(role, []):
-            cells = [{row.at(column) for row in rows} - {None} for rows in jobs]
-            longer = any(len(rows) > 1 and own for rows, own in zip(jobs, cells, strict=True))
-            if column not in table.used and longer and max(map(len, cells)) == 1:
-                if not all(is_nothing(cell, zero_is_none=True) for cell in table.distinct(column)):
-                    table.meanings[column] = Meaning(gives="one time for each job", may_be=meant)
-
-
-def _warn_of_whole_lots(table: Table, work: dict[str, int], jobs: JobColumns) -> None:
-    for sheet, column in jobs.columns["quantity"].items():
-        if "piece-time" in work or column in sheet.used:
-            sheet.used.add(column)
-        elif "duration" in work:
-            sheet.give_role(column, "ignore")
-            heading = table.heading(work["duration"])
-            warn(
-                f"{table.source}: {shown(heading)} is taken as the time for the whole lot, so "
-                f"the quantity under {shown(sheet.heading(column))} is not used; if it is per "
-                f"piece, add {column_flag('piece-time', heading)}"
-            )
-
-
-def _warn_of_look_alikes(table: Table, labels: Iterable[Label], nouns: str) -> None:
-    first_spelling: dict[str, Label] = {}
-    pairs: dict[tuple[Label, Label], None] = {}
-    for label in labels:
-        if (first := first_spelling.setdefault(likeness(label), label)) != label:
-            pairs[first, label] = None
-    for first, label in list(pairs)[:_MOST_LOOK_ALIKES]:
-        warn(
-            f"{table.source}: {shown(first)} and {shown(label)} are read as two {nouns}; "
-            "if they are one, spell them alike"
-        )

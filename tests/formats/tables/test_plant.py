@@ -94,6 +94,14 @@ def test_mistakes_in_a_plant_file(lines, message, tmp_path):
         supersol.read(saved(tmp_path, f"format: supersol-plant\n{lines}\n"))
 
 
+@pytest.mark.parametrize("source", [".", "plant.yaml"])
+def test_a_plan_is_not_saved_over_one_of_the_tables(source, tmp_path):
+    folder_of(tmp_path)
+    (tmp_path / "plant.yaml").write_text("files: [routing.csv]")
+    done = run_command("solve", source, "-o", "routing.csv", cwd=tmp_path)
+    assert done.code == 2 and (tmp_path / "routing.csv").read_text() == ROUTING
+
+
 def test_a_misspelt_machine_in_a_plant_file_is_warned_of(tmp_path):
     (tmp_path / "routing.csv").write_text(ROUTING)
     with pytest.warns(InputWarning, match="no operation is on 'Saww'.*did you mean 'Saw'"):

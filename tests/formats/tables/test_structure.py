@@ -238,3 +238,10 @@ def test_a_due_date_is_shown_on_the_customers_own_day():
     for start in ("2027-01-01 08:00", "2027-01-11 08:00"):
         shop, _ = read(FILES / "pastdue.csv", start=start, **hours)
         assert [shop.show_due(job) for job in shop.jobs] == ["2027-01-08", "2027-01-04"]
+
+
+def test_an_export_shows_the_customers_own_day_and_is_read_back(tmp_path):
+    shop, _ = read(FILES / "pastdue.csv", start="2027-01-05 08:00", shift="Mon-Thu 08:00-16:00")
+    supersol.write_plan(supersol.solve(shop, break_machines="none"), tmp_path / "plan.csv")
+    assert ",2027-01-08," in (tmp_path / "plan.csv").read_text("utf-8")
+    assert read(tmp_path / "plan.csv")[0] == shop
