@@ -7,12 +7,13 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from supersol.csp.events import Event
 from supersol.errors import InputError
 from supersol.experiments.calling import CodeError, call, stop_children
 from supersol.experiments.code import Code, find, names_code
 from supersol.experiments.grid import Labels, Point, points_of
 from supersol.experiments.instances import Group, Instance, groups_of
-from supersol.experiments.options import MAY_BE_CODE, Options, check
+from supersol.experiments.options import Breaks, Options, check
 from supersol.experiments.references import check_quantities, check_references
 from supersol.experiments.schema import Config
 from supersol.experiments.tasks import Task
@@ -33,6 +34,12 @@ class Setup(NamedTuple):
 
     def key(self, instance: Instance) -> str:
         return f"{instance.digest}-{self.digest}"
+
+    def keywords_for(self, instance: Instance) -> dict[str, Any]:
+        """With the events and costs that the instance brings, unless the config has its own."""
+        if not instance.options or self.keywords.get("method") == "plain":
+            return self.keywords
+        return instance.options | self.keywords
 
 
 class Cell(NamedTuple):
@@ -60,7 +67,7 @@ class Design:
             for setup in (*cell.variants.values(), cell.setup):
                 for instance in cell.instances:
                     if (key := setup.key(instance)) not in tasks:
-                        tasks[key] = Task(key, instance.problem, setup.keywords)
+                        tasks[key] = Task(key, instance.problem, setup.keywords_for(instance))
         return tasks
 
 
@@ -130,10 +137,14 @@ def _setup(options: Options, group: Group, source: Source, place: Place) -> Setu
     sample = group.instances[:1] if alike else group.instances
     try:
         keywords = options.keywords()
-        for name in filter(lambda name: names_code(keywords.get(name)), MAY_BE_CODE):
-            keywords[name] = _loaded(keywords[name], source.path.parent)
+        if names_code(options.method):
+            keywords["method"] = _loaded(options.method, source.path.parent)
+        if "breaks" in keywords:
+            keywords = _with_breaks(keywords, source.path.parent)
+        if "events" in keywords:
+            keywords["events"] = [Event(**fields) for fields in keywords["events"]]
         for instance in sample:
-            check(instance.problem, keywords)
+            check(instance.problem, Setup(keywords, "").keywords_for(instance))
     except (InputError, CodeError) as error:
         named = ", ".join(f"{axis} {label}" for axis, label in group.labels.items())
         raise source.error(place, f"{error} (for {named})") from None
@@ -142,8 +153,19 @@ def _setup(options: Options, group: Group, source: Source, place: Place) -> Setu
         keywords.setdefault("delay", Settings.delay)
     elif shops_only and keywords.get("delay") == Settings.delay:
         del keywords["delay"]  # Spelling out a default makes no new run.
-    text = json.dumps(keywords, sort_keys=True, default=lambda code: code.digest)
+    text = json.dumps(keywords, sort_keys=True, default=_content)
     return Setup(keywords, hashlib.sha256(text.encode()).hexdigest()[:24])
+
+
+def _content(value: Code | Event) -> Any:
+    return value.digest if isinstance(value, Code) else vars(value)
+
+
+def _with_breaks(keywords: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The file's content stands for its name, so that it reaches every worker and keys the run."""
+    keywords = dict(keywords)
+    file = Source(folder / Path(keywords.pop("breaks")).expanduser())
+    return validate(Breaks, file.data, file).model_dump(exclude_defaults=True) | keywords
 
 
 @cache

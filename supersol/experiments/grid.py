@@ -59,7 +59,13 @@ def _axis(name: str, values: Any, source: Source, place: Place) -> dict[str, dic
     axis = {}
     for index, value in enumerate(as_list(values)):
         options = _given(validate(Options, {name: value}, source, (*place, index)))
-        axis[label_of(value)] = options
+        try:
+            axis[label_of(value)] = options
+        except ValueError:
+            cause = (
+                f"give each value a label, as in 'mine: {{first: {{{name}: ...}}, second: ...}}'"
+            )
+            raise source.error(place, cause) from None
     return axis
 
 
@@ -73,7 +79,7 @@ def _joined(parts: list[dict[str, Any]], source: Source, place: Place) -> dict[s
 
 
 def _given(options: Options) -> dict[str, Any]:
-    return options.model_dump(exclude_unset=True)
+    return {name: value for name, value in options if name in options.model_fields_set}
 
 
 def _changed(options: Options, changes: dict[str, Any]) -> Options:

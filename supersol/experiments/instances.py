@@ -15,12 +15,14 @@ from typing import Any, NamedTuple
 from supersol.api.reading import read, read_all
 from supersol.csp.document import problem_to_dict
 from supersol.csp.model import model_of
+from supersol.csp.result import Result
 from supersol.errors import InputError
 from supersol.experiments.calling import CodeError, call
 from supersol.experiments.code import find
 from supersol.experiments.grid import Labels
+from supersol.experiments.options import Breaks
 from supersol.experiments.own_methods import seed_generators
-from supersol.experiments.rules import Problem
+from supersol.experiments.rules import Problem, case_for
 from supersol.experiments.schema import Config, FromPython, Generate, Instances
 from supersol.experiments.validation import label_of
 from supersol.formats.models import as_model
@@ -43,6 +45,8 @@ class Instance(NamedTuple):
     digest: str
     """Of its content, so that a renamed file keeps its runs and an edited one does not."""
     generated: bool
+    options: dict[str, Any] | None = None
+    """The events and costs that belong to this instance, as a plan records them."""
 
 
 class Group(NamedTuple):
@@ -108,13 +112,15 @@ def _called(spec: FromPython, name_calls: bool, folder: Path) -> Iterator[tuple[
             labels |= {name: _label_of_keyword(value) for name, value in keywords.items()}
             for seed in range(spec.seed, spec.seed + spec.count):
                 try:
-                    (problem, digest), _ = call(code, _instance_of, keywords | {"seed": seed})
+                    (problem, digest, options), _ = call(
+                        code, _instance_of, keywords | {"seed": seed}
+                    )
                 except CodeError as error:
                     given = "".join(f", {name} {label}" for name, label in labels.items())
                     raise InputError(f"{error} (for seed {seed}{given})") from None
                 yield (
                     labels or {"call": code.spelling},
-                    Instance(f"seed {seed}", problem, digest, True),
+                    Instance(f"seed {seed}", problem, digest, True, options),
                 )
 
 
@@ -125,19 +131,25 @@ def _label_of_keyword(value: Any) -> str:
         return json.dumps(value)
 
 
-def _instance_of(function: Any, keywords: dict[str, Any]) -> tuple[Problem, str]:
-    """In the child: the problem, and the digest of its content."""
+def _instance_of(function: Any, keywords: dict[str, Any]) -> tuple[Problem, str, dict[str, Any]]:
+    """In the child: the problem, the digest of its content, and the options that it brings."""
     seed_generators(keywords["seed"])
     made = function(**keywords)
     if isinstance(made, JobShop):
         shop = validated(made)
-        return shop, _shop_digest(shop)
-    if (model := as_model(made)) is None:
+        return shop, _shop_digest(shop), {}
+    given, options = made if isinstance(made, tuple) and len(made) == 2 else (made, {})
+    if (model := as_model(given)) is None:
         raise CodeError(f"returned {reprlib.repr(made)}, which is neither a shop nor a model")
+    if not isinstance(options, dict) or options.keys() - Breaks.model_fields.keys():
+        raise CodeError(f"may return a model with a dictionary of {', '.join(Breaks.model_fields)}")
+    if options:
+        settings = case_for(model, options).plan(Result("unknown"), {}).settings
+        options = {name: settings.get(name, value) for name, value in options.items()}
     problem = model.problem()
     whole = replace(problem, constraints=[*problem.constraints, *problem.symmetry_breaking])
-    content = [problem_to_dict(whole), len(problem.constraints), sorted(problem.helpers)]
-    return model_of(problem, model.name), _digest(json.dumps(content).encode())
+    content = [problem_to_dict(whole), len(problem.constraints), sorted(problem.helpers), options]
+    return model_of(problem, model.name), _digest(json.dumps(content).encode()), options
 
 
 def _read(entry: Instances, source: Source) -> Iterator[tuple[Labels, Instance]]:

@@ -1,6 +1,5 @@
 """The ways to make one run, and the numbers that are kept of it."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
@@ -11,7 +10,6 @@ from supersol.csp.plan import ModelPlan
 from supersol.csp.result import Result
 from supersol.errors import InputError
 from supersol.experiments import simulated
-from supersol.experiments.calling import call
 from supersol.experiments.code import Code
 from supersol.experiments.own_methods import own_method
 from supersol.experiments.rules import Problem, case_for, rules_in
@@ -87,7 +85,6 @@ def run(problem: Problem, keywords: dict[str, Any]) -> Record:
     if method == "simulate":
         assert isinstance(problem, JobShop)
         return simulated.run(problem, options)
-    problem, options = with_own_options(problem, options)
     function = partial(own_method, method) if isinstance(method, Code) else METHODS[method]
     plan = function(problem, **options)
     record = _record_of(plan)
@@ -110,19 +107,6 @@ def shares_of(record: Record) -> Record:
     feasible = {"optimal": 1, "feasible": 1, "infeasible": 0}.get(status)
     is_super = 0 if record.get("unrepairable") else None if "undecided" in record else feasible
     return {"feasible": feasible, "proved": int(status in PROVED), "super": is_super}
-
-
-def with_own_options(problem: Problem, options: dict[str, Any]) -> tuple[Problem, dict[str, Any]]:
-    """An option may be a function of the problem. Its value belongs to that copy of the problem."""
-    for name, code in options.items():
-        if isinstance(code, Code) and name != "method":
-            problem, options = call(code, _option_of, problem, options, name).value
-    return problem, options
-
-
-def _option_of(function: Any, problem: Problem, options: dict[str, Any], name: str) -> Any:
-    value = function(problem)
-    return problem, options | {name: list(value) if isinstance(value, Iterator) else value}
 
 
 def _solve(problem: Problem, **options: Any) -> Plan | ModelPlan:
@@ -230,7 +214,7 @@ def _record_of(plan: Plan | ModelPlan) -> Record:
     record |= {name: value for name, value in stats.items() if value not in (None, "")}
     if plan.status in ("optimal", "feasible"):
         free = set() if isinstance(plan, Plan) else set(plan.settings.get("auxiliary", ()))
-        sizes = [len(moves.keys() - free) - len(broken) for broken, moves in plan.repairs]
+        sizes = [_size_of(repair, free) for repair in plan.repairs]
         record |= {
             "breaks": len(sizes) + len(plan.unrepairable) + len(plan.undecided),
             "repairable": len(sizes),
@@ -248,6 +232,12 @@ def _record_of(plan: Plan | ModelPlan) -> Record:
     else:
         values = {name: getattr(plan, name) for name in OF_MODELS}
     return record | {name: to_json(value) for name, value in values.items() if value is not None}
+
+
+def _size_of(repair: Any, auxiliary: set[str]) -> int:
+    """What counts against b."""
+    cost = getattr(repair, "cost", None)
+    return len(repair.moves.keys() - auxiliary) - len(repair.broken) if cost is None else cost
 
 
 def _trace_of(plan: Plan | ModelPlan, record: Record, goal: str) -> list[Record]:

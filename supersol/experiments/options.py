@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from supersol.api.simulation import MAX_RUNS
 from supersol.errors import InputError
 from supersol.experiments.code import names_code
-from supersol.experiments.methods import METHODS, check_method, with_own_options
+from supersol.experiments.methods import METHODS, check_method
 from supersol.experiments.rules import RULES, Problem, case_for
 from supersol.experiments.validation import Count, Label, Many, Positive, Section, as_list, label_of
 from supersol.formats.yaml_source import unknown
@@ -19,8 +19,6 @@ from supersol.solver.variable_orders import VariableOrder
 
 _METHODS = (*METHODS, "simulate")
 _FOR_SHOPS = ("padding", "simulate")
-
-MAY_BE_CODE = ("method",)
 
 DEFAULT_NODE_LIMIT = 1_000_000
 """For a run with no limit of its own, so that every experiment ends."""
@@ -67,7 +65,32 @@ def _method(name: str) -> str:
     return name
 
 
-class Options(Section):
+def _bound(value: Any) -> Any:
+    if not (value is None or type(value) in (int, str)):
+        raise ValueError(f"must be one whole number, or a share such as 90%, not {value!r:.40}")
+    return value
+
+
+Chance = Annotated[float, Field(ge=0, le=1)]
+
+
+class EventKeys(Section):
+    name: Label
+    variables: Many[Label]
+    requires: Many[Label]
+    when: Many[Label] | None = None
+    chance: Chance = 1
+
+
+class Breaks(Section):
+    """The options that a `breaks` file may hold."""
+
+    events: list[EventKeys] | None = None
+    repair_cost: dict[str, Count] | None = None
+    min_chance: Chance | None = None
+
+
+class Options(Breaks):
     method: Annotated[str, AfterValidator(_method)] = "solve"
     parameters: dict[str, Any] = {}
     a: Positive = 1
@@ -87,7 +110,8 @@ class Options(Section):
     unbreakable: Many[Label] | None = None
     frozen: Many[Label] | None = None
     auxiliary: Members = None
-    repair_bound: int | None = None
+    repair_bound: Annotated[Any, AfterValidator(_bound)] = None
+    breaks: str | None = None
     keep_symmetry_breaking: bool | None = None
     objective: Literal[
         "default", "horizon", "repairable", "max-repair", "mean-repair", "worst-case"
@@ -100,7 +124,7 @@ class Options(Section):
     seed: Count = 0
     variable_order: VariableOrder = "input"
     schedule: Literal["plan", "padded", "plain"] = "plan"
-    overrun_chance: Annotated[float, Field(ge=0, le=1)] | None = None
+    overrun_chance: Chance | None = None
     spread: Annotated[float, Field(ge=0, le=MAX_SPREAD)] | None = None
     runs: Annotated[int, Field(ge=1, le=MAX_RUNS)] | None = None
 
@@ -135,4 +159,4 @@ def check(problem: Problem, keywords: dict[str, Any]) -> None:
         raise InputError(f"the method {keywords['method']} is for job shops, and this is a model")
     if isinstance(problem, JobShop):
         check_method(keywords, problem)
-    case_for(*with_own_options(problem, keywords))
+    case_for(problem, keywords)

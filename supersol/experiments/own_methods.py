@@ -50,6 +50,9 @@ def own_method(
         stats = {"seconds": limit, "error": f"{code} was ended at the time limit of {limit:g} s"}
         return replace(blank, stats=stats)
     text, seconds = reply.value
+    if str(options.get("repair_bound")).endswith("%"):
+        options = options | {"repair_bound": _repair_bound(problem, options)}
+        blank = case_for(problem, options).plan(Result("unknown"), {})
     try:
         plan = _checked(json.loads(text), problem, blank, options)
     except (InputError, InvalidPlan) as error:
@@ -58,6 +61,13 @@ def own_method(
     stats = {"seconds": round(seconds, 6), "printed": reply.printed}
     stats |= {"nodes": nodes} if type(nodes) in (int, float) and isfinite(nodes) else {}
     return replace(plan, stats=stats)
+
+
+def _repair_bound(model: Any, options: dict[str, Any]) -> Any:
+    """The value of a share such as 90%. A method's own idea of the optimum is not taken on trust."""
+    kept = {name: options.get(name) for name in ("repair_bound", "time_limit", "node_limit")}
+    plan: Any = supersol.solve(model, break_set=[], workers=1, **kept)
+    return plan.settings["repair_bound"]
 
 
 def _warm(_: Any, problem: Any, options: dict[str, Any]) -> None:

@@ -1,11 +1,14 @@
+import inspect
 import json
 import re
 
 import pytest
 
+import supersol
 from supersol.errors import InputError, InputWarning
 from supersol.experiments.catalogue import PAPER, built_in
 from supersol.experiments.design import load
+from supersol.experiments.options import Options
 from supersol.jobshop.generator import generate
 from tests.support.command import ROOT
 from tests.support.experiments import TINY, write_config
@@ -174,6 +177,11 @@ def test_the_built_in_configs_are_valid_and_free_of_the_clock():
     assert len(published & {tuple(cell.labels.values()) for cell in table1.cells}) == 48
     assert min(len(cell.instances) for cell in table1.cells) >= 25
     assert len(designs["table2"].cells) == 20
+
+
+def test_every_keyword_of_solve_is_an_option():
+    left_out = inspect.signature(supersol.solve).parameters.keys() - Options.model_fields.keys()
+    assert left_out == {"problem", "all", "workers", "on_progress"}
 
 
 def test_a_version_1_config_still_loads():
