@@ -11,8 +11,8 @@ instances:
       variables: 15
       values: 5
       density: 0.4
-      tightness: [0.12, 0.16, 0.2, 0.24, 0.28, 0.32, 0.36, 0.4, 0.44, 0.48, 0.52]
-      count: 20
+      tightness: [0.2, 0.24, 0.28, 0.32, 0.36, 0.4, 0.44, 0.48]
+      count: 25
 
 options: {engine: repair-mac, node_limit: 1000000}
 
@@ -45,3 +45,24 @@ claims:
   - text: Every problem is decided, so the shares leave none out.
     measure: proved
     every_cell: {equals: 1}
+  - text: Allowing one other change gives more problems a super solution.
+    where: {tightness: 0.28}
+    paired: {along: seeking, lower: "(1,0)-super solution", higher: "(1,1)-super solution", test: sign}
+  - text: Allowing a second change gives still more problems a super solution.
+    where: {tightness: 0.32}
+    paired: {along: seeking, lower: "(1,1)-super solution", higher: "(1,2)-super solution", test: sign}
+  - text: Super solutions vanish while most problems still have a solution.
+    where: {tightness: 0.36}
+    paired: {along: seeking, lower: "(1,2)-super solution", higher: solution, test: sign}
+
+notes:
+  - >
+    Any variable may break, and must then take a different value. The problems are of model B: the
+    numbers of constraints and of forbidden pairs are exact.
+  - >
+    With the same seed, a tighter problem forbids all that a looser one does. The tightnesses are
+    therefore not independent, and each paired test uses only one: a tightness at which a trial on
+    three problems showed the two curves to part.
+  - >
+    Where there is no super solution, the nodes include the proof of that. For each b, the effort
+    peaks near the tightness at which super solutions vanish.

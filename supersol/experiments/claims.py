@@ -104,8 +104,9 @@ def _paired(claim: Paired, entries: list[Measurement], config: Config) -> Findin
     if min(map(len, samples.values()), default=0) < 2:
         return None, "a test needs two or more instances that have a value on both sides"
     p_values = holm([p_of_less(differences, claim.test) for differences in samples.values()])
+    side = described([claim.along], [claim.lower]) if claim.lower[:1].isdigit() else claim.lower
     parts = [
-        f"{where and f'at {where}, '}{claim.lower} is lower on {sum(d < 0 for d in differences)} "
+        f"{where and f'at {where}, '}{side} is lower on {sum(d < 0 for d in differences)} "
         f"and higher on {sum(d > 0 for d in differences)} of {len(differences)} instances, "
         f"the median difference is {median(differences):+.4g}, and p = {p:.3g}"
         for (where, differences), p in zip(samples.items(), p_values, strict=True)

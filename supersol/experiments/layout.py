@@ -158,7 +158,9 @@ def _solved(plot: Plot, entries: list[Measurement], config: Config) -> Figure:
 def _legend(axes: Sequence[str], labels: Sequence[str]) -> str:
     """A label in words speaks for itself; a bare number, or `all`, needs the name of its axis."""
     return ", ".join(
-        described([axis], [label]) if label in _BARE or is_number(label.split(",")[0]) else label
+        described([axis], [label])
+        if label in _BARE or is_number(label.split(",")[0].rstrip("%"))
+        else label
         for axis, label in zip(axes, labels, strict=True)
         if label
     )

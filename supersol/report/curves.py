@@ -127,7 +127,8 @@ def _label(axes: Any, figure: Figure, title: str, first_in_row: bool) -> None:
         axes.set(**{f"{name}scale": "log"})
         axis = getattr(axes, f"{name}axis")
         low, high = axis.get_view_interval()
-        axis.set_major_locator(ticker.LogLocator(subs=(1,) if high > 3000 * low else (1, 2, 5)))
+        crowded = high / low > (200 if name == "x" else 20_000)
+        axis.set_major_locator(ticker.LogLocator(subs=(1,) if crowded else (1, 2, 5)))
         axis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
         axis.set_minor_formatter(ticker.NullFormatter())
     places = {mark.x for mark in figure.marks}
