@@ -35,8 +35,9 @@ def shop_search(engine: str, network: Network, workers: int, audits: bool) -> Ne
     """Its kernels are compiled now."""
     if engine == "repair-mac":
         require_exact_search(network, "--engine repair-mac", "use auto")
-    search: Callable[..., Result[Schedule]]
-    search = _paper_search(network) if engine == "paper" else _compiled_search(engine)
+    search: Callable[..., Result[Schedule]] = (
+        _paper_search(network) if engine == "paper" else _compiled_search(engine)
+    )
     if kernels := solving_kernels(engine, network, audits):
         prepare(*kernels)
     return partial(search, workers=workers) if engine == "auto" else search

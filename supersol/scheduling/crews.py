@@ -62,16 +62,16 @@ def pooled_units(network: Network) -> frozenset[int]:
 
 
 def cliques(network: Network) -> list[list[int]]:
-    """Long sets of tasks, no two of which can overlap for lack of pooled units or by precedence.
+    """Long sets of tasks, any two of which must share a unit of some crew, or have a precedence.
 
-    Each acts as one more machine, on which a search infers far more than on the crews.
+    Each set keeps its sequence in every repair, so it acts as one more machine. What a search
+    learns on that machine holds whichever units the tasks take.
     """
-    pools = [crew for crew in crews(network) if crew.pooled]
-    if not pools or len(network) > MAX_CLIQUE_TASKS:
+    if not crews(network) or len(network) > MAX_CLIQUE_TASKS:
         return []
     lengths = [each[0].length * (len(each) == 1) for each in network.options]
     short = np.zeros((len(network), len(network)), dtype=bool)
-    for units, demands, _ in pools:
+    for units, demands, _ in crews(network):
         sizes = np.array([demands[task, 0] for task in range(len(network))])
         short |= sizes[:, None] + sizes > len(units)
     follows = np.zeros_like(short)

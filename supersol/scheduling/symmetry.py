@@ -59,10 +59,10 @@ def like_resources(network: Network) -> list[list[int]]:
                     as_needed[resource].append((task, at, place))
     tables = [table for name in BY_RESOURCE if (table := getattr(network, name))]
     groups: dict[Hashable, list[int]] = {}
-    for resource, (options, needs) in enumerate(zip(as_machine, as_needed, strict=True)):
-        if bool(options) != bool(needs) and resource not in network.unlimited:
+    for resource, (runs, meets) in enumerate(zip(as_machine, as_needed, strict=True)):
+        if bool(runs) != bool(meets) and resource not in network.unlimited:
             rules = repr([table[resource] for table in tables])
-            groups.setdefault((rules, *options, *needs), []).append(resource)
+            groups.setdefault((rules, *runs, *meets), []).append(resource)
     return [resources for resources in groups.values() if len(resources) > 1]
 
 
