@@ -47,7 +47,8 @@ def drafted(
     if not columns:
         raise InputError(f"{path}: a plant file is for tables, and this is not one")
     source = Path(path)
-    files = file.files or (tables_in(source, quiet=True) if source.is_dir() else [source])
+    inside = source.is_dir() and source.samefile(Path(target).parent)
+    files = file.files or (tables_in(source, quiet=True) if inside else [source])
     wanted = file.instance if instance is None else str(instance)
     return Draft(plant_text(files, Path(target).parent, options, wanted, notes), shop, columns)
 

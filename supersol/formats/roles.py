@@ -81,9 +81,6 @@ def meaning_of(heading: str) -> Meaning:
         single = meaning_of(words_of(spelt).replace(many[0], "per piece"))
         if single.role == "piece-time":
             return single._replace(per=pieces_in(many[1]))
-    for meant, pattern in known.PROGRESS_HEADINGS.items():
-        if re.fullmatch(pattern, words_of(heading)):
-            return Meaning(meant, unit=_unit_in(words_of(heading).split()))
     words = re.sub(known.PER_LOT, "", words_of(spelt)).strip()
     per_piece = re.search(known.PER_PIECE, words) is not None
     outside = words_of(_BRACKETED.sub(" ", heading))
@@ -102,6 +99,9 @@ def meaning_of(heading: str) -> Meaning:
     if odd_basis or (per_piece and role == "setup"):
         return Meaning(unit=unit, gives="a time for some amount of work", may_be="piece-time")
     if role is None:
+        for role, pattern in known.HEADING_PATTERNS.items():
+            if re.fullmatch(pattern, words_of(heading)):
+                return Meaning(role, unit=unit)
         return _without_role(words, unit)
     product = role == "job" and not _PRODUCTS.isdisjoint(_keys(outside))
     return Meaning(role, rank, unit if role in (*LENGTHS, *MOMENTS, "down") else None, product)

@@ -26,6 +26,7 @@ SYNONYMS = {
         "machine, maschine, maquina, macchina",
         "resource, work center, work centre, workstation, station, equipment, mach, mc, m c, "
         "arbeitsplatz, ressource, poste, recurso",
+        "ressourcen, risorse, "
         "maschinen, macchine, poste de travail, poste de charge, centro de trabajo, "
         "centro di lavoro, risorsa, machine group, machine type, maschinengruppe",
     ),
@@ -172,8 +173,11 @@ PER_PIECE = (
     r"|^(unit|piece|part) (?=(?!of )(\w+ )?(time|duration|min|h|sec))"
 )
 PER_LOT = r"\b(per|pro|je|par|por) (lot|batch|order|job|operation|op|los|auftrag|lote|lotto)\b"
-FROM_WORDS = r"\b(from|start|begin|von|ab|beginn|debut|de|du|desde|inicio|da|dal|inizio)\b"
-TO_WORDS = r"\b(to|until|till|end|finish|bis|ende|fin|au|hasta|al|fine)\b|\ba$"
+FROM_WORDS = (
+    r"\b(from|start|begin|von|ab|debut|de|du|desde|inicio|da|dal|inizio)\b"
+    r"|(beginn|anfang)\b"
+)
+TO_WORDS = r"\b(to|until|till|end|finish|bis|ende|fin|au|hasta|al|fine)\b|\ba$|tende\b"
 DOWN_WORDS = (
     r"\b(down ?(times?)?|unavailab\w+|maint\w+|outages?|breakdowns?|wartung\w*|stillstand\w*"
     r"|ausfall\w*|arrets?|indisponib\w+|mantenimientos?|paradas?|manutenzion[ei]|ferm[oi])\b"
@@ -201,7 +205,11 @@ ANY = r"all|any|anyone|alle|tous|toutes|todos|todas|tutti|tutte|"
 FIXED_WORDS = r"\b(fixed|fix|feste|fixe|fijo|fisso)\b"
 CYCLE_WORDS = r"\b(cycle|takt|ciclo)\b|\b(zyklus|takt)zeit"
 """Beside a quantity, these head the time for one piece."""
-PER_MANY = r"\b(?:per|pro|je|par|por) (\d\d+|1 000|hundred|thousand)\b(?: (?!mins?\b|h\b)\w+)?"
+PER_MANY = (
+    r"\b(?:per|for|pro|je|par|pour|por|cada) (\d\d+|1 000|hundred|thousand)\b(?: (?!mins?\b"
+    r"|h\b)\w+)?"
+)
+QUANTITY_WORDS = r"\b(qty|quantity|quantit[ea]|qte|qta|cantidad|pcs|pieces|stuck)\b|menge\b"
 LOT_SIZE_WORDS = r"\b(batch|lot|lote|lotto)\b|\b(los|chargen)gro"
 LINE_WORDS = (
     r"^(\w+ )?(line|ln|pos|position|posn|item|zeile|ligne|poste|linea|posicion|renglon|riga"
@@ -227,6 +235,7 @@ PRIORITIES = {
 """The weights to suggest for words. Any other word is offered 1."""
 
 _DONE = (
+    r"reported|booked|"
     r"done|completed?|finished|produced|good|made|fertig|erledigt|gefertigt|gut|ruckgemeldete?"
     r"|faite?s?|terminee?s?|realisee?s?|produite?s?|hech[ao]s?|terminad[ao]s?|completad[ao]s?"
     r"|producid[ao]s?|realizad[ao]s?|prodott[ae]|completat[aoi]|fatt[aoi]|progress|fortschritt"
@@ -239,11 +248,15 @@ _REMAINING = (
 _AMOUNT = (
     r"(qty|quantity|pcs|pieces|units|menge|stuck|stk|quantite|qte|cantidad|cant|piezas|quantita"
     r"|qta|pezzi|time|work|duration|zeit|temps|tiempo|tempo|hours|hrs|h|minutes|mins?|std|stunden"
-    r"|heures|horas|ore|percent|pct|share|op|in)"
+    r"|heures|horas|ore|percent|pct|share|op|in"
+    r"|to date|so far|already|davon|bereits|deja|ya|gia)"
 )
 _ACTUAL = r"(actual|act|real|reel(le)?|effettiv[oa]|ist|tatsachliche[rs])"
 _WHEN = r"( (date|time|at|on))*"
-PROGRESS_HEADINGS = {
+_NEEDED = r"(required|needed|assigned|id|name|no|nr|number|code)"
+HEADING_PATTERNS = {
+    "needs": rf"({_NEEDED} )*(operator|worker|employee|labou?r|tool|fixture|personal|who"
+    rf"|main d oeuvre|mano de obra|manodopera)( {_NEEDED})*",
     "done": rf"({_AMOUNT} )*({_DONE})( ?{_AMOUNT})*",
     "remaining": rf"({_AMOUNT} )*({_REMAINING}) ?{_AMOUNT}( {_AMOUNT})*|({_AMOUNT} )+({_REMAINING})"
     rf"( {_AMOUNT})*|remaining|reste( a faire)?|restante|pendiente|residuo",
@@ -280,7 +293,7 @@ PEOPLE_WORDS = (
 SKILL_WORDS = r"skill|qualifi|competen|habilidad|can run"
 SHIFT_WORDS = r"\b(shifts?|schicht\w*|equipes?|turnos?|turni|ploeg)\b"
 HOURS_WORDS = (
-    r"\b(calendar|working (hours|times?)|opening hours|arbeitszeiten|kalender|calendrier"
+    r"\b(calendar|working (hours|times?)|opening hours|arbeitszeit(en)?|kalender|calendrier"
     r"|horaires?|calendario|horarios?|orari[o]?)\b"
 )
 BREAK_WORDS = r"\b(breaks?|lunch|pausen?\w*|pauses?|descansos?|pausa)\b"
@@ -306,13 +319,17 @@ FAMILY_WORDS = r"famil|\b(group|gruppe|class|material|colou?r)\b"
 SET_UP_FOR = r"^(current|initial|last) (set ?up|family|material|colou?r)$|^set up for$"
 UNLIMITED = r"unlimited|infinite|inf|unbegrenzt|illimitee?|ilimitad[oa]|illimitat[oa]"
 OUTSIDE_WORDS = r"\b(osp|outside|outsourced|subcon\w*|vendor|extern\w*|fremd\w*|sous traitan\w+)\b"
-NOTES = r"\b(notes?|comments?|remarks?|bemerkung\w*|notiz\w*|commentaires?|notas?|observ\w+)\b"
+NOTES = (
+    r"\b(notes?|comments?|remarks?|bemerkung\w*|notiz\w*|commentaires?|notas?|observ\w+"
+    r"|remarques?|kommentar|anmerkung\w*|hinweis|comentarios?|commenti)\b"
+)
 DESCRIBING = (
     r"\b(id|no|nr|code|name|type|model|make|brand|manufacturer|serial|asset|year|location|area"
     r"|site|building|hall|department|dept|team|role|title|owner|e ?mail|phone|colou?r|hourly rate"
     r"|bezeichnung|beschreibung|typ|hersteller|baujahr|standort|halle|abteilung|kostenstelle|nom"
     r"|designation|marque|atelier|lieu|nombre|descripcion|tipo|marca|modelo|ubicacion|nome"
-    r"|descrizione|reparto)\b"
+    r"|descrizione|reparto|emplacement|fabricante?|constructeur|modele|modell|modello|costruttore"
+    r"|ubicazione|departamento|service|bereich|vendor|supplier|purchased|installed)\b"
 )
 """On a sheet of machines or people, these head what is no rule."""
 SERVICE_WORDS = r"\b(active|available|enabled|aktiv|verfugbar|actif|activ[oa]|disponib\w+)\b"

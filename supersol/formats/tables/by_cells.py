@@ -28,6 +28,11 @@ def settle_roles(table: Table, has_sheets: bool) -> None:
     if len(columns) == 2 and len(gaps) == 1 and table.meanings[gaps[0]].rank >= 0:
         if table.roles.keys() & {"status", "done", "remaining", "actual-start"}:
             table.give_role(gaps[0], "on-machine")
+    for column in table.roles.get("alternative", []) if columns else ():
+        # Beside machines with names, "Alternative" 1 and 2 only number the rows or the routings.
+        named = not any(spelt(cell).isdigit() for cell in table.distinct(columns[0]))
+        if named and all(spelt(cell).isdigit() for cell in table.distinct(column)):
+            table.give_role(column, None)
     if {"piece-time", "remaining"} <= table.roles.keys() and "quantity" not in table.roles:
         left = table.roles["remaining"][0]
         if not (table.meanings[left].unit or has_sheets):

@@ -192,9 +192,10 @@ def _recurs_on_one_machine(table: Table, column: int) -> bool:
 
 def _job_by_steps(table: Table, rivals: list[int]) -> int | None:
     """Of an order and a product, the one under which no step is on a machine twice."""
-    if "step" not in table.roles or "machine" not in table.roles:
+    step = step_column(table)
+    if step is None or "machine" not in table.roles:
         return None
-    step, machine = table.roles["step"][0], table.roles["machine"][0]
+    machine = table.roles["machine"][0]
     fitting = [c for c in rivals if count_of(table, c, step, machine) == len(table.rows)]
     orders = [column for column in rivals if not table.meanings[column].product]
     if len(fitting) != 1 and len(orders) == 1:
@@ -203,7 +204,7 @@ def _job_by_steps(table: Table, rivals: list[int]) -> int | None:
             return orders[0]
     if len(fitting) != 1 or count_of(table, fitting[0]) == len(table.rows):
         return None
-    return fitting[0]
+    return fitting[0] if "step" in table.roles else None
 
 
 def _content(table: Table, column: int, role: str) -> list[object]:

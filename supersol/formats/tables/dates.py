@@ -25,6 +25,7 @@ _DATE_HEADING = rf"\b({known.DATE_WORDS.replace(' ', '|')})\b|datum\b|termin\b"
 _MAY_BE_BLANK = ("release", "due", "committed", "actual-start", "actual-end")
 _TIME_OF_DAY = re.compile(r"\s*\d\d?:\d\d(:\d\d)? ?([AaPp][Mm])?\s*")
 _ZONE = re.compile(r":\d\d(?:\.\d+)?(?: ?[AaPp][Mm])? ?(Z|[A-Z]{3,5}|[ECMP]T|[A-Z]*[-+][\d:]+)$")
+_ZONE_NAME = re.compile(r" ?\[?[A-Z][a-z]+/[A-Z][\w/]+\]?$")
 _PLACEHOLDER = re.compile(
     r"(0000|9999|0001)[-./]\d|\d[-./ ](0000|9999)\b|[a-z][-. ]9999", re.IGNORECASE
 )
@@ -117,6 +118,7 @@ class DateReader:
 
     def moment(self, text: str, what: str) -> Moment | None:
         """None if the text is no date."""
+        text = _ZONE_NAME.sub("", text)
         if self._doubted and _SHORT_DATE.match(text):
             raise Refusal(
                 f"{what} {text.strip()} could begin or end with its year",
@@ -153,7 +155,7 @@ class DateReader:
         if not moments and not table.exported:
             dated = has_word(table.heading(column), _DATE_HEADING) and not in_seconds
             return _numbered_dates(list(cells), dated or self._has_serials, heading, table)
-        if any(isinstance(cell, str) and _ZONE.search(cell.strip()) for cell in moments):
+        if any(zone.search(str(cell).strip()) for cell in moments for zone in (_ZONE, _ZONE_NAME)):
             warn(
                 f"{heading}: time zones are not used; times are read as the local clock shows them"
             )

@@ -7,12 +7,12 @@ or a split lot.
 
 import re
 from collections.abc import Collection
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from supersol.errors import InputError
 from supersol.formats import vocabulary as known
 from supersol.formats.advice import Refusal, ignoring, read_as
-from supersol.formats.roles import LENGTHS, has_word, meaning_of, words_of
+from supersol.formats.roles import LENGTHS, has_word, meaning_of
 from supersol.formats.tables.book import grouped
 from supersol.formats.tables.columns import column_for, count_of, order_as_step, step_column
 from supersol.formats.tables.numbers import readings
@@ -76,17 +76,22 @@ def _fill_down(table: Table) -> None:
 
 
 def _is_line(table: Table, column: int) -> bool:
-    """By its heading and its numbers. "Line A" is a production line."""
+    """By its heading and its cells. A line called North is a production line."""
     return (
         table.meanings[column].rank >= 0
         and has_word(table.heading(column), known.LINE_WORDS)
-        and all(spelt(cell).isdigit() for cell in table.distinct(column))
+        and all(re.fullmatch(r"\d+|[A-Z]", spelt(cell)) for cell in table.distinct(column))
     )
 
 
 def _line_column(table: Table, job: int) -> int | None:
     """A column of lines, parts or lots that tells apart the rows of a job with the same step."""
-    lines = [column for column in range(len(table.meanings)) if _is_line(table, column)]
+    lines = [
+        column
+        for column in range(len(table.meanings))
+        if _is_line(table, column)
+        if all(spelt(c).isdigit() for c in table.distinct(column)) or _in_blocks(table, job, column)
+    ]
     others = [at for at in table.roles["job"] if at not in (job, order_as_step(table))]
     for column in (*lines, *others):
         step = step_column(table, but=column)
@@ -101,6 +106,16 @@ def _line_column(table: Table, job: int) -> int | None:
             if not numbers_rows or count_of(table, job, column) < finest:
                 return column
     return None
+
+
+def _in_blocks(table: Table, job: int, column: int) -> bool:
+    """Whether a job's rows for each value stand together and are several, as a routing's do.
+
+    The options of a choice alternate instead: 1, 2, 1, 2.
+    """
+    runs = groupby(table.rows, lambda row: (unmerged(row.at(job)), unmerged(row.at(column))))
+    sizes = [len(list(rows)) for _, rows in runs]
+    return len(sizes) == count_of(table, job, column) and min(sizes) > 1
 
 
 def attendants(table: Table, routes: Routes, job: int, machine: int) -> dict[int, list[Line]]:
@@ -126,11 +141,13 @@ def attendants(table: Table, routes: Routes, job: int, machine: int) -> dict[int
                 if len(others) < len(each):
                     each[:] = [row for row in each if row not in others]
                     found[each[0].number] = others
-        elif meaning.role == "quantity":
+        elif meaning.role == "quantity" or (
+            not has_word(table.heading(column), known.HARMLESS) and _split_step(routes, column)
+        ):
             raise _split_lot(table, rows, column)
         elif not _describes_option(table, column, job, machine, repeats):
             heading = table.heading(column)
-            versions = has_word(heading, known.VERSION_WORDS) or table.meanings[job].product
+            versions = has_word(heading, known.VERSION_WORDS) or _in_blocks(table, job, column)
             raise Refusal(
                 f"{table.place(rows[1])}: the step is repeated with another {shown(heading)} "
                 f"({listed(sorted(_values(rows, column)), 3)}), so this is no plain choice of "
@@ -142,7 +159,8 @@ def attendants(table: Table, routes: Routes, job: int, machine: int) -> dict[int
                 else "name a person or a tool in a column headed Operator or Tool",
             )
     for column in table.roles.get("quantity", [])[:1]:
-        _check_halves(table, routes, column)
+        if halves := _split_step(routes, column):
+            raise _split_lot(table, halves, column)
     return found
 
 
@@ -167,6 +185,8 @@ def _describes_option(
     heading, cells = table.heading(column), [*map(spelt, table.distinct(column))]
     if has_word(heading, known.VERSION_WORDS) or table.meanings[column].role not in (None, "step"):
         return False
+    if _in_blocks(table, job, column):
+        return False
     if has_word(heading, f"{known.HARMLESS}|{known.OPTION_WORDS}"):
         return True
     if len(cells) == len(table.rows) > max(map(len, repeats)):
@@ -181,18 +201,23 @@ def _describes_option(
     return not (all(map(str.isdigit, cells)) and (counts or recurs))
 
 
-def _check_halves(table: Table, routes: Routes, column: int) -> None:
-    """Rows for 50 and 50 pieces agree, and are still a split lot if another step is for 100."""
-    for route in routes.jobs.values():
-        lots = [[readings(spelt(row.at(column))).get(".", 0) for row in rows] for rows in route]
-        wholes = {lot[0] for lot in lots}
+def _split_step(routes: Routes, column: int) -> list[Line] | None:
+    """The rows of a step whose figures add up to those of the job's steps with one row.
+
+    Rows for 50 and 50 pieces agree, and are still a split lot if the next step is for 100.
+    """
+    for route in (route for route in routes.jobs.values() if any(rows[1:] for rows in route)):
+        texts = ([spelt(row.at(column)).strip("% ") for row in rows] for rows in route)
+        lots = [[min(readings(text).values(), default=0) for text in each] for each in texts]
+        wholes = {lot[0] for lot in lots if not lot[1:]}
         for rows, lot in zip(route, lots, strict=True):
-            if lot[0] != sum(lot) and sum(lot) in wholes and len(set(lot)) == 1:
-                raise _split_lot(table, rows, column)
+            if lot[1:] and min(lot) and wholes == {sum(lot)} and sum(lot) > 3:
+                return rows
+    return None
 
 
 def _split_lot(table: Table, rows: list[Line], column: int) -> InputError:
-    lots = " and ".join(words_of(spelt(row.at(column))) for row in rows[:4])
+    lots = " and ".join(spelt(row.at(column))[:20] for row in rows[:4])
     return InputError(
         f"{table.place(rows[1])}: the step is repeated with {table.name(column)} {lots}, which "
         "is a split lot, and that is not supported; make each part of the lot a job, or give "

@@ -13,13 +13,13 @@ from supersol.formats.tables.headings import WHOLE_NAMES
 from supersol.formats.tables.sheet import Cell, Line
 from supersol.formats.tables.table import Table, spelt, tidy_label, unmerged
 from supersol.formats.values import is_nothing, shown, warn
-from supersol.formats.vocabulary import ANY, YES_OR_NO
+from supersol.formats.vocabulary import ANY, DESCRIBING, YES_OR_NO
 from supersol.jobshop.instance import Label, Needs
 
 _EITHER = re.compile(r"[|;\n]| (?:or|OR|oder|ou) ")
 _MAYBE_EITHER = re.compile(r"[,/]| o ")
 _BOTH = re.compile(r"[+&]| (?:and|und|et|y|e|with|mit|avec|con) ")
-_ANY_JOINT = re.compile(rf"{_BOTH.pattern}|{_MAYBE_EITHER.pattern}|[()]")
+_ANY_JOINT = re.compile(rf"{_BOTH.pattern}|{_MAYBE_EITHER.pattern}|[();]| - ")
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\{([^{}]*)\}|\(([^()]*[ ,;|][^()]*)\)")
 _ONE_OF = re.compile(rf"{_EITHER.pattern}|/")
 _RESOURCES = r"\b(res+ources|ressourcen|recursos|risorse)\b"
@@ -85,15 +85,17 @@ def _check_one_machine(
     joined = _BOTH.search(text) is not None
     if len(parts) < 2 or _are_several(parts, known) or _unbracketed(text) != text:
         return
-    if _EITHER.search(text) or not re.search(r"[^\W\d]", text) or (plural and not joined):
+    either = _EITHER.search(text.replace(";", ",") if has_word(heading, _RESOURCES) else text)
+    aside = "(" in text or " - " in text
+    if either or not re.search(r"[^\W\d]", text) or (plural and not joined):
         return
     like_names = all(len(str(part)) > 2 and str(part)[0].isupper() for part in parts)
-    recurring = [part for part in parts if uses[part] > 1 and ("(" not in text or part in known)]
+    recurring = [part for part in parts if uses[part] > 1 and (not aside or part in known)]
     if (recurring and (joined or like_names)) or (has_word(heading, _RESOURCES) and like_names):
         raise Refusal(
             f"{table.place(row)}: {shown(text)} under {shown(heading)} holds more than one name",
             read_as("needs", heading, "if the first is the machine and the step needs them all"),
-            *([] if joined or "(" in text else [read_as("alternative", heading, "for a choice")]),
+            *([] if joined or aside else [read_as("alternative", heading, "for a choice")]),
             read_as("machine-name", heading, "if it is the name of one machine"),
         )
 
@@ -126,8 +128,9 @@ def needs_in(
     cells, heading = table.distinct(column), table.heading(column)
     labels = {cell: table.label(row, column, "operator or tool") for cell, row in cells.items()}
     known = {*people, *skills, *labels.values()}
-    counts = all(re.fullmatch(rf"\d|{YES_OR_NO}", words_of(spelt(cell))) for cell in cells)
-    if counts and not people and table.meanings[column].rank >= 0:
+    counts = all(re.fullmatch(rf"[\d ]*|{YES_OR_NO}", words_of(spelt(cell))) for cell in cells)
+    named = people or table.meanings[column].rank < 0 or has_word(heading, DESCRIBING)
+    if counts and not named and not all(is_nothing(cell, zero_is_none=True) for cell in cells):
         raise Refusal(
             f"{table.place(table.header)}: {shown(heading)} gives a second resource, but no names",
             read_as("needs", heading, "if each number is one person or tool"),

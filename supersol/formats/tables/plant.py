@@ -177,6 +177,13 @@ class Plant:
                 close = suggestion(str(label), map(str, self._places))
                 warn(f"{source}: no operation is on {shown(label)}, of the plant file{close}")
         base = self._options.base
+        if self._sides.machines and any("shifts" in own for own in self.machines.values()):
+            listed_ones = {*self.listed, *self.machines}
+            if unlisted := [label for label in in_use if label not in listed_ones]:
+                warn(
+                    f"{source}: no sheet lists {listed(unlisted)}, so each is one machine that "
+                    "works the shop's hours; for a subcontractor, give the count 'unlimited'"
+                )
         asked = {names for op in shop.operations for names in op.needs}
         idle = [s for s, own in self._new_skills.items() if tuple(own) not in asked]
         if idle := [skill for skill in idle if skill not in self._places]:

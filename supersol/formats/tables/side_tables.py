@@ -251,7 +251,7 @@ def is_rule(table: Table, column: int) -> bool:
         return False
     if has_word(table.heading(column), f"{known.STATUS}|{known.SHIFT_WORDS}"):
         return True
-    if has_word(table.heading(column), f"{known.HARMLESS}|{known.DESCRIBING}"):
+    if has_word(table.heading(column), f"{known.HARMLESS}|{known.NOTES}|{known.DESCRIBING}"):
         return False
     is_prose = sum(len(text.split()) for text in texts) > 3 * len(texts)
     return not is_prose or any(":" in str(cell) for cell in cells)

@@ -70,7 +70,7 @@ def implied_names(sheet: Sheet) -> Named:
     if len(machines) != 1:
         return ()
     time = next(stem for stem in stems if stem not in machines)
-    if meaning_of(time).role or meaning_of(time).gives:
+    if meaning_of(time).role not in (None, "duration") or meaning_of(time).gives:
         return ()
     warn(f"{sheet.source}: {shown(machines[0])} is taken for a machine, and {shown(time)} a time")
     return ("machine", machines[0]), ("duration", time)

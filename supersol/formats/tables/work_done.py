@@ -274,12 +274,17 @@ def check_counts(table: Table, routes: Routes, quantity: int) -> None:
         ]
         changes = {b[0] - a[0] for job in jobs for a, b in pairwise(job)}
         counts = [pair for job in jobs for pair in job]
-        bounded = all(n <= lot for n, lot in counts) and any(n in (0, lot) for n, lot in counts)
-        if bounded and changes - {0} and changes not in ({1}, {10}):
-            if max(changes) <= 0 or min(changes) >= 0:
-                role, meant = ("done", "done") if max(changes) <= 0 else ("remaining", "to be made")
-                raise Refusal(
-                    f"{table.place(table.header)}: {shown(heading)} looks like work in progress",
-                    read_as(role, heading, f"if so many pieces are {meant}"),
-                    ignoring(heading),
-                )
+        bounded = any(n in (0, lot) for n, lot in counts)
+        follows = changes - {0} and changes not in ({1}, {10})
+        follows = follows and (max(changes) <= 0 or min(changes) >= 0)
+        part = has_word(heading, known.QUANTITY_WORDS) and any(0 < n < lot for n, lot in counts)
+        if all(n <= lot for n, lot in counts) and ((bounded and follows) or part):
+            remedies = [
+                read_as("done", heading, "if so many pieces are done"),
+                read_as("remaining", heading, "if so many are still to be made"),
+            ]
+            raise Refusal(
+                f"{table.place(table.header)}: {shown(heading)} looks like work in progress",
+                *(reversed(remedies) if max(changes, default=0) > 0 else remedies),
+                ignoring(heading),
+            )
