@@ -1,4 +1,4 @@
-"""`stats["replan"]`, as docs/repairs.md describes it."""
+"""`stats["replan"]`, as docs/replan.md describes it."""
 
 from contextlib import suppress
 from typing import Any

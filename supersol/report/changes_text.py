@@ -43,5 +43,25 @@ def due_cells(shop: JobShop, job: int, promise: Time, dated: bool) -> list[str]:
     """The due date and how late the promise is, in a table that is `dated`."""
     if (due := shop.jobs[job].due) is None:
         return ["", ""] * dated
-    late = f"{shop.calendar.show_length(promise - due)} late" if promise > due else ""
+    late = f"{late_text(shop, job, due, promise)} late" if promise > due else ""
     return [shop.show_due(shop.jobs[job]), late]
+
+
+def date_text(shop: JobShop, job: int, date: Time) -> str:
+    """A job's due date is shown as the customer gave it, which may be on a day off."""
+    entry = shop.jobs[job]
+    return shop.show_due(entry) if date == entry.due else shop.calendar.show(date, end=True)
+
+
+def late_text(shop: JobShop, job: int, date: Time, end: Time) -> str:
+    """How far an end is past one of the job's dates. With a calendar it is like "2 d 3 h"."""
+    calendar, entry = shop.calendar, shop.jobs[job]
+    if calendar.start is None:
+        return calendar.show_length(to_time(end - date))
+    own = shop.own_date(entry, "due") if date == entry.due else None
+    since = own.on_clock(end=True) if own else calendar.clock(date, end=True)
+    length = calendar.clock(end, end=True) - since
+    hours, minutes = divmod(length.seconds // 60, 60)
+    parts = {"d": length.days, "h": hours, "min": minutes}
+    text = " ".join(f"{count} {unit}" for unit, count in parts.items() if count)
+    return text or f"{length.seconds} s"

@@ -1,14 +1,19 @@
 """A new plan as text: the dates that broke or are at risk, and then all else that changed."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 
-from supersol.jobshop.calendar import Calendar
 from supersol.jobshop.plan import Plan
-from supersol.jobshop.units import Time, to_time
+from supersol.jobshop.units import to_time
 from supersol.report import layout
 from supersol.report.audit_text import breaks_text
-from supersol.report.changes_text import Account, due_cells, promise_facts, promise_lines
+from supersol.report.changes_text import (
+    Account,
+    date_text,
+    due_cells,
+    late_text,
+    promise_facts,
+    promise_lines,
+)
 from supersol.report.layout import Fact, Screen, section, table
 from supersol.report.shop_text import heading, operation_names, question
 from supersol.report.terminal import counted, printable
@@ -93,17 +98,6 @@ def _hints(plan: Plan, account: Account) -> Iterator[str]:
         yield "but some later delays might then have no repair. It takes the old plan."
 
 
-def span_text(calendar: Calendar, start: Time, end: Time) -> str:
-    """From one end to a later one on the clock, as in "2 d 3 h 30 min"."""
-    if calendar.start is None:
-        return calendar.show_length(to_time(end - start))
-    length = calendar.clock(end, end=True) - calendar.clock(start, end=True)
-    hours, minutes = divmod(length.seconds // 60, 60)
-    parts = {"d": length.days, "h": hours, "min": minutes}
-    text = " ".join(f"{count} {unit}" for unit, count in parts.items() if count)
-    return text or f"{length // timedelta(seconds=1)} s"
-
-
 def _broken_rows(plan: Plan, account: Account) -> Rows:
     """The latest first."""
     assert plan.finishes is not None and plan.committed is not None
@@ -111,8 +105,16 @@ def _broken_rows(plan: Plan, account: Account) -> Rows:
     rows = [["job", "committed", "now ends", "late by", "new date"]]
     dates = [(job, to_time(date)) for job, date in account["old_committed"]]
     for job, date in sorted(dates, key=lambda pair: pair[1] - ends[pair[0]]):
-        old, end, new = (calendar.show(at, True) for at in (date, ends[job], plan.committed[job]))
-        rows.append([printable(labels[job]), old, end, span_text(calendar, date, ends[job]), new])
+        shop, end, new = plan.instance, ends[job], plan.committed[job]
+        times = date_text(shop, job, date), calendar.show(end, True)
+        rows.append(
+            [
+                printable(labels[job]),
+                *times,
+                late_text(shop, job, date, end),
+                calendar.show(new, True),
+            ]
+        )
     return rows
 
 
@@ -122,9 +124,10 @@ def _risk_rows(plan: Plan, account: Account) -> Rows:
     calendar, dates, labels = plan.instance.calendar, plan.committed, plan.instance.job_labels
     rows = [["job", "committed", "now ends", "promise", "at worst late by"]]
     for job in sorted(account["at_risk"], key=dates.__getitem__):
-        times = dates[job], plan.finishes[job], plan.promises[job]
-        late = span_text(calendar, times[0], times[2])
-        rows.append([printable(labels[job]), *(calendar.show(at, True) for at in times), late])
+        shop, promise = plan.instance, plan.promises[job]
+        ends = calendar.show(plan.finishes[job], True), calendar.show(promise, True)
+        date, late = date_text(shop, job, dates[job]), late_text(shop, job, dates[job], promise)
+        rows.append([printable(labels[job]), date, *ends, late])
     return rows
 
 

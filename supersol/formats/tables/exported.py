@@ -189,7 +189,7 @@ def recorded_settings(table: Table, shop: JobShop, rows: Rows, on: list[list[Lab
             document[key] = recorded_text(table, setting)
         elif (time := recorded_time(table, setting)) is not None:
             document[key] = to_json(time)
-    for key in ("objective", "break_kind"):
+    for key in ("objective", "break_kind", "commit"):
         document[key] = recorded_text(table, key)
     if (answer := recorded_text(table, "keep_order")) is not None:
         document["keep_order"] = _is_yes(answer, f"{table.source}: keep_order")

@@ -55,6 +55,7 @@ class PlanRows:
         newer: Record = {
             "tardiness": plan.tardiness,
             "break_kind": None if settings.break_kind == "late" else settings.break_kind,
+            "commit": None if settings.commit == "due" else settings.commit,
             "keep_order": "yes" if settings.keep_order else None,
             **{
                 key: _json(on)
@@ -171,6 +172,8 @@ class PlanRows:
             "promise_at": self._clock_time(promise, end=True),
             "committed": job.committed,
             "committed_at": self._clock_time(job.committed, end=True),
+            "kept_date": job.commitment and job.commitment.date,
+            "kept_for_due": job.commitment and job.commitment.due,
         }
 
     def _clock_time(self, time: Time | None, end: bool = False) -> Value:

@@ -20,7 +20,7 @@ from supersol.formats.values import listed, shown, warn
 from supersol.jobshop.calendar import clock_text
 from supersol.jobshop.dates import Moment
 from supersol.jobshop.hours import ALWAYS, Hours
-from supersol.jobshop.instance import Label, Operation
+from supersol.jobshop.instance import Commitment, JobShop, Label, Operation
 from supersol.jobshop.plan import Plan, Resources, Starts
 from supersol.jobshop.settings import Settings
 from supersol.jobshop.units import MAX_DECIMALS, Time, to_json
@@ -50,11 +50,30 @@ def schedule_in(routing: Routing, options: ReadOptions) -> Plan:
             ends.append((row, hours.end(starts[job][-1], duration)))
     times.compare_ends(ends)
     if table.exported:
-        plan = replace(plan, settings=recorded_settings(table, shop, found.rows, found.machines))
+        settings = recorded_settings(table, shop, found.rows, found.machines)
+        plan = replace(plan, settings=settings, instance=_with_kept_dates(table, found))
     for each in found.tables:
         check_unused(each)
     plan = replace(plan, starts=starts, horizon=recorded_time(table, "horizon"))
     return replace(plan, makespan=max(plan.finishes or ()), stats=_edited_dates(table, found))
+
+
+def _with_kept_dates(table: Table, found: TableShop) -> JobShop:
+    """The committed dates of an exported plan from `replan`, each with the due date that it had."""
+
+    def time(row: Line, heading: str) -> Time | None:
+        if (column := table.column(heading)) is None or (cell := row.at(column)) is None:
+            return None
+        number = table.number_of(str(cell).removeprefix("-"), f"{table.place(row)}: {heading}")
+        return -number if str(cell).startswith("-") else number
+
+    jobs = [
+        replace(job, commitment=Commitment(date, time(rows[0], "kept_for_due"), job.committed))
+        if (date := time(rows[0], "kept_date")) is not None
+        else job
+        for job, rows in zip(found.shop.jobs, found.rows, strict=True)
+    ]
+    return replace(found.shop, jobs=tuple(jobs))
 
 
 def _edited_dates(table: Table, found: TableShop) -> dict[str, Any]:
