@@ -93,7 +93,7 @@ def test_all_lists_every_super_solution_with_every_choice_of_people():
             settings = replace(settings, break_machines=())
         plan = solve(shop, settings, all=True)
         truth = {
-            (starts, repr([(op.machine, op.needs) for op in each.operations]))
+            (starts, repr([(op.machine, op.duration, op.needs) for op in each.operations]))
             for each in choices(shop)
             for starts in Enumeration(each, settings, plan.horizon or 0).super_solutions
         }

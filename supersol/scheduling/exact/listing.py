@@ -21,7 +21,7 @@ def all_schedules(network: Network, horizon: int, budget: Budget) -> tuple[list[
 
     Each solution splits the rest of its ranges by the first value that differs from it, and by
     whether that is lower or higher (Lawler's method). Two options that hold the same machine and
-    resources count as one, since a listed solution names only those.
+    resources for as long count as one, since a listed solution cannot tell them apart.
     """
     network = within(replace(network, due=()), horizon)
     problem = temporal_problem(network, horizon, horizon, pooling=False)
@@ -36,8 +36,8 @@ def all_schedules(network: Network, horizon: int, budget: Budget) -> tuple[list[
         if (values := result.values) is None:
             continue
         schedule = schedule_of(network, values, pooling=False)
-        machines = [option.machine for option in network.chosen(schedule.choices)]
-        found.setdefault((*schedule.starts, *machines, *schedule.held), schedule)
+        ways = [(option.machine, option.length) for option in network.chosen(schedule.choices)]
+        found.setdefault((*schedule.starts, *ways, *schedule.held), schedule)
         for at, value in enumerate(values):
             for least, most in (value + 1, high[at]), (low[at], value - 1):
                 if least <= most and (value != NONE or at < len(problem.low)):
