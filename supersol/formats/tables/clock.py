@@ -32,6 +32,7 @@ class Clock:
     """Reads times. It takes all columns of times at once, since they decide the unit and start.
 
     `own` is the calendar that an export recorded. `other_dates` are those inside other cells.
+    `usual_order` is the order of day and month in an earlier export of the same table.
     """
 
     def __init__(
@@ -40,6 +41,7 @@ class Clock:
         options: ReadOptions,
         own: Calendar | None = None,
         other_dates: tuple[str, ...] = (),
+        usual_order: str | None = None,
     ) -> None:
         self._source, self._said = columns[0][0].source, set[str]()
         self._units = {column: ColumnUnits(*column) for column in columns}
@@ -47,8 +49,7 @@ class Clock:
         named = {unit for units in self._units.values() for unit in units.named}
         of_moments = [column for column in columns if _role(*column) not in _LENGTHS]
         cells = (cell for table, at in of_moments for cell in table.distinct(at))
-        usual = options.base.reading.get("dates") if options.base else None
-        self.dates = DateReader([*cells, *other_dates], options.dates, usual)
+        self.dates = DateReader([*cells, *other_dates], options.dates, usual_order)
         self._moments = {
             column: self.dates.column(*column, _noun(*column), "s" in (*named, options.unit))
             for column in of_moments

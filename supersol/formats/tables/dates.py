@@ -113,6 +113,7 @@ class DateReader:
         self._has_serials = any(_is_serial(n) and round(n, MAX_DECIMALS) != n for n in numbers)
         shown_orders = {each for text in texts if len(r := date_readings(text)) == 1 for each in r}
         self.order = order or (next(iter(shown_orders)) if len(shown_orders) == 1 else usual)
+        self._assumed = not order and len(shown_orders) != 1
         self._year_first = order == "year-first" or (not order and usual == "year-first")
         self._doubted = not (order or usual) and _seem_year_first(texts)
 
@@ -130,6 +131,9 @@ class DateReader:
         if self._year_first and len(set(found.values())) == 1 == len(found) - 1:
             return found["day-first"]
         if self.order in found:
+            if self._assumed and len(set(found.values())) > 1:
+                self._assumed = False
+                warn(f"{what} {text.strip()} is read {self.order}, as the plan's own dates were")
             return found[self.order]
         if found and self._given:
             raise InputError(f"{what} {text.strip()} is not a date with --dates {self._given}")

@@ -182,7 +182,8 @@ class _ShopReader:
         texts = [text for side in (*sides.machines, *sides.people) for text in dates_inside(side)]
         for sheet in (*sides.holidays, *(each.sheet for each in sides.shifts)):
             texts += [cell for line in sheet.lines for cell in line.cells if isinstance(cell, str)]
-        return Clock(columns, options, None, tuple(texts))
+        usual = options.base.reading.get("dates") if options.base else None
+        return Clock(columns, options, None, tuple(texts), usual)
 
     def _add_shifts(self) -> ShiftTables:
         """Together, the shifts of a table are the hours of whatever names none of them."""

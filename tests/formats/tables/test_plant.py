@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 
 import supersol
-from supersol.api.reading import read_addition, read_orders
+from supersol.api.reading import read_addition, read_orders, read_progress
 from supersol.errors import InputError, InputWarning
 from supersol.formats.documents import readable_json
 from tests.support.command import ROOT, run_command
@@ -63,6 +63,14 @@ def test_later_files_are_read_as_the_first_was(metal, tmp_path):
     turning = read_addition(PLANTS / "metal-new-orders.csv", shop).jobs[1].operations[1]
     assert [option.machine for option in turning.options] == ["LATHE-1", "LATHE-2", "LATHE-3"]
     assert (turning.needs, turning.family) == ((("Ana", "Ed", "Fran"),), "4140")
+
+
+def test_the_remembered_order_of_dates_is_a_guess_that_is_shown(metal, tmp_path):
+    with pytest.warns(InputWarning, match="2/3/2027 is read month-first"):
+        added = read_addition(saved(tmp_path, "Job,Machine,Hours,Due\nX,SAW,1,2/3/2027\n"), metal)
+    assert added.show_due(added.jobs[0]) == "2027-02-03"
+    with pytest.raises(InputError, match="--dates day-first"):
+        read_progress(saved(tmp_path, "Job,Step,Start\nWO-24100,40,11.01.2027 06:00\n"), metal)
 
 
 def test_convert_drafts_a_plant_file(metal, tmp_path):
