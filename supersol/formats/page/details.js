@@ -3,14 +3,14 @@
 function showDetails(chart, op, entry) {
   const hint = stored.repairs.length ? "who moves if it is late" : "its times";
   const parts = op
-    ? [element("h2", {}, op.title), ...notesOf(op).map(note), factsOf(op), ...repairOf(chart, op, entry)]
+    ? [element("h2", {}, op.title), ...notesOf(op).map(note), factsOf(op), ...repairOf(chart, op, entry), ...jobOf(op)]
     : [element("h2", {}, "Choose an operation"), element("p", {}, `Click a bar to see ${hint}.`)];
   filled(byId("details"), parts);
   byId("details").parentElement.scrollTop = 0;
 }
 
 function factsOf(op) {
-  const { job, pauses } = op;
+  const { pauses } = op;
   const paused = pauses.slice(0, 3).map((pause) => element("div", {}, calendar.showSpan(...pause)));
   if (pauses.length > 3) paused.push(`and ${pauses.length - 3} more`);
   const facts = [
@@ -21,15 +21,22 @@ function factsOf(op) {
     pauses.length && term("Pauses", element("div", {}, ...paused)),
     op.wait && term("Then waits", calendar.showLength(op.wait)),
     op.family && term("Family", op.family),
-    ...job.show.map(([title, text]) => term(title, text)),
-    term("Job promised", calendar.show(job.promise, true)),
-    job.committed !== null && term("Job committed", dateText(job, "committed")),
-    job.due !== null && term("Job due", dateText(job, "due")),
-    job.margin < 0 && term("Job late by", gapText(job, "due"), "alarm"),
-    job.why && term("Why late", job.why),
-    term("In commands", `${job.label}:${op.index}`),
   ];
   return element("dl", {}, ...facts.filter(Boolean).flat());
+}
+
+/** It comes after the repair, which is what a tap on a small screen should show first. */
+function jobOf({ job, index }) {
+  const facts = [
+    ...job.show.map(([title, text]) => term(title, text)),
+    term("Promised", calendar.show(job.promise, true)),
+    job.committed !== null && term("Committed", dateText(job, "committed")),
+    job.due !== null && term("Due", dateText(job, "due")),
+    job.margin < 0 && term("Late by", gapText(job, "due"), "alarm"),
+    job.why && term("Why late", job.why),
+    term("In commands", `${job.label}:${index}`),
+  ];
+  return [element("h3", {}, "Its job"), element("dl", {}, ...facts.filter(Boolean).flat())];
 }
 
 function repairOf(chart, op, entry) {

@@ -57,6 +57,7 @@ function statusOf(job) {
   if (job.done) return ["✓ Done"];
   if (job.margin === null) return [];
   const spare = gapText(job, "due");
+  if (job.dueAt % DAY === 0 && calendar.hasClock && !spare.includes("day")) return ["✓ On time, on the day"];
   return [parseFloat(spare) ? `✓ On time, ${spare} to spare` : "✓ Just on time"];
 }
 

@@ -272,13 +272,13 @@ class Painter {
     if (calendar.unit && !calendar.hasClock) this.write(calendar.unit, 14, AXIS_HEIGHT - 11, MUTED);
   }
 
-  /** A long name loses its end; or its middle, if it ends in a number that tells it from others. */
+  /** A long name loses its end; but a number at its end tells it from others, and is kept first. */
   shortened(text, room) {
     const width = this.widthOf(text);
     if (width <= room) return text;
     const letters = [...text];
     for (let kept = Math.floor((letters.length * room) / width) - 1; kept >= 3; kept--) {
-      const tail = letters.slice(letters.length - (/\d$/.test(text) ? kept >> 1 : 0));
+      const tail = letters.slice(letters.length - (/\d$/.test(text) ? Math.max(kept >> 1, Math.min(kept, 6)) : 0));
       const short = [...letters.slice(0, kept - tail.length), "…", ...tail].join("");
       if (this.widthOf(short) <= room) return short;
     }
