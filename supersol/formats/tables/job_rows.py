@@ -7,7 +7,8 @@ or a split lot.
 
 import re
 from collections.abc import Collection
-from itertools import groupby, pairwise
+from functools import partial
+from itertools import accumulate, groupby, pairwise
 
 from supersol.errors import InputError
 from supersol.formats import vocabulary as known
@@ -16,7 +17,7 @@ from supersol.formats.roles import LENGTHS, has_word, meaning_of
 from supersol.formats.tables.book import grouped
 from supersol.formats.tables.columns import column_for, count_of, order_as_step, step_column
 from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import Line
+from supersol.formats.tables.sheet import Cell, Line
 from supersol.formats.tables.steps import Routes
 from supersol.formats.tables.table import Table, spelt, unmerged
 from supersol.formats.values import is_nothing, listed, shown, warn
@@ -68,11 +69,15 @@ def _fill_down(table: Table) -> None:
             steps = ([min(readings(str(r.at(step))).values()) for r in rows] for rows in continued)
             fits = all(above <= own for above, own in steps) or len(naming) > 1
         if fits:
-            for at, name in enumerate(names):
-                names[at] = names[at - 1] if name is None else name
-            by_number = {row.number: name for row, name in zip(table.rows, names, strict=True)}
-            table.replace_column(column, lambda row, names=by_number: names[row.number])  # type: ignore[misc]
+            filled = accumulate(names, lambda above, own: above if own is None else own)
+            by_number = dict(zip((row.number for row in table.rows), filled, strict=True))
+            table.replace_column(column, partial(_of_row, by_number))
+            table.filled_down = True
             warn(f"{table.source}: a blank {table.name(column)} is taken from the row above")
+
+
+def _of_row(cells: dict[int, Cell], row: Line) -> Cell:
+    return cells[row.number]
 
 
 def _is_line(table: Table, column: int) -> bool:

@@ -223,9 +223,13 @@ class Plant:
         inherited = [each for m in base.equipment for each in m.changeovers] if base else []
         families = {name for each in (*(c for _, c in listings), *inherited) for name in each[:2]}
         changing = {*pairs, *(m.name for m in (base.equipment if base else ()) if m.changeovers)}
-        used = (op.family for job in jobs for op in job.operations if op.machine in changing)
-        if families:
-            check_families(dict.fromkeys(filter(None, used)), families, source)
+        used = dict.fromkeys(
+            op.family for j in jobs for op in j.operations if op.machine in changing
+        )
+        if base and list(used) == [None]:
+            warn(f"{source}: no step has a family, so none takes a changeover")
+        elif families:
+            check_families([family for family in used if family], families, source)
 
     def _equipment(self, in_use: Collection[Label], source: str) -> tuple[Machine, ...]:
         order = sorted(self.machines, key=lambda name: "count" not in self.machines[name])

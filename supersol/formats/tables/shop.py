@@ -141,7 +141,7 @@ class _ShopReader:
         self._work = work_columns(table, has_quantity)
         # A schedule or an export says by its starts what has happened.
         self._statuses = Statuses([] if timed or table.exported else tables, options)
-        self._done = None
+        self._done, self._cancelled = None, set[str]()
         if not (timed or table.exported):
             self._done = WorkDone(table, self._statuses, has_quantity, options.base is not None)
         self.clock = self._clock(timed)
@@ -159,9 +159,8 @@ class _ShopReader:
     def _clock(self, timed: tuple[str, ...]) -> Clock:
         table, options, sides = self._table, self._options, self.sides
         roles = [*self._work, *timed]
-        found = [column_for(table, role) for role in roles] + [
-            *(self._done.timed if self._done else ())
-        ]
+        found = [column_for(table, role) for role in roles]
+        found += self._done.timed if self._done else ()
         columns: list[Column] = [(table, column) for column in found if column is not None]
         columns += [column for role in JOB_TIMES for column in self._columns.columns[role].items()]
         columns += [(each.table, each.time) for each in sides.changeovers]
@@ -213,11 +212,12 @@ class _ShopReader:
         before = sum(len(self.routes.jobs[order.route]) for order in self.orders)
         for route in self.routes.jobs.values():
             route[:] = [rows for rows in route if "cancelled" not in states([(table, rows[0])])]
-        self.orders = [
-            order
+        self._cancelled = {
+            str(order.label)
             for order in self.orders
-            if self.routes.jobs[order.route] and "cancelled" not in states(order.rows)
-        ]
+            if not self.routes.jobs[order.route] or "cancelled" in states(order.rows)
+        }
+        self.orders = [order for order in self.orders if str(order.label) not in self._cancelled]
         if dropped := before - sum(len(self.routes.jobs[order.route]) for order in self.orders):
             warn(f"{table.source}: steps left out as cancelled: {dropped:,}")
 
@@ -233,7 +233,7 @@ class _ShopReader:
         self._operations = OperationReader(
             table, self._work, self.routes, self._machines, plant, clock
         )
-        outside = base.job_labels if base else ()
+        outside = [*self._cancelled, *(base.job_labels if base else ())]
         after = Predecessors(
             table, self.routes, self.orders, self._columns.columns["after"], outside
         )
@@ -263,13 +263,15 @@ class _ShopReader:
         for step in steps:
             attending = self._attendants.get(step[0].number, [])
             op = self._operations.operation(step, label, quantity, attending)
-            family = self._family([(self._table, step[0]), *order.rows])
+            # A report that names a job once gives its family once too.
+            above = rows[:1] if self._table.filled_down else []
+            family = self._family([(self._table, step[0]), *above, *order.rows])
             operations.append(op if family is None else replace(op, family=family))
         job = Job(
             tuple(operations),
             str(label),
             weight=self._columns.weight(label, rows),
-            after=after.of(order),
+            after=tuple(other for other in after.of(order) if other not in self._cancelled),
             show=texts_to_show(rows),
         )
         job = self._columns.with_dates(job, steps, rows, self.clock)

@@ -59,6 +59,8 @@ class Table:
             for tag in TAGS
         }
         """The columns with each of the roles that go beside another."""
+        self.filled_down = False
+        """It names each job only in the first of its rows."""
         self.used: set[int] = set()
         """The columns that have been read."""
         self.rows = self._rows()

@@ -255,3 +255,16 @@ def test_a_status_that_is_not_known_must_be_explained(tmp_path):
     with pytest.raises(InputError, match="--statuses Gotowe=open"):
         folder_of(tmp_path, routing=routing)
     assert choices(supersol.read(tmp_path, statuses={"Gotowe": "finished"})) == [[{"N": 1}]]
+
+
+def test_a_job_no_longer_waits_for_one_that_is_cancelled(tmp_path):
+    routing = "Job,Machine,Hours,Status,After\nA,M,5,Cancelled,\nB,N,1,Open,A\n"
+    assert [(job.name, job.after) for job in folder_of(tmp_path, routing=routing).jobs] == [
+        ("B", ())
+    ]
+
+
+def test_a_report_that_names_a_job_once_gives_its_family_once(tmp_path):
+    routing = "Job,Colour,Step,Machine,Hours\nA,red,1,M,1\n,,2,N,1\nB,white,1,M,1\n,,2,N,1\n"
+    shop = folder_of(tmp_path, routing=routing, x="From,To,Hours\nred,white,2\n")
+    assert [op.family for op in shop.operations] == ["red", "red", "white", "white"]
