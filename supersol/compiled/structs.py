@@ -30,6 +30,7 @@ SCALARS: dict[Any, Any] = {
     bool: ctypes.c_bool,
 }
 
+_SEQUENCES = (list, tuple)
 _COMPOUND = (ctypes.Structure, tuple)
 _TYPECODES = dict(zip(SCALARS.values(), "qidB", strict=True))
 
@@ -105,6 +106,9 @@ class _Vec(ctypes.Structure):
     capacity: int
 
     def load(self, values: Iterable[Any]) -> None:
+        if isinstance(values, _SEQUENCES) and not values:
+            self.size = 0
+            return
         items = array(_TYPECODES[self._item], values)
         address, count = items.buffer_info()
         if count > self.capacity:

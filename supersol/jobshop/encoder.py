@@ -1,12 +1,12 @@
 """A shop and its settings as a scheduling network, and the network's answer as a plan."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import accumulate, chain, pairwise
 from typing import Any
 
 from supersol.csp import options
-from supersol.csp.restrictions import Break, Restrictions
+from supersol.csp.restrictions import MAX_BREAKS, Break, Restrictions
 from supersol.csp.result import Result, Status
 from supersol.errors import InputError
 from supersol.jobshop.capacity import capacity_times, with_capacity
@@ -133,7 +133,7 @@ def encode(shop: JobShop, settings: Settings, other_times: Iterable[Time] = ()) 
     operations, machines, resources = shop.operations, shop.machines, shop.resource_labels
     ways = _ways(shop, settings, operations, machines)
     extra = [settings.horizon or 0, *other_times]
-    scale = scale_of(chain(extra, _times(shop, settings, ways)))
+    scale = scale_of({*extra, *_times(shop, settings, ways)})
     weight_scale = scale_of(job.weight for job in shop.jobs)
     releases = [
         max(job.release, op.release, shop.now) if op.started is None else op.started
@@ -154,7 +154,7 @@ def encode(shop: JobShop, settings: Settings, other_times: Iterable[Time] = ()) 
             for job, tasks in zip(shop.jobs, jobs, strict=True)
             if job.due is not None and job.weight and tasks
         ],
-        started=frozenset(task for task, op in enumerate(operations) if op.started is not None),
+        started=frozenset([task for task, op in enumerate(operations) if op.started is not None]),
     )
     if shop.capacity_rules:
         network = with_capacity(network, shop, scale)
@@ -165,8 +165,9 @@ def encode(shop: JobShop, settings: Settings, other_times: Iterable[Time] = ()) 
 
 
 def check_break_count(network: Network) -> None:
-    breaks = Restrictions(network.a, network.b, network.breakable, ())
-    options.check_break_count(breaks, "--a or --break-machines")
+    if network.a > 1 or len(network) > MAX_BREAKS:
+        breaks = Restrictions(network.a, network.b, network.breakable, ())
+        options.check_break_count(breaks, "--a or --break-machines")
 
 
 def _ways(
@@ -193,18 +194,17 @@ def _ways(
     return ways
 
 
-def _times(shop: JobShop, settings: Settings, ways: list[list[_Way]]) -> Iterator[Time]:
-    yield shop.now
-    if not isinstance(settings.delay, Share):
-        yield settings.delay
-    yield from {time for each in ways for way in each for time in way[1:]}
+def _times(shop: JobShop, settings: Settings, ways: list[list[_Way]]) -> set[Time]:
+    times = {shop.now, 0 if isinstance(settings.delay, Share) else settings.delay}
+    _, durations, delays = zip(*chain.from_iterable(ways), strict=True)
     for job in shop.jobs:
-        yield from (job.release, job.due or 0, *[op.started for op in job.operations if op.started])
-        yield from [op.release for op in job.operations if op.release]
+        times.update((job.release, job.due or 0))
+    for op in shop.operations:
+        if op.started or op.release:
+            times.update((op.started or 0, op.release))
     for each in (*shop.equipment, *shop.resources):
-        yield from chain.from_iterable(each.down)
-    if shop.capacity_rules:
-        yield from capacity_times(shop)
+        times.update(*each.down)
+    return times.union(durations, delays, capacity_times(shop) if shop.capacity_rules else ())
 
 
 def _options(
@@ -245,6 +245,8 @@ def _down_times(
     shop: JobShop, operations: list[Operation], machines: list[Label], scale: int
 ) -> list[tuple[tuple[int, int], ...]]:
     """What has begun is a fact, so a machine's down times count only from the end of that."""
+    if not (shop.equipment or shop.resources):
+        return [()] * len(machines)
     begun = [op for op in operations if op.started is not None]
     on_machines = [(op.machine, op) for op in begun]
     on_resources = [(name, op) for op in begun for name in shop.held_by_started(op)]
@@ -271,10 +273,8 @@ def _down_times(
 def _check_size(network: Network, other: int, scale: int) -> None:
     stops = [each[-1][1] for each in (*network.down, *network.off) if each]
     changeover = max((time for each in network.changeovers for time in each.values()), default=0)
-    work = sum(max([on.length + on.delay for on in each]) for each in network.options)
-    serial = (
-        max([0, *network.release, *stops]) + work + sum(network.wait) + changeover * len(network)
-    )
+    work = sum(network.longest) + sum(network.wait) + changeover * len(network)
+    serial = max([0, *network.release, *stops]) + work
     longest = max(serial, other, *(abs(due.time) for due in network.due))
     if longest >= MAX_TICKS:
         raise InputError(

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
-from operator import contains, itemgetter
+from itertools import chain
+from operator import attrgetter, contains, itemgetter
 from typing import Any, Literal, NamedTuple, cast
 
 from supersol.jobshop.calendar import NO_CALENDAR, Calendar
@@ -54,7 +55,9 @@ class Option(_MachineAndDuration):
         return Option(**{**self._asdict(), "needs": self.needs, **changes})
 
     def to_dict(self) -> dict[str, Any]:
-        return _way(*self) | _needs_entry(self.needs)
+        return {"machine": self.machine, "duration": to_json(self.duration)} | _needs_entry(
+            self.needs
+        )
 
 
 @dataclass(frozen=True)
@@ -104,7 +107,7 @@ class Operation:
         if self.options:
             document["options"] = [option.to_dict() for option in self.options]
         else:
-            document |= _way(self.machine, self.duration)
+            document["machine"], document["duration"] = self.machine, to_json(self.duration)
         if self.delay is not None:
             document["delay"] = to_json(self.delay)
         if self.family is not None:
@@ -277,8 +280,8 @@ class JobShop:
                 named[op.machine] = None
                 for option in op.options:
                     named[option.machine] = None
-        seen = dict.fromkeys(member for label in named for member in self.members(label))
-        numbered: list[Label] = [*sorted(label for label in seen if isinstance(label, int))]
+        seen = dict.fromkeys(chain(*map(self.members, named))) if self._groups else named
+        numbered: list[Label] = [*sorted([label for label in seen if isinstance(label, int)])]
         return numbered + [label for label in seen if isinstance(label, str)]
 
     @property
@@ -396,7 +399,7 @@ class JobShop:
     def has_options(self) -> bool:
         """Whether a plan must say which machine each operation takes."""
         groups = self._groups
-        return any(op.options or op.machine in groups for job in self.jobs for op in job.operations)
+        return bool([op for op in self.operations if op.options or op.machine in groups])
 
     @cached_property
     def has_needs(self) -> bool:
@@ -410,6 +413,9 @@ class JobShop:
         """The fields in use for which repairs keep the sequences, and times count every hour."""
         calendar, operations = self.calendar, self.operations
         listed = (*self.equipment, *self.resources)
+        operations = [op for op in operations if op.wait or op.family is not None]
+        if not (listed or operations or calendar.on_clock):
+            return ()
         used = {
             "wait": any(op.wait for op in operations),
             "unlimited": any(machine.count == "unlimited" for machine in self.equipment),
@@ -433,7 +439,7 @@ class JobShop:
             or any(op.release for op in self.operations)
         )
 
-    @property
+    @cached_property
     def operations(self) -> list[Operation]:
         """Job by job."""
         return [op for job in self.jobs for op in job.operations]
@@ -523,19 +529,17 @@ class JobShop:
         if self.resources:
             document["resources"] = [resource.to_dict() for resource in self.resources]
         document["jobs"] = [job.to_dict() for job in self.jobs]
-        version = 3 if self.needs_version_3 else 1 if _fits_version_1(document) else 2
+        version = 1 if _fits_version_1(document) else 3 if self.needs_version_3 else 2
         return {"format": "supersol-jobshop", "version": version, **document}
 
     def labels(self) -> dict[str, Any]:
         """What only labels the shop for people, and so needs no new version: plans carry it."""
-        steps = [[op.step for op in job.operations] for job in self.jobs]
-        labels: dict[str, Any] = {
-            "calendar": self.calendar.to_dict(),
-            "steps": any(map(any, steps)) and steps,
-        }
-        show = [dict(job.show) for job in self.jobs]
-        dates = [dict(job.dates) for job in self.jobs]
-        labels |= {"show": any(show) and show, "dates": any(dates) and dates}
+        labels: dict[str, Any] = {"calendar": self.calendar.unit and self.calendar.to_dict()}
+        if any(map(attrgetter("step"), self.operations)):
+            labels["steps"] = [[op.step for op in job.operations] for job in self.jobs]
+        for key in ("show", "dates"):
+            if any(texts := list(map(attrgetter(key), self.jobs))):
+                labels[key] = list(map(dict, texts))
         labels["reading"] = dict(self.reading)
         return {key: value for key, value in labels.items() if value}
 
@@ -579,10 +583,6 @@ def _with_entry(known: Machine, entry: Resource) -> Machine:
     return replace(known, **given)
 
 
-def _way(machine: Label, duration: Time) -> dict[str, Any]:
-    return {"machine": machine, "duration": to_json(duration)}
-
-
 def _joined(intervals: Iterable[tuple[Time, Time]]) -> list[tuple[Time, Time]]:
     joined: list[tuple[Time, Time]] = []
     for start, end in sorted(intervals):
@@ -596,6 +596,6 @@ def _joined(intervals: Iterable[tuple[Time, Time]]) -> list[tuple[Time, Time]]:
 def _fits_version_1(document: dict[str, Any]) -> bool:
     of_jobs, of_operations = {"name", "operations"}, {"name", "machine", "duration"}
     return document.keys() <= {"name", "jobs"} and all(
-        job.keys() <= of_jobs and all(op.keys() <= of_operations for op in job["operations"])
+        job.keys() <= of_jobs and of_operations.issuperset(chain(*job["operations"]))
         for job in document["jobs"]
     )

@@ -138,6 +138,8 @@ class Plan:
 
     def _done(self, last: Position, start: Time, overruns: bool = False) -> Time:
         op = self.instance.jobs[last[0]].operations[last[1]]
+        if not (overruns or op.options or self.instance.capacity_rules):
+            return to_time(start + op.duration)
         overrun = self.settings.delay_of(op, self.option(last).duration) if overruns else 0
         return to_time(self.end_of(last, start, overrun) + op.wait)
 
@@ -304,4 +306,4 @@ def _optional(time: Time | None) -> int | float | None:
 
 
 def _starts(starts: Starts) -> list[list[int | float]]:
-    return [[to_json(start) for start in job] for job in starts]
+    return [[time if type(time) is int else to_json(time) for time in job] for job in starts]

@@ -10,7 +10,6 @@ from heapq import nsmallest
 from itertools import accumulate, count, islice, pairwise
 from operator import add
 from typing import NamedTuple, TypeVar
-from weakref import WeakKeyDictionary
 
 from supersol.scheduling.network import Network, Option
 
@@ -45,13 +44,14 @@ class Windows(NamedTuple):
 
 def remembered(work_out: Callable[[Network], T]) -> Callable[[Network], T]:
     """Each stage of a solve asks again about the same network."""
-    known: WeakKeyDictionary[Network, T] = WeakKeyDictionary()
+    key = f"_{work_out.__name__}"
 
     @wraps(work_out)
     def recall(network: Network) -> T:
-        if network not in known:
-            known[network] = work_out(network)
-        return known[network]
+        known = vars(network)  # As a cached property would keep it.
+        if key not in known:
+            known[key] = work_out(network)
+        return known[key]
 
     return recall
 
@@ -85,7 +85,7 @@ def serial_horizon(network: Network) -> int:
     network.require(HONOURED, "the upper bound")
     stops = [each[-1][1] for each in (*network.down, *network.off) if each]
     ready = max([0, *network.release, *stops, *(network.cycle or ())[:1]])
-    works = [max([on.length + on.delay for on in each]) for each in network.options]
+    works = list(network.longest)
     if changeover := max([0, *(time for table in network.changeovers for time in table.values())]):
         works += [changeover] * len(network)
     serial = ready + sum(works) + sum(network.wait)

@@ -26,10 +26,11 @@ has any other. So a new field is declined everywhere until someone has thought a
 """
 
 from collections.abc import Iterator, Mapping, Sequence, Set
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, combinations
 from math import comb
+from operator import attrgetter
 from typing import NamedTuple
 
 from supersol.csp.restrictions import Break
@@ -142,13 +143,13 @@ class Network:
     def features(self) -> frozenset[str]:
         """The names of the fields in use, its own or an option's, and `flexible` for a choice."""
         used = {"flexible"} if self.flexible else set()
-        for field in fields(self):
+        for field in self.__dataclass_fields__.values():
             if field.name not in _ALWAYS:
                 value = getattr(self, field.name)
                 if any(value) if field.name in _TABLES else value not in (field.default, []):
                     used.add(field.name)
         for name, default in (self.options[0][0] if self else Option)._field_defaults.items():
-            if any(getattr(on, name) != default for each in self.options for on in each):
+            if {*map(attrgetter(name), chain(*self.options))} - {default}:
                 used.add(name)
         return frozenset(used)
 
@@ -166,6 +167,13 @@ class Network:
     @cached_property
     def flexible(self) -> bool:
         return max(map(len, self.options), default=0) > 1
+
+    @cached_property
+    def longest(self) -> list[int]:
+        """For each task, its length and its delay together, on the option where they are most."""
+        if not self.flexible:
+            return [on.length + on.delay for (on,) in self.options]
+        return [max([on.length + on.delay for on in each]) for each in self.options]
 
     @cached_property
     def best_options(self) -> list[Option]:

@@ -16,6 +16,7 @@ UNBOUND_SHARE = 0.15
 """Of the budget, to look for a schedule that ends before every down time, rest and due date."""
 SMALL = 200
 """Up to this many tasks, a first schedule is worth finding just to cut a calendar short."""
+_UNKNOWN = Result[Schedule]("unknown")
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ class NetworkSolver(Solver[Schedule]):
 
     def _first_answer(self, query: NetworkQuery) -> Result:
         """Any schedule, sought only where its horizon may show that some rules cannot bind."""
-        network, first = self.network, Result[Schedule]("unknown")
+        network, first = self.network, _UNKNOWN
         if (unbound := unbound_until(network)) >= query.horizon_limit:
             return first
         if lower_bound(network) <= unbound:

@@ -118,7 +118,7 @@ def temporal_problem(
         [on.delay for on in best] + [0] * others,
         [on.movable for on in best] + [False] * others,
         precedences,
-        _with_down_times(network, uses, len(low)),
+        _with_down_times(network, uses, len(low)) if down_starts or network.unlimited else uses,
         list(network.breaks()),
         network.b,
         horizon,

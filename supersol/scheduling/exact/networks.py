@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, pairwise
+from operator import attrgetter
 
 from supersol.csp.result import Result
 from supersol.scheduling.bounds import keeps_order, windows
@@ -84,7 +85,7 @@ def temporal_query(query: NetworkQuery) -> TemporalQuery:
     network = query.network
     problem = temporal_problem(network, query.earliest, query.latest)
     sums: list[ChoiceSum] = []
-    if any(use.choice >= 0 for use in problem.uses):
+    if max(map(attrgetter("choice"), problem.uses), default=-1) >= 0:
         by_resource: dict[int, _Uses] = defaultdict(dict)
         for number, use in enumerate(problem.uses):
             if use.choice != DOWN_TIME and use.resource < network.machine_count:

@@ -42,7 +42,7 @@ def label_of(value: Any, place: str) -> Label:
 
 
 def one_of(value: Any, place: str, choices: tuple[Any, ...]) -> Any:
-    if not any(type(value) is type(choice) and value == choice for choice in choices):
+    if value not in choices or type(value) is not type(choices[choices.index(value)]):
         raise malformed(place, f"one of {', '.join(map(str, choices))}", value)
     return value
 
