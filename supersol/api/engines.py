@@ -15,7 +15,12 @@ ENGINES = ("auto", "repair-mac", "paper")
 # The modules whose kernels each kind of work calls. A command compiles all it needs in one pause.
 EXACT_KERNELS = ("supersol.scheduling.exact", "supersol.scheduling.repair.smallest")
 REPAIR_KERNELS = ("supersol.scheduling.repair",)
-REPLAN_KERNELS = (*REPAIR_KERNELS, *EXACT_KERNELS, "supersol.scheduling.replan")
+REPLAN_KERNELS = (
+    *REPAIR_KERNELS,
+    *EXACT_KERNELS,
+    "supersol.scheduling.graph",
+    "supersol.scheduling.local.annealing",
+)
 MODEL_KERNELS = ("supersol.solver.general",)
 
 

@@ -26,9 +26,8 @@ from supersol.jobshop.instance import JobShop
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Settings
 from supersol.jobshop.units import to_json
-from supersol.scheduling.network import Network, Schedule
-from supersol.scheduling.replan.aim import NEW, Objective, OldPlan
-from supersol.scheduling.replan.in_order import promised
+from supersol.scheduling.network import NEW, Network, Schedule
+from supersol.scheduling.replan.old_plan import Objective, OldPlan, promised
 from supersol.scheduling.replan.search import Replanner
 from supersol.solver.budget import Budget, Progress
 

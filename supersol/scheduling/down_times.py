@@ -4,9 +4,7 @@ from itertools import accumulate
 
 from supersol.compiled.kernels import kernel
 from supersol.compiled.structs import Struct, Vec, int32
-from supersol.scheduling.network import Network
-
-NEVER = 1 << 62
+from supersol.scheduling.network import NEVER, Network
 
 
 class DownTimes(Struct):
@@ -23,7 +21,7 @@ def load_down_times(down: DownTimes, network: Network) -> None:
 
 
 @kernel
-def _first_ending_after(down: DownTimes, machine: int, time: int) -> int:
+def first_ending_after(down: DownTimes, machine: int, time: int) -> int:
     low, high = down.bounds[machine], down.bounds[machine + 1]
     while low < high:
         middle = (low + high) >> 1
@@ -37,7 +35,7 @@ def _first_ending_after(down: DownTimes, machine: int, time: int) -> int:
 @kernel
 def next_stop(down: DownTimes, machine: int, time: int) -> int:
     """When the machine next goes down, for a task that starts at `time`."""
-    index = _first_ending_after(down, machine, time)
+    index = first_ending_after(down, machine, time)
     return down.since[index] if index < down.bounds[machine + 1] else NEVER
 
 
@@ -45,7 +43,7 @@ def next_stop(down: DownTimes, machine: int, time: int) -> int:
 def earliest_fit(down: DownTimes, machine: int, start: int, length: int) -> int:
     """The first time from `start` on at which so long a task meets no down time."""
     if len(down.since):
-        for index in range(_first_ending_after(down, machine, start), down.bounds[machine + 1]):
+        for index in range(first_ending_after(down, machine, start), down.bounds[machine + 1]):
             if start + length <= down.since[index]:
                 break
             start = down.until[index]

@@ -26,6 +26,8 @@ from supersol.csp.restrictions import Break
 
 NEVER = 1 << 61
 """Later than any time in a network."""
+NEW = -1
+"""In replanning, the old start of a task that the old plan did not have."""
 
 
 class Option(NamedTuple):

@@ -2,11 +2,9 @@
 
 from typing import Protocol
 
-from supersol.scheduling.local.arrays import NEVER
-from supersol.scheduling.local.pushes import stacked_overruns
-from supersol.scheduling.network import Network, Schedule
+from supersol.scheduling.graph.arrays import stacked_overruns
+from supersol.scheduling.network import NEVER, Network, Schedule
 
-GENERAL_HONOURS = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
 TABU_HONOURS = {"flexible", "release", "overrun", "keep_order"}
 
 
@@ -53,6 +51,6 @@ def best_search(network: Network, seed: int, expected_work: int, limit: int = NE
         from supersol.scheduling.local.tabu.search import TabuSearch
 
         return TabuSearch(network, seed, expected_work)
-    from supersol.scheduling.local.general.search import GeneralSearch
+    from supersol.scheduling.local.annealing.search import AnnealingSearch
 
-    return GeneralSearch(network, seed, expected_work, limit if network.due else NEVER)
+    return AnnealingSearch(network, seed, expected_work, limit if network.due else NEVER)

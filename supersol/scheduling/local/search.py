@@ -3,10 +3,10 @@
 from dataclasses import replace
 from math import comb
 
-from supersol.scheduling.local.arrays import NEVER
-from supersol.scheduling.local.choosing import GENERAL_HONOURS, Heuristic, best_search, suits_tabu
+from supersol.scheduling.graph.arrays import HONOURED
+from supersol.scheduling.local.choosing import Heuristic, best_search, suits_tabu
 from supersol.scheduling.local.within_horizon import WithinHorizon, waives_on_graph
-from supersol.scheduling.network import Network, Schedule
+from supersol.scheduling.network import NEVER, Network, Schedule
 
 USUAL_WORK = 20_000_000
 
@@ -27,7 +27,7 @@ class LocalSearch:
         limit: int | None = None,
         expected_work: int | None = None,
     ) -> None:
-        network.require(GENERAL_HONOURS, "the local search")
+        network.require(HONOURED, "the local search")
         self._network = network
         expected = USUAL_WORK if expected_work is None else expected_work
         self._search: Heuristic
@@ -91,11 +91,11 @@ class LocalSearch:
 def modules(network: Network, horizon_given: bool = False) -> list[str]:
     """What to have compiled before a search of this network."""
     if not horizon_given:
-        names = ["tabu.graph", "tabu.steps"] if suits_tabu(network) else ["general"]
+        names = ["tabu.graph", "tabu.steps"] if suits_tabu(network) else ["annealing"]
     elif waives_on_graph(network := _without_due_dates(network)):
         names = ["tabu"]
     else:
-        names = ["general", *["tabu.graph", "tabu.steps"] * suits_tabu(network.plain())]
+        names = ["annealing", *["tabu.graph", "tabu.steps"] * suits_tabu(network.plain())]
     return [f"{__package__}.{name}" for name in names]
 
 

@@ -7,7 +7,7 @@ from supersol.scheduling.local.choosing import Heuristic, best_search, suits_tab
 from supersol.scheduling.network import Network, Schedule
 
 if TYPE_CHECKING:
-    from supersol.scheduling.local.general.search import GeneralSearch
+    from supersol.scheduling.local.annealing.search import AnnealingSearch
     from supersol.scheduling.local.tabu.waiving import WaivingSearch
 
 SLICE = 2000
@@ -86,11 +86,11 @@ def waives_on_graph(network: Network) -> bool:
 
 def _waiving_search(
     network: Network, seed: int, expected_work: int, limit: int
-) -> "GeneralSearch | WaivingSearch":
+) -> "AnnealingSearch | WaivingSearch":
     if waives_on_graph(network):
         from supersol.scheduling.local.tabu.waiving import WaivingSearch
 
         return WaivingSearch(network, seed, limit)
-    from supersol.scheduling.local.general.search import GeneralSearch
+    from supersol.scheduling.local.annealing.search import AnnealingSearch
 
-    return GeneralSearch(network, seed, expected_work, limit, waiving=True)
+    return AnnealingSearch(network, seed, expected_work, limit, waiving=True)

@@ -1,6 +1,6 @@
 """A new super solution that differs from an old one in few tasks.
 
-`in_order` only ever delays tasks, and always gives an answer. From there, `annealing` reorders the
-machines, at any size, and `pinning` has the exact search put more tasks back at their old starts.
-`search` puts them together.
+Letting everyone wait always gives an answer. From there, `annealing` reorders the machines, at any
+size, and `pinning` has the exact search put more tasks back at their old starts. `search` puts them
+together.
 """

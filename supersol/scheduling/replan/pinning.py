@@ -11,8 +11,8 @@ from random import Random
 from supersol.scheduling.exact.repair_mac import RepairMac, TemporalQuery
 from supersol.scheduling.network import Network, Schedule
 from supersol.scheduling.query import NetworkCost
-from supersol.scheduling.replan.aim import Objective, OldPlan
-from supersol.scheduling.replan.routes import Orders
+from supersol.scheduling.replan.jumps import Sequences
+from supersol.scheduling.replan.old_plan import Objective, OldPlan
 from supersol.scheduling.temporal import Values, schedule_of, temporal_problem, values_of
 from supersol.solver.budget import Budget
 
@@ -137,10 +137,10 @@ class Pinning:
 def best_in_order(network: Network, old: OldPlan, first: Schedule, budget: Budget) -> Schedule:
     """The best that the budget finds with the machines and orders of `first`, and no start earlier
     than its old one. Its repairs may differ in any way."""
-    orders, ordering = Orders(network, first.starts, first.choices), list[int]()
-    for queue in orders.queues:
-        for task, follower in pairwise(queue):
-            ordering += task, follower, orders.options[task].length
+    options, ordering = network.chosen(first.choices), list[int]()
+    for sequence in Sequences(network, first).of_machine:
+        for task, follower in pairwise(sequence):
+            ordering += task, follower, options[task].length
     release = list(map(max, network.release, old.starts))
     assigned = replace(network.assigned(first.choices), release=release)
     problem, values = temporal_problem(assigned, 0, first.horizon), values_of(assigned, first)

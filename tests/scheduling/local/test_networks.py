@@ -8,10 +8,9 @@ import pytest
 from supersol.jobshop.encoder import encode
 from supersol.scheduling.bounds import lower_bound, tardiness_bound
 from supersol.scheduling.local import LocalSearch
-from supersol.scheduling.local.arrays import NEVER
+from supersol.scheduling.local.annealing.search import AnnealingSearch
 from supersol.scheduling.local.choosing import suits_tabu
-from supersol.scheduling.local.general.search import GeneralSearch
-from supersol.scheduling.network import Due, Network, Option
+from supersol.scheduling.network import NEVER, Due, Network, Option
 from tests.scheduling.local.definition import FEATURES, random_network, unrepairable
 from tests.support.random_plants import random_plant
 from tests.support.shop_enumeration import least_cost
@@ -73,7 +72,7 @@ def test_each_feature_is_honoured_by_the_general_search_and_by_tabu_unless_decli
     declined = 0
     for seed in range(12):
         network = random_network(Random(seed), {feature})
-        general = GeneralSearch(network, seed, 500, NEVER)
+        general = AnnealingSearch(network, seed, 500, NEVER)
         for search in general, LocalSearch(network, seed, expected_work=500):
             search.run(500)
             assert unrepairable(network, search.schedule()) == 0

@@ -13,7 +13,7 @@ from random import Random
 
 from supersol.compiled.kernels import entry, kernel
 from supersol.compiled.structs import Struct, Vec, int32
-from supersol.scheduling.local.arrays import NetworkArrays, choices_of, tabulate
+from supersol.scheduling.graph.arrays import NetworkArrays, choices_of, tabulate
 from supersol.scheduling.local.xorshift import Xorshift
 from supersol.scheduling.network import Network, Schedule
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from supersol.scheduling.bounds import lower_bound
-from supersol.scheduling.local.orders import start_order
+from supersol.scheduling.graph.arrays import start_order
 from supersol.scheduling.local.tabu.dispatch import balanced_choices, first_orders
 from supersol.scheduling.local.tabu.graph import (
     build_graph,

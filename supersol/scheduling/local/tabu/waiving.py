@@ -9,7 +9,7 @@ from random import Random
 
 from supersol.compiled.kernels import entry, kernel
 from supersol.compiled.structs import Struct, Vec, int32
-from supersol.scheduling.local.orders import start_order
+from supersol.scheduling.graph.arrays import start_order
 from supersol.scheduling.local.tabu.graph import (
     END,
     OrderGraph,

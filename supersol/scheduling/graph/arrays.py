@@ -1,0 +1,103 @@
+"""A network as flat arrays that kernels can read."""
+
+from collections.abc import Iterable, Sized
+from itertools import accumulate, chain
+from operator import sub
+
+import numpy as np
+
+from supersol.compiled.structs import Struct, Vec, int32
+from supersol.scheduling.down_times import DownTimes, load_down_times
+from supersol.scheduling.network import Due, Network, Option, Schedule
+
+HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
+MAX_PUSHES = 62
+MAX_CELLS = 400_000
+
+
+class NetworkArrays(Struct):
+    """The rows of task i are those from `first_x[i]` up to `first_x[i + 1]`."""
+
+    release: Vec[int]
+    started: Vec[bool]
+    first_option: Vec[int32]
+    machine: Vec[int32]
+    length: Vec[int]
+    delay: Vec[int]
+    movable: Vec[bool]
+    first_predecessor: Vec[int32]
+    predecessor: Vec[int32]
+    first_successor: Vec[int32]
+    successor: Vec[int32]
+    first_due: Vec[int32]
+    due_time: Vec[int]
+    due_weight: Vec[int]
+    finals: Vec[int32]
+    """The tasks with no successor."""
+    down: DownTimes
+    steady: Vec[bool]
+    """For each resource, whether it never stops."""
+    overrun: bool
+    pushes: int
+    stacked: int
+
+
+def tabulate(arrays: NetworkArrays, network: Network) -> None:
+    network.require(HONOURED, "the schedule graph")
+    options: list[Option] = list(chain.from_iterable(network.options))
+    dues: list[list[Due]] = [[] for _ in network.options]
+    for due in network.due:
+        dues[due.task].append(due)
+    arrays.release.load(network.release)
+    arrays.started.load(task in network.started for task in range(len(network)))
+    arrays.first_option.load(offsets(network.options))
+    arrays.machine.load([on.machine for on in options])
+    arrays.length.load([on.length for on in options])
+    arrays.delay.load([on.delay for on in options])
+    arrays.movable.load([on.movable for on in options])
+    arrays.first_predecessor.load(offsets(network.predecessors))
+    arrays.predecessor.load(chain.from_iterable(network.predecessors))
+    arrays.first_successor.load(offsets(network.successors))
+    arrays.successor.load(chain.from_iterable(network.successors))
+    arrays.first_due.load(offsets(dues))
+    arrays.due_time.load(due.time for each in dues for due in each)
+    arrays.due_weight.load(due.weight for each in dues for due in each)
+    arrays.finals.load(task for task, after in enumerate(network.successors) if not after)
+    load_down_times(arrays.down, network)
+    arrays.steady.load(not stops for stops in network.down)
+    arrays.overrun = network.overrun
+    arrays.pushes, arrays.stacked = pushes_allowed(network), stacked_overruns(network)
+
+
+def offsets(rows: Iterable[Sized]) -> Iterable[int]:
+    return accumulate(map(len, rows), initial=0)
+
+
+def choices_of(arrays: NetworkArrays, rows: Vec[int32]) -> list[int]:
+    """Which of its own options each task takes, given their rows."""
+    return list(map(sub, rows.tolist(), arrays.first_option.tolist()))
+
+
+def pushes_allowed(network: Network) -> int:
+    """How many others one broken task may push, so that any `a` repairs can be combined."""
+    if not (network.breakable and any(on.movable for each in network.options for on in each)):
+        return 0
+    return min(network.b // network.a, MAX_PUSHES, max(8, MAX_CELLS // len(network)))
+
+
+def stacked_overruns(network: Network) -> int:
+    """How many other overruns may have pushed a task that then overruns too.
+
+    Late starts never add up like that: a task that is pushed and late just takes the later time.
+    """
+    return min(network.a - 1, len(network)) if network.overrun and pushes_allowed(network) else 0
+
+
+def start_order(network: Network, schedule: Schedule) -> list[int]:
+    """By start, with those that have started first, and each task after its predecessors."""
+    lengths = [option.length for option in network.chosen(schedule.choices)]
+    waiting = np.ones(len(network), dtype=bool)
+    waiting[list(network.started)] = False
+    ranks = np.argsort(np.array(network.topological_order))
+    order: list[int] = np.lexsort(np.array([ranks, lengths, schedule.starts, waiting])).tolist()
+    return order

@@ -1,0 +1,234 @@
+"""Builds a schedule job by job: each task goes into the first gap that it fits.
+
+It only estimates. Each task is padded with its delay's share of b + 1 gaps, and a promise is taken
+to lie a whole delay past the end. That is enough to compare orders of jobs.
+"""
+
+from supersol.compiled.kernels import entry, kernel
+from supersol.compiled.structs import Struct, Vec, int32
+from supersol.scheduling.graph.arrays import NetworkArrays
+from supersol.scheduling.graph.sequences import NOBODY, Listing, copy_tasks
+from supersol.scheduling.graph.times import end_of, first_fit
+from supersol.scheduling.local.annealing.steps import Annealer
+from supersol.scheduling.local.annealing.trials import Prices
+from supersol.scheduling.local.xorshift import draw, tolerance, uniform
+from supersol.scheduling.network import NEVER
+
+THRIFT = 4
+"""In choosing an option, a tick of its length counts as this many ticks of waiting."""
+PATIENCE = 20
+"""A task waits at most so many of its own lengths for room to be late before a down time."""
+
+
+class Gap(Struct):
+    since: int
+    until: int
+
+
+class Insertion(Struct):
+    priority: Vec[int32]
+    """Tasks, each to be placed with all that must precede it. The started ones come first."""
+    best_priority: Vec[int32]
+    least: float
+    padding: Vec[int]
+    """For each option."""
+    cautious: bool
+    """Within a job, leave room for the whole delay. The exact times then come out much alike."""
+    effort: int
+    """What the last whole build took."""
+    shortest: int
+    """No task fits a gap that is shorter."""
+    gaps: Vec[Vec[Gap]]
+    ready: Vec[int]
+    """When each task's successors may start, or NOBODY until it is placed."""
+    pending: Vec[int32]
+    trying: Vec[int32]
+    alone: Vec[int32]
+    held: Vec[Vec[int32]]
+    placed: int
+    work: int
+    built: Listing
+
+
+@kernel
+def _clear(arrays: NetworkArrays, state: Insertion) -> None:
+    count = len(arrays.release)
+    state.gaps.resize(len(arrays.steady))
+    for gaps in state.gaps:
+        gaps.resize(1)
+        gaps[0].since, gaps[0].until = 0, NEVER
+    state.held.resize(count)
+    state.ready.resize(count)
+    state.alone.resize(1)
+    state.built.options.resize(count)
+    state.built.starts.resize(count)
+    state.built.promises.resize(count)
+    for task in range(count):
+        state.ready[task] = NOBODY
+    state.placed = state.work = 0
+
+
+@kernel
+def _first_gap(gaps: Vec[Gap], start: int, end: int) -> int:
+    """The first that is long enough, and ends late enough."""
+    low, high = 0, len(gaps) - 1
+    while low < high:
+        middle = (low + high) >> 1
+        if gaps[middle].until < end:
+            low = middle + 1
+        else:
+            high = middle
+    while gaps[low].until - gaps[low].since < end - start:
+        low += 1
+    return low
+
+
+@kernel
+def _clear_of_down_times(arrays: NetworkArrays, held: Vec[int32], option: int, ready: int) -> int:
+    """With room for its delay, unless it is a long wait and a late start may go behind instead."""
+    work = arrays.length[option] + arrays.delay[option]
+    start = first_fit(arrays, held, ready, work)[0]
+    if start - ready > PATIENCE * work and not arrays.overrun:
+        return first_fit(arrays, held, ready, arrays.length[option])[0]
+    return start
+
+
+@kernel
+def _fit(arrays: NetworkArrays, state: Insertion, option: int, ready: int) -> tuple[int, int]:
+    """The first start at which all of `state.trying` are free, and the padded end."""
+    held, padded = state.trying, arrays.length[option] + state.padding[option]
+    if len(held) == 1 and arrays.steady[held[0]]:
+        gaps = state.gaps[held[0]]
+        start = max(ready, gaps[_first_gap(gaps, ready, ready + padded)].since)
+        state.work += 1
+        return start, start + padded
+    while True:
+        start = ready = _clear_of_down_times(arrays, held, option, ready)
+        end = end_of(arrays, held, start, padded)
+        for resource in held:
+            gaps = state.gaps[resource]
+            ready = max(ready, gaps[_first_gap(gaps, start, end)].since)
+        state.work += 2 * len(held)
+        if ready == start:
+            return start, end
+
+
+@kernel
+def _is_useful(arrays: NetworkArrays, state: Insertion, since: int, until: int) -> bool:
+    """Whether the shortest task fits that stretch on the resource in `state.alone`."""
+    long_enough = until - since >= state.shortest
+    if not long_enough or arrays.steady[state.alone[0]]:
+        return long_enough
+    return first_fit(arrays, state.alone, since, state.shortest)[1] <= until
+
+
+@kernel
+def _occupy(arrays: NetworkArrays, state: Insertion, resource: int, start: int, end: int) -> None:
+    gaps, state.alone[0] = state.gaps[resource], resource
+    at = _first_gap(gaps, start, end)
+    room_before = _is_useful(arrays, state, gaps[at].since, start)
+    room_after = at == len(gaps) - 1 or _is_useful(arrays, state, end, gaps[at].until)
+    if room_before and room_after:
+        gaps.grow()
+        for index in range(len(gaps) - 1, at, -1):
+            gaps[index] = gaps[index - 1]
+    if room_before:
+        gaps[at].until = start
+    if room_after:
+        gaps[at + room_before].since = end
+    if not (room_before or room_after):
+        for index in range(at, len(gaps) - 1):
+            gaps[index] = gaps[index + 1]
+        gaps.size -= 1
+
+
+@kernel
+def _place(arrays: NetworkArrays, state: Insertion, task: int, ready: int) -> None:
+    held, least, chosen, start, end = state.held[task], 0, NOBODY, 0, 0
+    for option in range(arrays.first_option[task], arrays.first_option[task + 1]):
+        padded = arrays.length[option] + state.padding[option]
+        if chosen != NOBODY and ready + padded * THRIFT >= least:
+            continue
+        state.trying.resize(1)
+        state.trying[0] = arrays.machine[option]
+        since, until = _fit(arrays, state, option, ready)
+        cost = until + padded * (THRIFT - 1)
+        if chosen == NOBODY or cost < least:
+            least, chosen, start, end = cost, option, since, until
+            copy_tasks(state.trying, held)
+    for resource in held:
+        _occupy(arrays, state, resource, start, end)
+    promise = end_of(arrays, held, start, arrays.length[chosen] + arrays.delay[chosen])
+    state.ready[task] = promise if state.cautious else end
+    built = state.built
+    built.options[task], built.starts[task], built.promises[task] = chosen, start, promise
+    state.placed += 1
+
+
+@kernel
+def _build(
+    arrays: NetworkArrays, state: Insertion, prices: Prices, deadline: int, most: float
+) -> float:
+    """Gives the estimated cost, and stops once that passes `most`."""
+    _clear(arrays, state)
+    cost, pending = 0.0, state.pending
+    for goal in state.priority:
+        pending.push(goal)
+        while len(pending):
+            size = len(pending)
+            task = pending[size - 1]
+            ready = arrays.release[task]
+            for at in range(arrays.first_predecessor[task], arrays.first_predecessor[task + 1]):
+                ready = max(ready, state.ready[arrays.predecessor[at]])
+                if state.ready[arrays.predecessor[at]] == NOBODY:
+                    pending.push(arrays.predecessor[at])
+            if len(pending) == size and state.ready[pending.pop()] == NOBODY:
+                _place(arrays, state, task, ready)
+        promise = state.built.promises[goal]
+        cost += prices.excess * max(0, promise - deadline)
+        for at in range(arrays.first_due[goal], arrays.first_due[goal + 1]):
+            cost += prices.tardiness * arrays.due_weight[at] * max(0, promise - arrays.due_time[at])
+        if cost > most:
+            break
+    return cost
+
+
+@kernel
+def _reorder(priority: Vec[int32], source: int, target: int, swap: bool) -> None:
+    task, step = priority[source], 1 if target > source else -1
+    if swap:
+        priority[source] = priority[target]
+    else:
+        for at in range(source, target, step):
+            priority[at] = priority[at + step]
+    priority[target] = task
+
+
+@entry
+def anneal_priority(annealer: Annealer, state: Insertion, until: int) -> None:
+    """Move jobs in the priority until that much effort is spent.
+
+    If there is no effort to spend, `built` is left with the schedule of the priority as it is.
+    """
+    graph, priority, random = annealer.graph, state.priority, annealer.moves.random
+    first, count = graph.fixed, len(priority) - graph.fixed
+    source, target, swap, most, current = 0, 0, False, 1e300, 0.0
+    while True:
+        cost = _build(graph.arrays, state, annealer.trial.prices, graph.deadline, most)
+        effort = 4 + (2 * state.placed + state.work) // 4
+        graph.effort += effort
+        if cost > most:
+            _reorder(priority, target, source, swap)
+        else:
+            current, state.effort = cost, effort
+            if cost < state.least:
+                state.least = cost
+                copy_tasks(priority, state.best_priority)
+        if graph.effort >= until or count < 2:
+            return
+        most = current + tolerance(random, annealer.temperature)
+        source = first + draw(random, count)
+        distance = int(count ** uniform(random)) * (2 * draw(random, 2) - 1)
+        target = max(first, min(source + distance, len(priority) - 1))
+        swap = draw(random, 2) == 0
+        _reorder(priority, source, target, swap)

@@ -1,0 +1,384 @@
+"""The random moves of the annealing."""
+
+from supersol.compiled.kernels import kernel
+from supersol.compiled.structs import Struct, Vec, int32
+from supersol.scheduling.graph.sequences import NOBODY, Graph, position, task_at
+from supersol.scheduling.graph.times import first_fit
+from supersol.scheduling.local.annealing.trials import Trial, move, move_to, save
+from supersol.scheduling.local.xorshift import Xorshift, draw, uniform
+from supersol.scheduling.network import NEVER
+
+WAIVE = 0.25
+FAVOUR = 0.1
+REPLAN = 0.45
+OTHER_OPTION = 0.35
+EXCHANGE = 0.4
+"""Chances, each among the moves that are left to choose from."""
+TABU_SIZE, TENURE = 1 << 12, 5
+
+
+class Moves(Struct):
+    random: Xorshift
+    waiving: bool
+    in_sequence: bool
+    """Every sequence is to be kept, so only the choice of whom a break pushes may change."""
+    draws: int
+    """Of so many random tasks, the one with the least slack is moved."""
+    focus: Vec[int32]
+    """Tasks to move in place of those: the critical ones, or the ones that replanning changed."""
+    slack: Vec[int]
+    least_slack: int
+    """As they were at the last tidying."""
+    tabu: Vec[int]
+    """By a hash of two tasks: until how many moves are kept, they may not swap back."""
+    kept: int
+    pair: int
+    chain: Vec[int32]
+    targets: Vec[int]
+    """The tasks that `_drag` takes along, and the times that they go to."""
+
+
+@kernel
+def _place_at(graph: Graph, time: int) -> int:
+    """About the first place whose task starts at that time or later."""
+    low, high = graph.fixed, len(graph.order)
+    while low < high:
+        middle = (low + high) >> 1
+        if graph.nodes[graph.order[middle]].start < time:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def _is_free(graph: Graph, task: int) -> bool:
+    return graph.fixed <= graph.nodes[task].place < len(graph.order)
+
+
+@kernel
+def _take_option(graph: Graph, trial: Trial, task: int, place: int, option: int) -> None:
+    trial.held.size = 0
+    trial.held.push(graph.arrays.machine[option])
+    move(graph, trial, task, place, option, graph.nodes[task].waived)
+
+
+@kernel
+def _other_option(graph: Graph, moves: Moves, task: int) -> int:
+    """Another one if there is any: the shorter of two, as that is likelier to be kept."""
+    arrays, best = graph.arrays, graph.nodes[task].option
+    first = arrays.first_option[task]
+    count = arrays.first_option[task + 1] - first - 1
+    for attempt in range(min(count, 2)):
+        option = first + draw(moves.random, count)
+        option += option >= graph.nodes[task].option
+        if attempt == 0 or arrays.length[option] < arrays.length[best]:
+            best = option
+    return best
+
+
+@kernel
+def _option_on(graph: Graph, task: int, machine: int) -> int:
+    for option in range(graph.arrays.first_option[task], graph.arrays.first_option[task + 1]):
+        if graph.arrays.machine[option] == machine:
+            return option
+    return NOBODY
+
+
+@kernel
+def _job_neighbour(graph: Graph, task: int, later: bool) -> int:
+    """The successor that starts first or the predecessor that starts last, or else the task."""
+    arrays, found = graph.arrays, task
+    firsts = arrays.first_successor if later else arrays.first_predecessor
+    for at in range(firsts[task], firsts[task + 1]):
+        other = arrays.successor[at] if later else arrays.predecessor[at]
+        if found == task or (graph.nodes[other].place < graph.nodes[found].place) == later:
+            found = other
+    return found if _is_free(graph, found) else task
+
+
+@kernel
+def _drag(graph: Graph, trial: Trial, moves: Moves, task: int, time: int) -> None:
+    """Move the tasks of its job that would keep the task from starting at that time."""
+    nodes, later = graph.nodes, time > graph.nodes[task].start
+    moves.chain.size = moves.targets.size = 0
+    while True:
+        other = _job_neighbour(graph, task, later)
+        time += nodes[task].length if later else -nodes[other].length
+        if other == task or (time <= nodes[other].start) == later:
+            break
+        moves.chain.push(other)
+        moves.targets.push(time)
+        task = other
+    while len(moves.chain):
+        task = moves.chain.pop()
+        move_to(
+            graph, trial, task, _place_at(graph, moves.targets.pop()) - later, nodes[task].waived
+        )
+        nodes[task].floor *= later
+
+
+@kernel
+def _is_critical(graph: Graph, moves: Moves, task: int) -> bool:
+    return _is_free(graph, task) and moves.slack[task] <= moves.least_slack
+
+
+@kernel
+def _sequence_neighbour(graph: Graph, moves: Moves, task: int) -> int:
+    """A task a few steps away on one of its resources, or else the task itself."""
+    held, random = graph.held[task], moves.random
+    resource, step = held[draw(random, len(held))], 2 * draw(random, 2) - 1
+    at = position(graph, resource, graph.nodes[task].place)
+    while True:
+        at += step
+        other = task_at(graph, resource, at)
+        if not _is_free(graph, other):
+            return task
+        task = other
+        if draw(random, 2) == 0:
+            return task
+
+
+@kernel
+def _block_pair(graph: Graph, moves: Moves, task: int) -> tuple[int, int]:
+    """Two tasks of its block, which is a run of critical tasks on one resource, in either order.
+
+    A block gets shorter only with a new first or last task, so one of the two is at an end.
+    """
+    held, random = graph.held[task], moves.random
+    resource, step = held[draw(random, len(held))], 2 * draw(random, 2) - 1
+    at = end = position(graph, resource, graph.nodes[task].place)
+    while _is_critical(graph, moves, task_at(graph, resource, end + step)):
+        end += step
+    graph.effort += abs(end - at) // 8
+    if not _is_free(graph, task_at(graph, resource, end + step)) and draw(random, 16):
+        return task, task
+    inner = end - step * int((abs(end - at) + 2) ** uniform(random))
+    one, other = task_at(graph, resource, end), task_at(graph, resource, inner)
+    if not _is_critical(graph, moves, other):
+        return task, task
+    return (one, other) if draw(random, 2) else (other, one)
+
+
+@kernel
+def _exchange(graph: Graph, trial: Trial, task: int, other: int) -> None:
+    """Each takes the other's place and machine, if it can."""
+    option = _option_on(graph, task, graph.held[other][0])
+    other_option = _option_on(graph, other, graph.held[task][0])
+    if min(option, other_option) != NOBODY:
+        place = graph.nodes[task].place
+        _take_option(graph, trial, task, graph.nodes[other].place, option)
+        _take_option(graph, trial, other, place, other_option)
+
+
+@kernel
+def _change_machine(graph: Graph, trial: Trial, moves: Moves, task: int, option: int) -> None:
+    time = graph.nodes[task].start + int(trial.span * (3 * uniform(moves.random) - 1.75))
+    machine, place = graph.arrays.machine[option], _place_at(graph, time)
+    other = task_at(graph, machine, position(graph, machine, place))
+    if uniform(moves.random) < EXCHANGE and _is_free(graph, other):
+        _exchange(graph, trial, task, other)
+    else:
+        _take_option(graph, trial, task, place, option)
+    graph.nodes[task].floor = 0
+
+
+@kernel
+def _change_turn(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
+    if graph.strict and draw(moves.random, 32):
+        task, other = _block_pair(graph, moves, task)
+    else:
+        other = _sequence_neighbour(graph, moves, task)
+    if other == task:
+        return
+    moves.pair = ((task * other * 40503 + task + other) >> 1) % TABU_SIZE
+    if graph.strict and moves.tabu[moves.pair] > moves.kept and draw(moves.random, 32):
+        return
+    node = graph.nodes[task]
+    sooner = graph.nodes[other].place < node.place
+    if not graph.strict and uniform(moves.random) < EXCHANGE:
+        _exchange(graph, trial, task, other)
+    else:
+        _drag(graph, trial, moves, task, graph.nodes[other].start)
+        move_to(graph, trial, task, graph.nodes[other].place, node.waived)
+    if sooner and len(trial.placings) and draw(moves.random, 2):
+        node.floor = 0
+
+
+@kernel
+def forbid_undoing(moves: Moves) -> None:
+    moves.kept += 1
+    moves.tabu[moves.pair] = moves.kept + TENURE
+
+
+@kernel
+def _favour(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
+    """Make a task seem urgent, so that the breaks before it push it rather than have it wait."""
+    for arc in graph.arcs_in[task]:
+        if arc.task < len(graph.order):
+            graph.leading.push(arc.task)
+    if len(graph.leading) == 0:
+        return
+    save(graph, trial, task)
+    row, sooner = task * graph.width, int(trial.span * uniform(moves.random) ** 2) + 1
+    gain = graph.cells[row].latest - graph.nodes[task].start + sooner
+    for column in range(1 + draw(moves.random, graph.arrays.pushes)):
+        graph.cells[row + column].latest -= max(gain, 0)
+
+
+@kernel
+def _first_gap(graph: Graph, trial: Trial, task: int, option: int, ready: int, share: float) -> int:
+    """The first time from `ready` on at which the machine is free for that share of the task."""
+    arrays, machine = graph.arrays, graph.arrays.machine[option]
+    trial.held.size = 0
+    trial.held.push(machine)
+    needed = share * (arrays.length[option] + arrays.delay[option])
+    start = first_fit(arrays, trial.held, ready, arrays.length[option])[0]
+    first = max(0, position(graph, machine, _place_at(graph, ready)) - 1)
+    for at in range(first, len(graph.sequences[machine])):
+        other = graph.sequences[machine][at]
+        end = graph.cells[other * graph.width].end
+        if other != task and end > start:
+            if graph.nodes[other].start - start >= needed and _is_free(graph, other):
+                break
+            start = first_fit(arrays, trial.held, end, arrays.length[option])[0]
+            graph.effort += at & 1
+    return start
+
+
+@kernel
+def _go_into_gaps(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
+    """Put the task into a gap, on any of its machines, and so too the rest of its job that it then
+    holds up, or that is new."""
+    arrays, nodes, random, old = graph.arrays, graph.nodes, moves.random, trial.old
+    ready, share = arrays.release[task], (2 + draw(random, 12)) / 10
+    for at in range(arrays.first_predecessor[task], arrays.first_predecessor[task + 1]):
+        ready = max(ready, graph.cells[arrays.predecessor[at] * graph.width].end)
+    if draw(random, 2) and old.starts[task] >= 0:
+        ready = max(ready, nodes[task].start + draw(random, 1 + int(min(3 * trial.span, 1e9))))
+    moves.chain.size = moves.targets.size = 0
+    while True:
+        chosen, start, end = NOBODY, 0, NEVER
+        for option in range(arrays.first_option[task], arrays.first_option[task + 1]):
+            gap = _first_gap(graph, trial, task, option, ready, share)
+            if gap + arrays.length[option] < end and (chosen == NOBODY or draw(random, 4)):
+                chosen, start, end = option, gap, gap + arrays.length[option]
+        moves.chain.push(task)
+        moves.chain.push(chosen)
+        moves.targets.push(_place_at(graph, start))
+        after, ready = _job_neighbour(graph, task, True), end
+        if after == task or (nodes[after].start >= end and old.starts[after] >= end):
+            break
+        task = after
+    _take_places(graph, trial, moves)
+
+
+@kernel
+def _take_places(graph: Graph, trial: Trial, moves: Moves) -> None:
+    """Move a chain of tasks, with their options, to places that were chosen beforehand. Those that
+    go later move first, from the last back, so that none is stopped by its neighbour in the job."""
+    count, targets = len(moves.targets), moves.targets
+    for turn in range(2 * count):
+        index = count - 1 - turn if turn < count else turn - count
+        task, option, place = moves.chain[2 * index], moves.chain[2 * index + 1], targets[index]
+        was = graph.nodes[task].place
+        if place == NOBODY or (turn < count and place <= was):
+            continue
+        _take_option(graph, trial, task, place - (place > was), option)
+        now, targets[index] = graph.nodes[task].place, NOBODY
+        for other in range(count):
+            if targets[other] != NOBODY:
+                targets[other] -= targets[other] > was
+                targets[other] += targets[other] > now or (targets[other] == now and other > index)
+        stays = option == trial.old.options[task] and place > was
+        graph.nodes[task].floor = trial.old.starts[task] * stays
+
+
+@kernel
+def _go_back(graph: Graph, trial: Trial, task: int) -> None:
+    start, node = trial.old.starts[task], graph.nodes[task]
+    if start >= graph.arrays.release[task] and trial.change[task] >= 0:
+        place = _place_at(graph, start)
+        _take_option(graph, trial, task, place - (place > node.place), trial.old.options[task])
+        node.floor = start
+
+
+@kernel
+def _lower_floor(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
+    """Let a task start a little earlier than it does, or as early as it can."""
+    node = graph.nodes[task]
+    if node.start == node.floor:
+        move_to(graph, trial, task, node.place, node.waived)
+        sooner = 1 + int(trial.span * uniform(moves.random))
+        node.floor = (node.start - sooner) * draw(moves.random, 2)
+
+
+@kernel
+def _holder(graph: Graph, task: int) -> int:
+    """The task before it that ends last, or else the task itself."""
+    found, end = task, 0
+    for arc in graph.arcs_in[task]:
+        if _is_free(graph, arc.task):
+            promise = graph.cells[arc.task * graph.width + graph.arrays.pushes].end
+            if promise > end:
+                found, end = arc.task, promise
+    return found
+
+
+@kernel
+def _pick(graph: Graph, moves: Moves) -> int:
+    random, focus, free = moves.random, moves.focus, len(graph.order) - graph.fixed
+    if graph.strict and len(focus):
+        return focus[draw(random, len(focus))]
+    if len(focus) and draw(random, 16):
+        # The first of the changed tasks, and what holds them up, are the causes of the rest.
+        task = focus[min(int(len(focus) * uniform(random) ** 2), len(focus) - 1)]
+        while draw(random, 2):
+            task = _holder(graph, task)
+        return task
+    chosen = draw(random, len(graph.order)) if free == 0 else NOBODY
+    for _ in range(moves.draws * (free > 0)):
+        task = graph.order[graph.fixed + draw(random, free)]
+        if chosen == NOBODY or moves.slack[task] < moves.slack[chosen]:
+            chosen = task
+    graph.effort += moves.draws // 8
+    return chosen
+
+
+@kernel
+def _replan(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
+    kind = draw(moves.random, 9)
+    if kind < 4:
+        _go_into_gaps(graph, trial, moves, task)
+    elif kind < 7:
+        _go_back(graph, trial, task)
+    else:
+        _lower_floor(graph, trial, moves, task)
+
+
+@kernel
+def propose(graph: Graph, trial: Trial, moves: Moves) -> None:
+    """Make one move, or none."""
+    random, task = moves.random, _pick(graph, moves)
+    node = graph.nodes[task]
+    if moves.waiving and uniform(random) < WAIVE:
+        task = task if draw(random, 8) else draw(random, len(graph.order))
+        move_to(graph, trial, task, graph.nodes[task].place, not graph.nodes[task].waived)
+    elif not _is_free(graph, task):
+        return
+    elif (
+        graph.arrays.pushes and not graph.strict and (moves.in_sequence or uniform(random) < FAVOUR)
+    ):
+        _favour(graph, trial, moves, task)
+    elif moves.in_sequence:
+        return
+    elif len(trial.old.starts) and uniform(random) < REPLAN:
+        _replan(graph, trial, moves, task)
+    else:
+        option = (
+            _other_option(graph, moves, task) if uniform(random) < OTHER_OPTION else node.option
+        )
+        if option == node.option:
+            _change_turn(graph, trial, moves, task)
+        else:
+            _change_machine(graph, trial, moves, task, option)

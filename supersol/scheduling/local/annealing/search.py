@@ -1,0 +1,302 @@
+"""The course of the annealing: first schedules, then coolings of jobs and of tasks."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf
+from operator import add
+from random import Random
+from statistics import fmean
+
+from supersol.scheduling.bounds import tardiness_bound
+from supersol.scheduling.graph.arrays import choices_of
+from supersol.scheduling.graph.sequences import read_listing, set_up, write_listing
+from supersol.scheduling.local.annealing.insertion import Insertion, anneal_priority
+from supersol.scheduling.local.annealing.priorities import priorities
+from supersol.scheduling.local.annealing.steps import Annealer, anneal
+from supersol.scheduling.network import NEVER, Network, Schedule
+
+CELLS_PER_WORK = 75
+"""Measured, so that a unit of work takes about a microsecond."""
+SHORTEST = 500
+"""A cooling's least effort for each task."""
+LONGEST = 5
+"""Times the cube of the tasks. Beyond it, starting afresh gains more than cooling slowly."""
+GROWTH = 10
+LEVELS = 40
+JOB_SHARE = 0.35
+"""Of a cooling."""
+LEAST_TRIES = 3
+"""The order of jobs is not annealed unless each job can be moved so many times."""
+TIME_TO_MEND = 150
+"""With this much effort for each pair of tasks, a cooling does best from jobs that are packed too
+tightly. With less, it does best from cautious ones."""
+JOB_HEAT = 1.5, 0.25
+TASK_HEAT = 0.8, 0.07
+HORIZON_HEAT = 3.0, 0.05
+CRITICAL_HEAT = 0.65, 0.12
+WAIVING_HEAT = 0.3, 0.04
+"""First and last temperatures, in lengths of a usual task."""
+HOPE, WAIVED = 3, 0.5
+"""`Trial.hope`, and the price of a waived break, in those lengths too."""
+DRAWS, HORIZON_DRAWS = 3, 12
+"""Few tasks decide the horizon, so moves for it are aimed more closely."""
+TIE_BREAK = 1e-3
+TASKS_PER_STOP = 10
+"""Where stops are more frequent, a path's slack says little of the horizon."""
+KEEP_TARDINESS = 4
+"""The price of tardiness once it is at its least, while the horizon is shortened."""
+LEAST_PRESSURE, MOST_PRESSURE = 0.1, 1000.0
+
+
+def annealer_for(network: Network, seed: int, limit: int) -> Annealer:
+    state = Annealer()
+    set_up(state.graph, network)
+    arrays, trial = state.graph.arrays, state.trial
+    state.moves.random.bits, state.moves.draws = Random(seed).getrandbits(62) | 1, DRAWS
+    state.graph.deadline = state.limit = min(limit, NEVER)
+    state.best.over_limit = trial.prices.max_tardiness = 2 * NEVER
+    padded = [on.length + on.delay / (arrays.pushes + 1) for on in network.best_options]
+    trial.span = max(1.0, fmean(padded or [0]))
+    return state
+
+
+def mean_weight(network: Network) -> float:
+    return fmean([due.weight for due in network.due] or [1]) or 1.0
+
+
+class AnnealingSearch:
+    """With `waiving` it minimises the breaks that it waives to end by the limit."""
+
+    late = False
+
+    def __init__(
+        self, network: Network, seed: int, expected_work: int, limit: int, waiving: bool = False
+    ) -> None:
+        self._unrepairable = _unrepairable_tasks(network)
+        self._network = network = _without_breaks(network, self._unrepairable)
+        self.expected_work, self._waiving = expected_work, waiving
+        self._state = state = annealer_for(network, seed, limit)
+        state.moves.waiving, state.trial.hope = waiving, HOPE * state.trial.span
+        state.trial.foresight = 1.0
+        self._insertion = _insertion_for(state, waiving)
+        self._pricing, self._cooling = _Pricing(network, state), _Cooling(state)
+        self._priorities = priorities(network)
+        first = next(self._priorities)
+        self._insertion.best_priority.load(first)
+        self._build(first)
+        self._steps = self._course()
+
+    @property
+    def horizon(self) -> int:
+        return self._state.best.horizon
+
+    @property
+    def tardiness(self) -> int:
+        return self._state.best.tardiness
+
+    @property
+    def waived(self) -> int:
+        return self._state.best.waived + len(self._unrepairable)
+
+    def schedule(self) -> Schedule:
+        return read_listing(self._state.best.listing, self._state.graph, self._network)
+
+    def run(self, work: int) -> None:
+        graph, cooling = self._state.graph, self._cooling
+        effort_per_work = CELLS_PER_WORK / (graph.width + 2)
+        cooling.expected = self.expected_work * effort_per_work
+        cooling.allowed += work * effort_per_work
+        while len(self._network) and graph.effort < int(cooling.allowed):
+            next(self._steps)
+
+    def offer(self, schedule: Schedule) -> bool:
+        """Says if it fits the limit. A search that waives breaks keeps to schedules that do."""
+        for waived in [False, True] if self._waiving else [False]:
+            self._load(schedule, [waived] * len(self._network))
+            if self._state.current_horizon <= self._state.limit:
+                return True
+        if self._waiving:
+            self._return_to_best()
+        return False
+
+    def _course(self) -> Iterator[None]:
+        """Never ends, and yields after each call of a kernel."""
+        state, cooling = self._state, self._cooling
+        for priority in self._priorities:
+            self._build(priority)
+            yield
+        while True:
+            cooling.begin()
+            self._pricing.update()
+            builds = JOB_SHARE * cooling.length / self._insertion.effort
+            afresh = builds >= LEAST_TRIES * len(self._insertion.priority)
+            # Repeated coolings take turns: from tight jobs, from cautious jobs, and from the best.
+            turn = max(0, cooling.repeats - 1) % 3
+            if afresh and turn < 2 and not self._waiving and not state.graph.strict:
+                brief = cooling.length < TIME_TO_MEND * len(self._network) ** 2
+                yield from self._order_jobs(cautious=brief or turn == 1)
+            else:
+                self._return_to_best()
+            for until, progress in cooling.stage(1.0):
+                self._pricing.update()
+                self._cool(self._pricing.heat, progress)
+                anneal(state, until)
+                yield
+
+    def _cool(self, heat: tuple[float, float], progress: float) -> None:
+        hot, cold = heat
+        self._state.temperature = hot * (cold / hot) ** progress * self._state.trial.span
+
+    def _order_jobs(self, cautious: bool) -> Iterator[None]:
+        insertion = self._insertion
+        insertion.priority.load(insertion.best_priority.tolist())
+        insertion.least, insertion.cautious = inf, cautious
+        for until, progress in self._cooling.stage(JOB_SHARE):
+            self._cool(JOB_HEAT, progress)
+            anneal_priority(self._state, insertion, until)
+            yield
+        self._build(insertion.best_priority.tolist())
+
+    def _build(self, priority: list[int]) -> None:
+        state, built = self._state, self._insertion.built
+        self._insertion.priority.load(priority)
+        anneal_priority(state, self._insertion, 0)
+        choices = choices_of(state.graph.arrays, built.options)
+        schedule, waived = (
+            Schedule(built.starts.tolist(), choices, 0),
+            [self._waiving] * len(choices),
+        )
+        self._load(schedule, waived, promises=built.promises.tolist())
+
+    def _return_to_best(self) -> None:
+        best = self._state.best.listing
+        self._load(self.schedule(), best.waived.tolist(), best.order.tolist())
+
+    def _load(
+        self,
+        schedule: Schedule,
+        waived: Iterable[bool],
+        order: list[int] | None = None,
+        promises: Sequence[int] = (),
+    ) -> None:
+        state = self._state
+        write_listing(state.given, state.graph, self._network, schedule, waived, order, promises)
+        anneal(state, 0)
+
+
+class _Pricing:
+    """Turns goals that are ranked into one cost, in which a tick of the first costs about 1.
+
+    The horizon is lowered as tardiness is: all jobs are given a deadline just short of the best.
+    """
+
+    def __init__(self, network: Network, state: Annealer) -> None:
+        self._network, self._state = network, state
+        self._weight, self._pressure, self.heat = mean_weight(network), 1.0, TASK_HEAT
+        self._few_stops = TASKS_PER_STOP * sum(map(len, network.down)) <= len(network)
+        prices = state.trial.prices
+        prices.tardiness, prices.excess = 1 / self._weight, 1.0
+        prices.waived = state.trial.span * WAIVED
+
+    def update(self) -> None:
+        state, dues, waiving = self._state, len(self._network.due), self._state.moves.waiving
+        best, graph, prices = state.best, state.graph, state.trial.prices
+        draws, strict = DRAWS, False
+        if best.over_limit:
+            deadline, excess, tardiness, draws = state.limit, 1.0, 1 / (1 + dues), HORIZON_DRAWS
+        elif not (waiving or (dues and best.tardiness > self._least_tardiness)):
+            deadline, excess, tardiness = best.horizon - 1, 1.0, KEEP_TARDINESS
+            draws, strict = HORIZON_DRAWS, best.tardiness == 0 and self._few_stops
+        elif state.limit < NEVER:
+            # The price follows the search, so that it keeps crossing the limit.
+            pressure = self._pressure * (1.2 if state.trial.totals.excess else 0.9)
+            self._pressure = min(max(pressure, LEAST_PRESSURE), MOST_PRESSURE)
+            deadline, excess, tardiness = state.limit, self._pressure, 1.0
+        else:
+            deadline, excess, tardiness = best.horizon - 1, TIE_BREAK, 1.0
+        state.moves.draws, prices.excess, prices.tardiness = draws, excess, tardiness / self._weight
+        self.heat = WAIVING_HEAT if waiving else TASK_HEAT if dues else HORIZON_HEAT
+        self.heat = CRITICAL_HEAT if strict else self.heat
+        if (deadline, strict) != (graph.deadline, graph.strict):
+            graph.deadline, graph.strict, state.next_tidy = deadline, strict, 0
+
+    @cached_property
+    def _least_tardiness(self) -> int:
+        return tardiness_bound(self._network)
+
+
+@dataclass
+class _Cooling:
+    """Counts in the kernels' effort. Each cooling is some times as long as the last, so that an
+    early stop has a result, and one of them ends just as the expected effort is spent."""
+
+    state: Annealer
+    expected: float = 0.0
+    allowed: float = 0.0
+    """The caller wants a pause by then."""
+    repeats: int = 0
+    """How many coolings of about the longest length have begun."""
+    _begun: int = 0
+    _length: float = 0.0
+    _share: float = 0.0
+    """Of the expected effort that was left at the beginning. It is 0 once none is."""
+
+    def begin(self) -> None:
+        tasks, self._begun = len(self.state.graph.order), self.state.graph.effort
+        shortest = SHORTEST * tasks
+        longest, left = max(shortest, LONGEST * tasks**3), self.expected - self._begun
+        if left < shortest:
+            self._length, self._share = max(shortest, min(self._begun, longest)), 0.0
+        else:
+            self._length = left / max(1, round(left / longest))
+            while self._length / GROWTH >= max(shortest, self._begun):
+                self._length /= GROWTH
+            self._share = self._length / left
+        self.repeats += 2 * self._length > longest
+
+    @property
+    def length(self) -> float:
+        return max(1.0, self._share * (self.expected - self._begun) or self._length)
+
+    def stage(self, end: float) -> Iterator[tuple[int, float]]:
+        """Until a share of the cooling is over: the effort at which each level ends, and how much
+        of the stage lies before it."""
+        graph = self.state.graph
+        since = graph.effort
+        while (whole := self._begun + end * self.length - since) > graph.effort - since:
+            until = int(min(self.allowed, graph.effort + whole / LEVELS + 1))
+            yield until, (graph.effort - since) / whole
+
+
+def _insertion_for(state: Annealer, waiving: bool) -> Insertion:
+    insertion, arrays = Insertion(), state.graph.arrays
+    padding = [0 if waiving else delay // (arrays.pushes + 1) for delay in arrays.delay.tolist()]
+    insertion.padding.load(padding)
+    insertion.shortest = max(1, min(map(add, arrays.length.tolist(), padding), default=0))
+    insertion.least, insertion.cautious = inf, not waiving
+    return insertion
+
+
+def _unrepairable_tasks(network: Network) -> set[int]:
+    """The started tasks whose delay runs into a down time or another started task."""
+    release, found = network.release, set()
+    started = sorted(network.started, key=lambda t: (release[t], network.options[t][0].length))
+    next_start: dict[int, int] = {}
+    for task in reversed(started):
+        machine, length, delay, *_ = network.options[task][0]
+        walls = [since for since, until in network.down[machine] if until > release[task]]
+        walls += [release[after] for after in network.successors[task] if after in network.started]
+        if delay and release[task] + length + delay > min([next_start.get(machine, NEVER), *walls]):
+            found.add(task)
+        next_start[machine] = release[task]
+    return found
+
+
+def _without_breaks(network: Network, tasks: set[int]) -> Network:
+    if not tasks:
+        return network
+    options = list(network.options)
+    for task in tasks:
+        options[task] = (options[task][0]._replace(delay=0),)
+    return replace(network, options=options)

@@ -1,1 +1,0 @@
-"""Simulated annealing over machines and orders for few changed tasks. `cooling` drives it."""
