@@ -154,9 +154,9 @@ def _charge_change(graph: Graph, trial: Trial, task: int) -> None:
 
 @kernel
 def _list_pushes(graph: Graph, trial: Trial, task: int, afresh: bool) -> int:
-    """A task that is at its old start is urgent, as it should stay there."""
+    """A task that is at or past its old start is urgent, as it should get no later."""
     change = list_pushes(graph, task, afresh)
-    if len(trial.old.starts) and graph.nodes[task].start == trial.old.starts[task]:
+    if len(trial.old.starts) and graph.nodes[task].start >= trial.old.starts[task] >= 0:
         cell = graph.cells[task * graph.width]
         cell.latest = min(cell.latest, graph.nodes[task].start)
     return change
