@@ -37,9 +37,8 @@ from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Settings, ShopGoal
 from supersol.jobshop.situation import Situation
 from supersol.jobshop.units import Time, to_json
-from supersol.scheduling.network import Schedule
-from supersol.scheduling.replan.aim import NEW, Objective, OldPlan
-from supersol.scheduling.replan.in_order import promised
+from supersol.scheduling.network import NEW, Schedule
+from supersol.scheduling.replan.old_plan import Objective, OldPlan, promised
 from supersol.scheduling.replan.search import Replanner
 from supersol.solver.budget import Budget, Progress
 
