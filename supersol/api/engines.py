@@ -16,7 +16,7 @@ ENGINES = ("auto", "repair-mac", "paper")
 
 # The modules whose kernels each kind of work calls. A command compiles all it needs in one pause.
 EXACT_KERNELS = ("supersol.scheduling.exact", "supersol.scheduling.repair.smallest")
-REPAIR_KERNELS = ("supersol.scheduling.repair",)
+REPAIR_KERNELS = ("supersol.scheduling.repair", "supersol.scheduling.graph.repairs")
 REPLAN_KERNELS = (
     *REPAIR_KERNELS,
     *EXACT_KERNELS,

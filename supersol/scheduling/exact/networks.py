@@ -70,7 +70,7 @@ def proved_at_once(query: NetworkQuery, budget: Budget) -> Result[Schedule] | No
 def with_repairs(query: NetworkQuery, found: Result, budget: Budget, may_fail: bool) -> Result:
     """Finding a repair that is known to exist is quick. Proving that there is none may not be."""
     assert found.values is not None
-    if may_fail:
+    if may_fail or not query.network.features <= HONOURED:
         from supersol.scheduling.repair.verdicts import repairs_of
 
         listed = repairs_of(query.network, found.values, budget)

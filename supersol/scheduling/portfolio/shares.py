@@ -58,8 +58,10 @@ class Slot:
 
 def heuristic_kernels(network: Network, counting: bool) -> list[str]:
     """The modules to compile, beside those of the exact search."""
-    modules = ["supersol.scheduling.lns", *local.modules(network, counting)]
+    helper = "lns" if network.features <= HONOURED else "graph.repairs"
+    modules = [f"supersol.scheduling.{helper}", *local.modules(network, counting)]
     if lower_bound(network.plain()) <= (unbound := unbound_until(network)):
+        modules += ["supersol.scheduling.lns"]
         modules += local.modules(within(network, unbound), counting)
     return list(dict.fromkeys(modules))
 

@@ -12,6 +12,7 @@ from supersol.scheduling.repair.fewest import (
     Moves,
     Promises,
 )
+from supersol.scheduling.repair.waiting import LeastRepairs, needs_waiting
 from supersol.solver.budget import Budget
 
 EFFORT = 50_000_000
@@ -37,6 +38,9 @@ def choose_repair(
 
     `listed` is a valid repair that keeps the first of these. The choice is never worse.
     """
+    if needs_waiting(network):
+        ((least, _),) = LeastRepairs(network, schedule).find([delays])
+        return Choice(least, True, True)
     search = FewestMoves(network, schedule, delays, budget)
     for promises in [*wishes, {}]:
         search.set_limits(schedule.horizon, promises)

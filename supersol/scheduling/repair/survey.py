@@ -1,15 +1,20 @@
 """The fewest moves for many breaks of one schedule, on one allowance of effort."""
 
+from collections.abc import Iterable
 from itertools import chain
 
+from supersol.csp.restrictions import Break
 from supersol.scheduling.network import NEVER, Network, Schedule
 from supersol.scheduling.repair.fewest import NOTHING_KNOWN, FewestMoves
 from supersol.scheduling.repair.verdicts import Verdicts
+from supersol.scheduling.repair.waiting import NO_REPAIR, LeastRepairs, needs_waiting
 from supersol.solver.budget import Budget
 
 EFFORT = 100_000_000
 LEAST_SHARE = 20_000
 """With less than this, a search seldom gets as far as a first repair."""
+MOST_MOVES = 1_000_000
+"""In all the repairs that are worked out by waiting."""
 
 
 def survey(
@@ -20,6 +25,10 @@ def survey(
     if not unsettled:
         return known, {}
     within = {broken: known[broken] for broken in sorted(unsettled, key=len)}
+    if needs_waiting(network):
+        return _by_waiting(
+            LeastRepairs(network, schedule._replace(promises=())), known, within, budget
+        )
     search = FewestMoves(network, schedule, chain.from_iterable(within), budget)
     search.set_limits(schedule.horizon)
     start = search.effort
@@ -30,6 +39,21 @@ def survey(
         search.set_limits(NEVER)
         _improve(search, past, left)
     return known | within, past
+
+
+def _by_waiting(
+    repairs: LeastRepairs, known: Verdicts, breaks: Iterable[Break], budget: Budget
+) -> tuple[Verdicts, Verdicts]:
+    within, past, moves = dict(known), {}, 0
+    for broken in breaks:
+        if moves > MOST_MOVES or budget.out_of_time:
+            break
+        ((least, in_time),) = repairs.find([repairs.delays(broken)])
+        within[broken] = least if in_time else NO_REPAIR
+        if within[broken].moves is None:
+            past[broken] = least
+        moves += least.others or 0
+    return within, past
 
 
 def _improve(search: FewestMoves, answers: Verdicts, effort: int) -> None:

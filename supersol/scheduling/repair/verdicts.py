@@ -18,6 +18,7 @@ from supersol.scheduling.repair.fewest import (
     promises_of,
 )
 from supersol.scheduling.repair.smallest import smallest_repairs
+from supersol.scheduling.repair.waiting import LeastRepairs, needs_waiting
 from supersol.solver.budget import Budget
 
 Verdicts = dict[Break, Fewest]
@@ -71,6 +72,8 @@ def decide(
 ) -> Verdicts:
     assigned, b = network.assigned(schedule.choices), network.b
     verdicts = dict.fromkeys(assigned.breaks() if breaks is None else breaks, NOTHING_KNOWN)
+    if needs_waiting(network):
+        return LeastRepairs(network, schedule).within(verdicts, b)
     queues = Counter(options[0].machine for options in assigned.options)
     if verdicts and max(queues.values()) <= SHORT_QUEUE:
         shallow = network if len(network) <= FEW else replace(network, b=min(b, SHALLOW))
