@@ -142,29 +142,31 @@ class Overtime(NamedTuple):
             raise InputError("--shift and --holiday need a plan with a calendar; add --start")
         # A dated shift adds nothing to a shop that never stops.
         shifts = self.shifts if own.shifts or not all(each.on for each in self.shifts) else ()
-        holidays = {*own.holidays, *self.holidays}
+        holidays = [*own.holidays, *self.holidays]
         for each in (*self.shifts, *(each for _, each in self.own_shifts)):
             if each.on in holidays:
                 warn(f"--shift: {each.on} is a holiday, so nothing works then")
         on_clock = on_clock or own.on_clock or bool(self.own_shifts)
         return replace(
             own, shifts=_joined(own.shifts, shifts), holidays=holidays, on_clock=on_clock
-        )  # type: ignore[arg-type]
+        )
 
     def shop(self, shop: JobShop, old: Calendar) -> JobShop:
         """`shop` has the new calendar. A machine whose own shifts include all of the shop's takes
         the shop's new shifts too."""
-        apart = []
-        for kind in ("machine", "resource") if self.shifts else ():
+        new, apart, before = [each for each in self.shifts if each not in old.shifts], [], shop
+        for kind in ("machine", "resource") if new else ():
             for entry in _entries(shop, kind).values():
                 if entry.shifts and not isinstance(entry.shifts, str):
                     if {*old.shifts} <= {*entry.shifts}:
-                        shifts = _joined(entry.shifts, self.shifts)
+                        shifts = _joined(entry.shifts, new)
                         shop = with_entry(shop, kind, entry.name, shifts=shifts)
                     else:
                         apart.append(entry.name)
+        if new and not shop.calendar.shifts and shop is before:
+            warn("--shift adds nothing, since the shop already works at all hours")
         if apart:
-            example = f"{apart[0]}={self.shifts[0]}"
+            example = f"{apart[0]}={new[0]}"
             warn(f"--shift leaves out {listed(apart)}, whose hours differ; add {example!r}")
         for name, shift in self.own_shifts:
             shop = _with_own_shift(shop, unit_named(shop, name, "--shift"), shift)

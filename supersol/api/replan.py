@@ -191,7 +191,7 @@ class _Rest:
         dates = [date_to_meet(job) for job in shop.jobs]
         times = {*times_of(old), *promises.values(), horizon, *filter(None, dates)}
         times |= {was.start for was in known.planned.values()}
-        self.encoding = encoding = encode(shop, settings, map(abs, times))
+        self.encoding = encoding = encode(shop, settings, times)
         check_break_count(encoding.network)
         self._asked = old.settings.horizon and moment(old.settings.horizon, True)
         network = encoding.network

@@ -120,7 +120,7 @@ class Updated:
         return now
 
     def _snapped(self, time: Time, others: Iterable[Time]) -> Time:
-        near = (other for other in others if self._old.unit and abs(other - time) < ROUNDING)
+        near = (other for other in others if self._old.unit and -ROUNDING < other - time < ROUNDING)
         return next(near, time)
 
     def _take_rows(self, rows: list[PlacedProgress]) -> None:

@@ -117,7 +117,8 @@ def _fitted(
         run, machine = runs[at], units_of(shop, runs[at].machine, ())
         end = min([run.end or 0, *(limit[key] for key in (at, *machine) if key in limit)])
         runs[at] = run = run._replace(start=min(run.start, end), end=end)
-        for key in (*machine, *steps_before(shop, earlier, at)):
+        waiting: list[Position | Unit] = [*machine, *steps_before(shop, earlier, at)]
+        for key in waiting:
             limit[key] = min(run.start, limit.get(key, run.start))
     return runs
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 from difflib import SequenceMatcher
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from supersol.errors import InputError
 from supersol.jobshop.changes import with_entry, with_machines_of, with_operations
@@ -11,6 +11,7 @@ from supersol.jobshop.exported_progress import take_progress
 from supersol.jobshop.instance import Job, JobShop, Label, Operation, Resource
 from supersol.jobshop.order_book import OrderBook, StepProgress
 from supersol.jobshop.settings import Position
+from supersol.jobshop.shifts import Shift
 from supersol.jobshop.situation import Situation
 from supersol.jobshop.units import Time, plain
 
@@ -121,10 +122,10 @@ def _pairs(old: Sequence[Operation], fresh: Sequence[Operation]) -> dict[int, in
         index = {op.step: at for at, op in enumerate(old)}
         return {at: index.pop(op.step) for at, op in enumerate(fresh) if op.step in index}
     # With no step numbers, go by names and machines, and from the end, which both lists share.
-    keys = [[op.name or op.machine for op in reversed(route)] for route in (old, fresh)]
+    was, now = [[op.name or op.machine for op in reversed(route)] for route in (old, fresh)]
     return {
         len(fresh) - 1 - new: len(old) - 1 - at
-        for _, first, last, *others in SequenceMatcher(None, *keys, autojunk=False).get_opcodes()
+        for _, first, last, *others in SequenceMatcher(None, was, now, autojunk=False).get_opcodes()
         for at, new in zip(range(first, last), range(*others), strict=False)
     }
 
@@ -197,7 +198,10 @@ def _edit(shop: JobShop, old: Operation, new: Operation) -> str | None:
 
 def _with_overtime_of(old: Sequence[_R], fresh: Sequence[_R]) -> tuple[_R, ...]:
     """An export knows nothing of the dated shifts that an earlier replan was given."""
-    dated = {each.name: [s for s in each.shifts if getattr(s, "on", None)] for each in old}
+    dated: dict[Label, Any] = {
+        each.name: [shift for shift in each.shifts if isinstance(shift, Shift) and shift.on]
+        for each in old
+    }
     return tuple(
         replace(each, shifts=tuple(dict.fromkeys([*each.shifts, *dated[each.name]])))
         if dated.get(each.name) and each.shifts != "always"

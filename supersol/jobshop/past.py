@@ -76,13 +76,14 @@ class Past:
         return with_machines_of(self._shop, shop, always=bool(shop.equipment))
 
     def paused(self) -> list[Position]:
-        """Those that a stop has made longer, and that have no actual end."""
-        return [
-            at
-            for at, (start, end, machine, held, work) in self.spans.items()
-            if end > self._shop.hours(machine, held).end(start, work)
-            and not ((run := self._known.runs.get(at)) and run.end is not None)
-        ]
+        """Those that a stop makes longer, unless they have ended as the old plan or a report said."""
+        known, paused = self._known, []
+        for at, (start, end, machine, held, work) in self.spans.items():
+            run, old = known.runs.get(at), known.planned.get(at)
+            settled = (run and run.end is not None) or (old and old.end == end <= self._shop.now)
+            if not settled and end > self._shop.hours(machine, held).end(start, work):
+                paused.append(at)
+        return paused
 
     def _begin(self, position: Position, run: Run) -> None:
         shop, hours = self._shop, working(self._shop, run.machine, run.held)
