@@ -76,7 +76,7 @@ class Past:
         return with_machines_of(self._shop, shop, always=bool(shop.equipment))
 
     def paused(self) -> list[Position]:
-        """Those that a stop makes longer, unless they have ended as the old plan or a report said."""
+        """Those that a stop makes longer, unless they ended as a report or the old plan said."""
         known, paused = self._known, []
         for at, (start, end, machine, held, work) in self.spans.items():
             run, old = known.runs.get(at), known.planned.get(at)

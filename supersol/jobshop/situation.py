@@ -105,8 +105,13 @@ class Situation:
                 if fact is None or fact.duration != op.duration:
                     fact = _fact_in(shop, op, at in cut_short)
                 given[at], held = fact.given, fact.held
-                usual = way_of(shop, fact.given, machine, held)[0]
-                duration = duration if usual is None else usual
+                times = [each.duration for each in shop.options_taking(given[at], machine, held)]
+                if (
+                    len(times) > 1
+                    and (work := working(shop, machine, held).worked(start, end)) in times
+                ):
+                    times = [work]
+                duration = times[0] if times else duration
                 if fact.reported:
                     runs[at] = Run(start, machine, held, fact.end, fact.work, fact.expected)
             planned[at] = Planned(start, end, machine, held, duration, rank, at)
