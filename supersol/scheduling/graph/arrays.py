@@ -11,6 +11,7 @@ from supersol.scheduling.down_times import DownTimes, load_down_times
 from supersol.scheduling.network import Due, Network, Option, Schedule
 
 HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
+HONOURED |= {"wait"}
 MAX_PUSHES = 62
 MAX_CELLS = 400_000
 
@@ -20,6 +21,7 @@ class NetworkArrays(Struct):
 
     release: Vec[int]
     started: Vec[bool]
+    wait: Vec[int]
     first_option: Vec[int32]
     machine: Vec[int32]
     length: Vec[int]
@@ -50,6 +52,7 @@ def tabulate(arrays: NetworkArrays, network: Network) -> None:
         dues[due.task].append(due)
     arrays.release.load(network.release)
     arrays.started.load(task in network.started for task in range(len(network)))
+    arrays.wait.load(network.waits)
     arrays.first_option.load(offsets(network.options))
     arrays.machine.load([on.machine for on in options])
     arrays.length.load([on.length for on in options])

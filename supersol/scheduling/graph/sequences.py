@@ -158,8 +158,8 @@ def allocate(graph: Graph) -> None:
         final = arrays.first_successor[task] == arrays.first_successor[task + 1]
         graph.nodes[task].judged = final or arrays.first_due[task] < arrays.first_due[task + 1]
         for at in range(arrays.first_successor[task], arrays.first_successor[task + 1]):
-            add_arc(graph.arcs_out[task], arrays.successor[at], NOBODY, NOBODY, 0)
-            add_arc(graph.arcs_in[arrays.successor[at]], task, NOBODY, NOBODY, 0)
+            add_arc(graph.arcs_out[task], arrays.successor[at], NOBODY, NOBODY, arrays.wait[task])
+            add_arc(graph.arcs_in[arrays.successor[at]], task, NOBODY, NOBODY, arrays.wait[task])
 
 
 @kernel

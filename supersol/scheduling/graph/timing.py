@@ -42,7 +42,7 @@ LOOK_BACK = 3
 
 @kernel
 def promise_of(graph: Graph, task: int) -> int:
-    return graph.cells[task * graph.width + graph.arrays.pushes].end
+    return graph.cells[task * graph.width + graph.arrays.pushes].end + graph.arrays.wait[task]
 
 
 @kernel
@@ -168,17 +168,18 @@ def slack_of(graph: Graph, task: int) -> int:
 
 @kernel
 def _deadline(graph: Graph, task: int) -> int:
-    """How late its promise can be before something gets worse, or it meets the next stop."""
+    """How late it can end before something gets worse, or it meets the next stop."""
     arrays, node, end = graph.arrays, graph.nodes[task], NEVER
     if node.judged:
         for at in range(arrays.first_due[task], arrays.first_due[task + 1]):
             end = min(end, arrays.due_time[at])
         if arrays.first_successor[task] == arrays.first_successor[task + 1]:
             end = min(end, graph.deadline)
+        end -= arrays.wait[task]
     if graph.strict:
         return end
     stop = node.early.until if node.early.until >= node.start else NEVER
-    return max(min(end, stop), promise_of(graph, task))
+    return max(min(end, stop), promise_of(graph, task) - arrays.wait[task])
 
 
 @kernel

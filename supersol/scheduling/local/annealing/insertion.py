@@ -159,7 +159,8 @@ def _place(arrays: NetworkArrays, state: Insertion, task: int, ready: int) -> No
     for resource in held:
         _occupy(arrays, state, resource, start, end)
     promise = end_of(arrays, held, start, arrays.length[chosen] + arrays.delay[chosen])
-    state.ready[task] = promise if state.cautious else end
+    promise += arrays.wait[task]
+    state.ready[task] = promise if state.cautious else end + arrays.wait[task]
     built = state.built
     built.options[task], built.starts[task], built.promises[task] = chosen, start, promise
     state.placed += 1

@@ -57,6 +57,15 @@ def _is_free(graph: Graph, task: int) -> bool:
 
 
 @kernel
+def _job_ready(graph: Graph, task: int) -> int:
+    ready = graph.arrays.release[task]
+    for arc in graph.arcs_in[task]:
+        if arc.resource == NOBODY and arc.jumper == NOBODY:
+            ready = max(ready, graph.cells[arc.task * graph.width].end + arc.lag)
+    return ready
+
+
+@kernel
 def _take_option(graph: Graph, trial: Trial, task: int, place: int, option: int) -> None:
     trial.held.size = 0
     trial.held.push(graph.arrays.machine[option])
@@ -104,7 +113,8 @@ def _drag(graph: Graph, trial: Trial, moves: Moves, task: int, time: int) -> Non
     moves.chain.size = moves.targets.size = 0
     while True:
         other = _job_neighbour(graph, task, later)
-        time += nodes[task].length if later else -nodes[other].length
+        first = task if later else other
+        time += (nodes[first].length + graph.arrays.wait[first]) * (1 if later else -1)
         if other == task or (time <= nodes[other].start) == later:
             break
         moves.chain.push(other)
@@ -251,9 +261,7 @@ def _go_into_gaps(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
     """Put the task into a gap, on any of its machines, and so too the rest of its job that it then
     holds up, or that is new."""
     arrays, nodes, random, old = graph.arrays, graph.nodes, moves.random, trial.old
-    ready, share = arrays.release[task], (2 + draw(random, 12)) / 10
-    for at in range(arrays.first_predecessor[task], arrays.first_predecessor[task + 1]):
-        ready = max(ready, graph.cells[arrays.predecessor[at] * graph.width].end)
+    ready, share = _job_ready(graph, task), (2 + draw(random, 12)) / 10
     if draw(random, 2) and old.starts[task] >= 0:
         ready = max(ready, nodes[task].start + draw(random, 1 + int(min(3 * trial.span, 1e9))))
     moves.chain.size = moves.targets.size = 0
@@ -266,7 +274,7 @@ def _go_into_gaps(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
         moves.chain.push(task)
         moves.chain.push(chosen)
         moves.targets.push(_place_at(graph, start))
-        after, ready = _job_neighbour(graph, task, True), end
+        after, ready = _job_neighbour(graph, task, True), end + arrays.wait[task]
         if after == task or (nodes[after].start >= end and old.starts[after] >= end):
             break
         task = after

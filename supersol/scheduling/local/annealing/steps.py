@@ -101,7 +101,7 @@ def _load(state: Annealer) -> None:
             move_to(graph, trial, task, graph.nodes[task].place, True)
     for place in range(len(graph.order) - 1, -1, -1):
         task = graph.order[place]
-        promise = promises[task] if len(promises) else NEVER
+        promise = promises[task] - graph.arrays.wait[task] if len(promises) else NEVER
         graph.cells[task * graph.width + graph.arrays.pushes].end = promise
         list_pushes(graph, task, True)
         if len(promises) == 0:
