@@ -12,6 +12,7 @@ from supersol.scheduling.network import Due, Network, Option, Schedule
 
 HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
 HONOURED |= {"wait"}
+HONOURED |= {"unlimited"}
 MAX_PUSHES = 62
 MAX_CELLS = 400_000
 
@@ -39,6 +40,7 @@ class NetworkArrays(Struct):
     down: DownTimes
     steady: Vec[bool]
     """For each resource, whether it never stops."""
+    unlimited: Vec[bool]
     overrun: bool
     pushes: int
     stacked: int
@@ -68,6 +70,7 @@ def tabulate(arrays: NetworkArrays, network: Network) -> None:
     arrays.finals.load(task for task, after in enumerate(network.successors) if not after)
     load_down_times(arrays.down, network)
     arrays.steady.load(not stops for stops in network.down)
+    arrays.unlimited.load(at in network.unlimited for at in range(network.machine_count))
     arrays.overrun = network.overrun
     arrays.pushes, arrays.stacked = pushes_allowed(network), stacked_overruns(network)
 

@@ -232,6 +232,8 @@ def _link(graph: Graph, task: int) -> None:
     graph.touched.push(task)
     graph.leading.push(task)
     for resource in graph.held[task]:
+        if graph.arrays.unlimited[resource]:
+            continue
         sequence, at = graph.sequences[resource], position(graph, resource, graph.nodes[task].place)
         sequence.push(task)
         for index in range(len(sequence) - 1, at, -1):

@@ -157,7 +157,8 @@ def _place(arrays: NetworkArrays, state: Insertion, task: int, ready: int) -> No
             least, chosen, start, end = cost, option, since, until
             copy_tasks(state.trying, held)
     for resource in held:
-        _occupy(arrays, state, resource, start, end)
+        if not arrays.unlimited[resource]:
+            _occupy(arrays, state, resource, start, end)
     promise = end_of(arrays, held, start, arrays.length[chosen] + arrays.delay[chosen])
     promise += arrays.wait[task]
     state.ready[task] = promise if state.cautious else end + arrays.wait[task]

@@ -165,7 +165,7 @@ def _block_pair(graph: Graph, moves: Moves, task: int) -> tuple[int, int]:
         return task, task
     inner = end - step * int((abs(end - at) + 2) ** uniform(random))
     one, other = task_at(graph, resource, end), task_at(graph, resource, inner)
-    if not _is_critical(graph, moves, other):
+    if not (_is_critical(graph, moves, one) and _is_critical(graph, moves, other)):
         return task, task
     return (one, other) if draw(random, 2) else (other, one)
 
