@@ -1,18 +1,19 @@
 """A network as flat arrays that kernels can read."""
 
-from collections.abc import Iterable, Sized
-from itertools import accumulate, chain
+from collections.abc import Iterable, Sequence, Sized
+from itertools import accumulate, chain, groupby
 from operator import sub
 
 import numpy as np
 
 from supersol.compiled.structs import Struct, Vec, int32
 from supersol.scheduling.down_times import DownTimes, load_down_times
-from supersol.scheduling.network import Due, Network, Option, Schedule
+from supersol.scheduling.network import NEVER, Due, Network, Option, Schedule
 
 HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
 HONOURED |= {"wait"}
 HONOURED |= {"unlimited"}
+HONOURED |= {"needs"}
 MAX_PUSHES = 62
 MAX_CELLS = 400_000
 
@@ -28,6 +29,14 @@ class NetworkArrays(Struct):
     length: Vec[int]
     delay: Vec[int]
     movable: Vec[bool]
+    first_need: Vec[int32]
+    """By option. A run of equal requirements is one need, for `units` of its candidates."""
+    units: Vec[int32]
+    first_candidate: Vec[int32]
+    candidate: Vec[int32]
+    first_usual: Vec[int32]
+    usual: Vec[int32]
+    """By option: different resources that meet its needs, for when a greedy choice finds none."""
     first_predecessor: Vec[int32]
     predecessor: Vec[int32]
     first_successor: Vec[int32]
@@ -41,6 +50,7 @@ class NetworkArrays(Struct):
     steady: Vec[bool]
     """For each resource, whether it never stops."""
     unlimited: Vec[bool]
+    never: int
     overrun: bool
     pushes: int
     stacked: int
@@ -60,6 +70,7 @@ def tabulate(arrays: NetworkArrays, network: Network) -> None:
     arrays.length.load([on.length for on in options])
     arrays.delay.load([on.delay for on in options])
     arrays.movable.load([on.movable for on in options])
+    _tabulate_needs(arrays, options)
     arrays.first_predecessor.load(offsets(network.predecessors))
     arrays.predecessor.load(chain.from_iterable(network.predecessors))
     arrays.first_successor.load(offsets(network.successors))
@@ -71,8 +82,40 @@ def tabulate(arrays: NetworkArrays, network: Network) -> None:
     load_down_times(arrays.down, network)
     arrays.steady.load(not stops for stops in network.down)
     arrays.unlimited.load(at in network.unlimited for at in range(network.machine_count))
+    arrays.never = NEVER
     arrays.overrun = network.overrun
     arrays.pushes, arrays.stacked = pushes_allowed(network), stacked_overruns(network)
+
+
+def _tabulate_needs(arrays: NetworkArrays, options: list[Option]) -> None:
+    kinds = {on.needs for on in options}
+    runs = {needs: [(each, len([*run])) for each, run in groupby(needs)] for needs in kinds}
+    usual = {needs: one_of_each(needs) for needs in kinds}
+    rows = [runs[on.needs] for on in options]
+    arrays.first_need.load(offsets(rows))
+    arrays.units.load(units for row in rows for _, units in row)
+    arrays.first_candidate.load(offsets(choice for row in rows for choice, _ in row))
+    arrays.candidate.load(each for row in rows for choice, _ in row for each in choice)
+    arrays.first_usual.load(offsets(on.needs for on in options))
+    arrays.usual.load(chain.from_iterable(usual[on.needs] for on in options))
+
+
+def one_of_each(needs: Sequence[Sequence[int]]) -> tuple[int, ...]:
+    """A different resource for each requirement, by augmenting paths."""
+    meets: dict[int, int] = {}
+
+    def assign(need: int, seen: set[int]) -> bool:
+        for resource in sorted(needs[need], key=meets.__contains__):
+            if resource not in seen:
+                seen.add(resource)
+                if resource not in meets or assign(meets[resource], seen):
+                    meets[resource] = need
+                    return True
+        return False
+
+    for need in range(len(needs)):
+        assign(need, set())
+    return tuple(sorted(meets, key=meets.__getitem__))
 
 
 def offsets(rows: Iterable[Sized]) -> Iterable[int]:

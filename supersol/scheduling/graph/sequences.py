@@ -6,8 +6,9 @@ so no move can make a cycle. An extra task, numbered after the others, opens and
 sequence.
 """
 
+import math
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, pairwise, repeat
 from operator import add
 
 from supersol.compiled.kernels import kernel
@@ -119,7 +120,8 @@ def write_listing(
     order: Sequence[int] | None = None,
     promises: Sequence[int] = (),
 ) -> None:
-    held = [(option.machine,) for option in network.chosen(schedule.choices)]
+    holding = zip(network.chosen(schedule.choices), schedule.held or repeat(()), strict=False)
+    held = [(option.machine, *others) for option, others in holding]
     listing.order.load(start_order(network, schedule) if order is None else order)
     listing.options.load(map(add, graph.arrays.first_option.tolist(), schedule.choices))
     listing.first_held.load(offsets(held))
@@ -132,7 +134,11 @@ def write_listing(
 def read_listing(listing: Listing, graph: Graph, network: Network) -> Schedule:
     promises, choices = listing.promises.tolist(), choices_of(graph.arrays, listing.options)
     promised = [promises[due.task] for due in network.due]
-    return Schedule(listing.starts.tolist(), choices, max(promises, default=0), promised)
+    held: list[tuple[int, ...]] = []
+    if "needs" in network.features:
+        resources, bounds = listing.held.tolist(), pairwise(listing.first_held.tolist())
+        held = [tuple(resources[first + 1 : stop]) for first, stop in bounds]
+    return Schedule(listing.starts.tolist(), choices, max(promises, default=0), promised, held)
 
 
 @kernel
@@ -283,6 +289,49 @@ def copy_tasks(source: Vec[int32], target: Vec[int32]) -> None:
     target.resize(len(source))
     for at in range(len(source)):
         target[at] = source[at]
+
+
+@kernel
+def list_held(held: Vec[Vec[int32]], listing: Listing) -> None:
+    listing.held.size = listing.first_held.size = 0
+    for resources in held:
+        listing.first_held.push(len(listing.held))
+        for resource in resources:
+            listing.held.push(resource)
+    listing.first_held.push(len(listing.held))
+
+
+@kernel
+def holds(held: Vec[int32], resource: int) -> bool:
+    found = False
+    for each in held:
+        found |= each == resource
+    return found
+
+
+@kernel
+def take_best(arrays: NetworkArrays, need: int, costs: Vec[float], held: Vec[int32]) -> None:
+    """Add the candidates that cost least and are not held yet, as many as are needed or left."""
+    first = arrays.first_candidate[need]
+    for at in range(len(costs)):
+        costs[at] = math.inf if holds(held, arrays.candidate[first + at]) else costs[at]
+    for _ in range(arrays.units[need]):
+        best = 0
+        for at in range(1, len(costs)):
+            best = at if costs[at] < costs[best] else best
+        if costs[best] < math.inf:
+            held.push(arrays.candidate[first + best])
+            costs[best] = math.inf
+
+
+@kernel
+def complete(arrays: NetworkArrays, option: int, held: Vec[int32]) -> None:
+    """If the first needs took all that could meet a later one, take the usual resources."""
+    first, stop = arrays.first_usual[option], arrays.first_usual[option + 1]
+    if len(held) <= stop - first:
+        held.size = 1
+        for at in range(first, stop):
+            held.push(arrays.usual[at])
 
 
 @kernel

@@ -4,10 +4,19 @@ It only estimates. Each task is padded with its delay's share of b + 1 gaps, and
 to lie a whole delay past the end. That is enough to compare orders of jobs.
 """
 
+import math
+
 from supersol.compiled.kernels import entry, kernel
 from supersol.compiled.structs import Struct, Vec, int32
 from supersol.scheduling.graph.arrays import NetworkArrays
-from supersol.scheduling.graph.sequences import NOBODY, Listing, copy_tasks
+from supersol.scheduling.graph.sequences import (
+    NOBODY,
+    Listing,
+    complete,
+    copy_tasks,
+    list_held,
+    take_best,
+)
 from supersol.scheduling.graph.times import end_of, first_fit
 from supersol.scheduling.local.annealing.steps import Annealer
 from supersol.scheduling.local.annealing.trials import Prices
@@ -43,7 +52,10 @@ class Insertion(Struct):
     """When each task's successors may start, or NOBODY until it is placed."""
     pending: Vec[int32]
     trying: Vec[int32]
+    pair: Vec[int32]
     alone: Vec[int32]
+    costs: Vec[float]
+    starts: Vec[int]
     held: Vec[Vec[int32]]
     placed: int
     work: int
@@ -69,8 +81,8 @@ def _clear(arrays: NetworkArrays, state: Insertion) -> None:
 
 
 @kernel
-def _first_gap(gaps: Vec[Gap], start: int, end: int) -> int:
-    """The first that is long enough, and ends late enough."""
+def _first_gap(gaps: Vec[Gap], end: int, length: int) -> int:
+    """The first that ends late enough, and is long enough."""
     low, high = 0, len(gaps) - 1
     while low < high:
         middle = (low + high) >> 1
@@ -78,7 +90,7 @@ def _first_gap(gaps: Vec[Gap], start: int, end: int) -> int:
             low = middle + 1
         else:
             high = middle
-    while gaps[low].until - gaps[low].since < end - start:
+    while gaps[low].until - gaps[low].since < length:
         low += 1
     return low
 
@@ -94,12 +106,14 @@ def _clear_of_down_times(arrays: NetworkArrays, held: Vec[int32], option: int, r
 
 
 @kernel
-def _fit(arrays: NetworkArrays, state: Insertion, option: int, ready: int) -> tuple[int, int]:
-    """The first start at which all of `state.trying` are free, and the padded end."""
-    held, padded = state.trying, arrays.length[option] + state.padding[option]
+def _fit(
+    arrays: NetworkArrays, state: Insertion, held: Vec[int32], task: int, option: int, ready: int
+) -> tuple[int, int]:
+    """The first start at which all the resources are free, and the padded end."""
+    padded = arrays.length[option] + state.padding[option]
     if len(held) == 1 and arrays.steady[held[0]]:
         gaps = state.gaps[held[0]]
-        start = max(ready, gaps[_first_gap(gaps, ready, ready + padded)].since)
+        start = max(ready, gaps[_first_gap(gaps, ready + padded, padded)].since)
         state.work += 1
         return start, start + padded
     while True:
@@ -107,10 +121,52 @@ def _fit(arrays: NetworkArrays, state: Insertion, option: int, ready: int) -> tu
         end = end_of(arrays, held, start, padded)
         for resource in held:
             gaps = state.gaps[resource]
-            ready = max(ready, gaps[_first_gap(gaps, start, end)].since)
+            ready = max(ready, gaps[_first_gap(gaps, end, padded)].since)
         state.work += 2 * len(held)
         if ready == start:
             return start, end
+
+
+@kernel
+def _weigh(
+    arrays: NetworkArrays, state: Insertion, task: int, option: int, need: int, ready: int
+) -> None:
+    """Cost each candidate by when the task could end with it. Of those that tie, the one that has
+    been idle least leaves the most room."""
+    pair, state.costs.size, state.starts.size = state.pair, 0, 0
+    for at in range(arrays.first_candidate[need], arrays.first_candidate[need + 1]):
+        pair.size = 0
+        if (
+            not arrays.unlimited[arrays.machine[option]]
+            or not arrays.steady[arrays.machine[option]]
+        ):
+            pair.push(arrays.machine[option])
+        pair.push(arrays.candidate[at])
+        start, end = _fit(arrays, state, pair, task, option, ready)
+        gaps = state.gaps[arrays.candidate[at]]
+        state.costs.push(end - 1 / (2 + start - gaps[_first_gap(gaps, end, 0)].since))
+        state.starts.push(start)
+
+
+@kernel
+def _staff(
+    arrays: NetworkArrays, state: Insertion, task: int, option: int, ready: int
+) -> tuple[int, int]:
+    """Choose `state.trying` for an option, and give its start and padded end. Several resources are
+    chosen again from the time when the last of them is free, until all are free at once."""
+    trying = state.trying
+    while True:
+        trying.resize(1)
+        trying[0], later = arrays.machine[option], ready
+        for need in range(arrays.first_need[option], arrays.first_need[option + 1]):
+            _weigh(arrays, state, task, option, need, ready)
+            take_best(arrays, need, state.costs, trying)
+            for at in range(len(state.costs)):
+                later = max(later, state.starts[at] * (state.costs[at] == math.inf))
+        complete(arrays, option, trying)
+        if later == ready or len(trying) <= 2 or later >= arrays.never:
+            return _fit(arrays, state, trying, task, option, later if len(trying) <= 2 else ready)
+        ready = later
 
 
 @kernel
@@ -125,7 +181,7 @@ def _is_useful(arrays: NetworkArrays, state: Insertion, since: int, until: int) 
 @kernel
 def _occupy(arrays: NetworkArrays, state: Insertion, resource: int, start: int, end: int) -> None:
     gaps, state.alone[0] = state.gaps[resource], resource
-    at = _first_gap(gaps, start, end)
+    at = _first_gap(gaps, end, 0)
     room_before = _is_useful(arrays, state, gaps[at].since, start)
     room_after = at == len(gaps) - 1 or _is_useful(arrays, state, end, gaps[at].until)
     if room_before and room_after:
@@ -149,9 +205,7 @@ def _place(arrays: NetworkArrays, state: Insertion, task: int, ready: int) -> No
         padded = arrays.length[option] + state.padding[option]
         if chosen != NOBODY and ready + padded * THRIFT >= least:
             continue
-        state.trying.resize(1)
-        state.trying[0] = arrays.machine[option]
-        since, until = _fit(arrays, state, option, ready)
+        since, until = _staff(arrays, state, task, option, ready)
         cost = until + padded * (THRIFT - 1)
         if chosen == NOBODY or cost < least:
             least, chosen, start, end = cost, option, since, until
@@ -227,6 +281,7 @@ def anneal_priority(annealer: Annealer, state: Insertion, until: int) -> None:
                 state.least = cost
                 copy_tasks(priority, state.best_priority)
         if graph.effort >= until or count < 2:
+            list_held(state.held, state.built)
             return
         most = current + tolerance(random, annealer.temperature)
         source = first + draw(random, count)

@@ -2,7 +2,16 @@
 
 from supersol.compiled.kernels import kernel
 from supersol.compiled.structs import Struct, Vec, int32
-from supersol.scheduling.graph.sequences import NOBODY, Graph, position, task_at
+from supersol.scheduling.graph.sequences import (
+    NOBODY,
+    Graph,
+    complete,
+    copy_tasks,
+    holds,
+    position,
+    take_best,
+    task_at,
+)
 from supersol.scheduling.graph.times import first_fit
 from supersol.scheduling.local.annealing.trials import Trial, move, move_to, save
 from supersol.scheduling.local.xorshift import Xorshift, draw, uniform
@@ -13,7 +22,11 @@ FAVOUR = 0.1
 REPLAN = 0.45
 OTHER_OPTION = 0.35
 EXCHANGE = 0.4
+OTHER_RESOURCE = 0.2
+RESTAFF = 0.5
 """Chances, each among the moves that are left to choose from."""
+DOUBT = 0.3
+"""The most that chance adds to the cost of a candidate, in lengths of a usual task."""
 TABU_SIZE, TENURE = 1 << 12, 5
 
 
@@ -33,6 +46,8 @@ class Moves(Struct):
     """By a hash of two tasks: until how many moves are kept, they may not swap back."""
     kept: int
     pair: int
+    pair_held: Vec[int32]
+    costs: Vec[float]
     chain: Vec[int32]
     targets: Vec[int]
     """The tasks that `_drag` takes along, and the times that they go to."""
@@ -66,10 +81,96 @@ def _job_ready(graph: Graph, task: int) -> int:
 
 
 @kernel
-def _take_option(graph: Graph, trial: Trial, task: int, place: int, option: int) -> None:
-    trial.held.size = 0
-    trial.held.push(graph.arrays.machine[option])
+def _free_at(graph: Graph, task: int, resource: int, place: int) -> tuple[int, int]:
+    """From when to when a resource is idle around a place, but for the task itself."""
+    at = position(graph, resource, place + (place > graph.nodes[task].place))
+    before, after = task_at(graph, resource, at - 1), task_at(graph, resource, at)
+    before = task_at(graph, resource, at - 2) if before == task else before
+    after = task_at(graph, resource, at + 1) if after == task else after
+    until = graph.nodes[after].start if after < len(graph.order) else NEVER
+    return graph.cells[before * graph.width].end, until
+
+
+@kernel
+def _staff(graph: Graph, trial: Trial, moves: Moves, task: int, place: int, option: int) -> None:
+    """Choose `trial.held`: for each need, whoever would end the task soonest, and hold up least."""
+    arrays, held, pair = graph.arrays, trial.held, moves.pair_held
+    held.resize(1)
+    pair.resize(2)
+    held[0] = pair[0] = arrays.machine[option]
+    for need in range(arrays.first_need[option], arrays.first_need[option + 1]):
+        ready = max(_job_ready(graph, task), _free_at(graph, task, held[0], place)[0])
+        moves.costs.size = 0
+        for at in range(arrays.first_candidate[need], arrays.first_candidate[need + 1]):
+            pair[1] = arrays.candidate[at]
+            since, until = _free_at(graph, task, pair[1], place)
+            end = first_fit(arrays, pair, max(ready, since), arrays.length[option])[1]
+            luck = trial.span * DOUBT * uniform(moves.random)
+            moves.costs.push(end + max(0, end - until) + luck)
+        take_best(arrays, need, moves.costs, held)
+        graph.effort += 2 * len(moves.costs)
+    complete(arrays, option, held)
+
+
+@kernel
+def _take_option(
+    graph: Graph, trial: Trial, moves: Moves, task: int, place: int, option: int
+) -> None:
+    _staff(graph, trial, moves, task, place, option)
     move(graph, trial, task, place, option, graph.nodes[task].waived)
+
+
+@kernel
+def _slot_for(graph: Graph, task: int, resource: int, other: int) -> int:
+    """Where the task holds a resource, if it could hold the other one there. Else NOBODY."""
+    arrays, held, option, slot = graph.arrays, graph.held[task], graph.nodes[task].option, 1
+    for need in range(arrays.first_need[option], arrays.first_need[option + 1]):
+        for _ in range(arrays.units[need]):
+            if held[slot] == resource and not holds(held, other):
+                for at in range(arrays.first_candidate[need], arrays.first_candidate[need + 1]):
+                    if arrays.candidate[at] == other:
+                        return slot
+            slot += 1
+    return NOBODY
+
+
+@kernel
+def _hand_over(graph: Graph, trial: Trial, task: int, resource: int, other: int) -> bool:
+    """Let the task hold another resource in place of one, if it can."""
+    slot = _slot_for(graph, task, resource, other) if _is_free(graph, task) else NOBODY
+    if slot != NOBODY:
+        node = graph.nodes[task]
+        copy_tasks(graph.held[task], trial.held)
+        trial.held[slot] = other
+        move(graph, trial, task, node.place, node.option, node.waived)
+    return slot != NOBODY
+
+
+@kernel
+def _change_resource(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
+    """Give the task to someone else. The two may swap their next few tasks as well."""
+    arrays, random, node = graph.arrays, moves.random, graph.nodes[task]
+    first, stop = arrays.first_need[node.option], arrays.first_need[node.option + 1]
+    first, stop = arrays.first_candidate[first], arrays.first_candidate[stop]
+    resource = graph.held[task][1 + draw(random, len(graph.held[task]) - 1)]
+    other = arrays.candidate[first + draw(random, stop - first)]
+    if not _hand_over(graph, trial, task, resource, other):
+        return
+    mine, theirs = position(graph, resource, node.place), position(graph, other, node.place) + 1
+    before = task_at(graph, other, theirs - 2)
+    if graph.cells[before * graph.width].end > node.start and draw(random, 4):
+        moved = _hand_over(graph, trial, before, other, resource)
+        mine, theirs = mine + moved, theirs - moved
+    while draw(random, 3):
+        one, two = task_at(graph, resource, mine), task_at(graph, other, theirs)
+        if graph.nodes[one].place < graph.nodes[two].place:
+            moved = _hand_over(graph, trial, one, resource, other)
+            theirs += 1
+        else:
+            moved = _hand_over(graph, trial, two, other, resource)
+            mine += 1
+        if not moved:
+            break
 
 
 @kernel
@@ -171,14 +272,14 @@ def _block_pair(graph: Graph, moves: Moves, task: int) -> tuple[int, int]:
 
 
 @kernel
-def _exchange(graph: Graph, trial: Trial, task: int, other: int) -> None:
+def _exchange(graph: Graph, trial: Trial, moves: Moves, task: int, other: int) -> None:
     """Each takes the other's place and machine, if it can."""
     option = _option_on(graph, task, graph.held[other][0])
     other_option = _option_on(graph, other, graph.held[task][0])
     if min(option, other_option) != NOBODY:
         place = graph.nodes[task].place
-        _take_option(graph, trial, task, graph.nodes[other].place, option)
-        _take_option(graph, trial, other, place, other_option)
+        _take_option(graph, trial, moves, task, graph.nodes[other].place, option)
+        _take_option(graph, trial, moves, other, place, other_option)
 
 
 @kernel
@@ -187,9 +288,9 @@ def _change_machine(graph: Graph, trial: Trial, moves: Moves, task: int, option:
     machine, place = graph.arrays.machine[option], _place_at(graph, time)
     other = task_at(graph, machine, position(graph, machine, place))
     if uniform(moves.random) < EXCHANGE and _is_free(graph, other):
-        _exchange(graph, trial, task, other)
+        _exchange(graph, trial, moves, task, other)
     else:
-        _take_option(graph, trial, task, place, option)
+        _take_option(graph, trial, moves, task, place, option)
     graph.nodes[task].floor = 0
 
 
@@ -207,10 +308,13 @@ def _change_turn(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
     node = graph.nodes[task]
     sooner = graph.nodes[other].place < node.place
     if not graph.strict and uniform(moves.random) < EXCHANGE:
-        _exchange(graph, trial, task, other)
+        _exchange(graph, trial, moves, task, other)
     else:
         _drag(graph, trial, moves, task, graph.nodes[other].start)
-        move_to(graph, trial, task, graph.nodes[other].place, node.waived)
+        if len(graph.held[task]) > 1 and uniform(moves.random) < RESTAFF:
+            _take_option(graph, trial, moves, task, graph.nodes[other].place, node.option)
+        else:
+            move_to(graph, trial, task, graph.nodes[other].place, node.waived)
     if sooner and len(trial.placings) and draw(moves.random, 2):
         node.floor = 0
 
@@ -292,7 +396,7 @@ def _take_places(graph: Graph, trial: Trial, moves: Moves) -> None:
         was = graph.nodes[task].place
         if place == NOBODY or (turn < count and place <= was):
             continue
-        _take_option(graph, trial, task, place - (place > was), option)
+        _take_option(graph, trial, moves, task, place - (place > was), option)
         now, targets[index] = graph.nodes[task].place, NOBODY
         for other in range(count):
             if targets[other] != NOBODY:
@@ -303,11 +407,13 @@ def _take_places(graph: Graph, trial: Trial, moves: Moves) -> None:
 
 
 @kernel
-def _go_back(graph: Graph, trial: Trial, task: int) -> None:
+def _go_back(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
     start, node = trial.old.starts[task], graph.nodes[task]
     if start >= graph.arrays.release[task] and trial.change[task] >= 0:
         place = _place_at(graph, start)
-        _take_option(graph, trial, task, place - (place > node.place), trial.old.options[task])
+        _take_option(
+            graph, trial, moves, task, place - (place > node.place), trial.old.options[task]
+        )
         node.floor = start
 
 
@@ -359,7 +465,7 @@ def _replan(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
     if kind < 4:
         _go_into_gaps(graph, trial, moves, task)
     elif kind < 7:
-        _go_back(graph, trial, task)
+        _go_back(graph, trial, moves, task)
     else:
         _lower_floor(graph, trial, moves, task)
 
@@ -382,6 +488,8 @@ def propose(graph: Graph, trial: Trial, moves: Moves) -> None:
         return
     elif len(trial.old.starts) and uniform(random) < REPLAN:
         _replan(graph, trial, moves, task)
+    elif len(graph.held[task]) > 1 and uniform(random) < OTHER_RESOURCE:
+        _change_resource(graph, trial, moves, task)
     else:
         option = (
             _other_option(graph, moves, task) if uniform(random) < OTHER_OPTION else node.option

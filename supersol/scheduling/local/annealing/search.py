@@ -9,7 +9,6 @@ from random import Random
 from statistics import fmean
 
 from supersol.scheduling.bounds import tardiness_bound
-from supersol.scheduling.graph.arrays import choices_of
 from supersol.scheduling.graph.sequences import read_listing, set_up, write_listing
 from supersol.scheduling.local.annealing.insertion import Insertion, anneal_priority
 from supersol.scheduling.local.annealing.priorities import priorities
@@ -162,12 +161,8 @@ class AnnealingSearch:
         state, built = self._state, self._insertion.built
         self._insertion.priority.load(priority)
         anneal_priority(state, self._insertion, 0)
-        choices = choices_of(state.graph.arrays, built.options)
-        schedule, waived = (
-            Schedule(built.starts.tolist(), choices, 0),
-            [self._waiving] * len(choices),
-        )
-        self._load(schedule, waived, promises=built.promises.tolist())
+        schedule = read_listing(built, state.graph, self._network)
+        self._load(schedule, [self._waiving] * len(self._network), promises=built.promises.tolist())
 
     def _return_to_best(self) -> None:
         best = self._state.best.listing

@@ -13,6 +13,7 @@ from supersol.scheduling.graph.sequences import (
     Listing,
     add_arc,
     allocate,
+    list_held,
     load,
     sort_by_start,
 )
@@ -117,7 +118,7 @@ def _loss(trial: Trial) -> float:
 @kernel
 def _record(graph: Graph, listing: Listing) -> None:
     listing.order.size = listing.options.size = listing.waived.size = 0
-    listing.starts.size = listing.promises.size = listing.held.size = listing.first_held.size = 0
+    listing.starts.size = listing.promises.size = 0
     for task in range(len(graph.order)):
         node = graph.nodes[task]
         listing.order.push(graph.order[task])
@@ -125,10 +126,7 @@ def _record(graph: Graph, listing: Listing) -> None:
         listing.waived.push(node.waived)
         listing.starts.push(node.start)
         listing.promises.push(promise_of(graph, task))
-        listing.first_held.push(len(listing.held))
-        for resource in graph.held[task]:
-            listing.held.push(resource)
-    listing.first_held.push(len(listing.held))
+    list_held(graph.held, listing)
 
 
 @kernel
