@@ -1,10 +1,11 @@
 """The machines' down times, for kernels."""
 
+from collections.abc import Sequence
 from itertools import accumulate
 
 from supersol.compiled.kernels import kernel
 from supersol.compiled.structs import Struct, Vec, int32
-from supersol.scheduling.network import NEVER, Network
+from supersol.scheduling.network import NEVER
 
 
 class DownTimes(Struct):
@@ -14,10 +15,10 @@ class DownTimes(Struct):
     """Machine m has those from index `bounds[m]` up to `bounds[m + 1]`."""
 
 
-def load_down_times(down: DownTimes, network: Network) -> None:
-    down.since.load(since for intervals in network.down for since, _ in intervals)
-    down.until.load(until for intervals in network.down for _, until in intervals)
-    down.bounds.load(accumulate(map(len, network.down), initial=0))
+def load_down_times(down: DownTimes, stops: Sequence[Sequence[tuple[int, int]]]) -> None:
+    down.since.load(since for intervals in stops for since, _ in intervals)
+    down.until.load(until for intervals in stops for _, until in intervals)
+    down.bounds.load(accumulate(map(len, stops), initial=0))
 
 
 @kernel

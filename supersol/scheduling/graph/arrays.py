@@ -7,6 +7,7 @@ from operator import sub
 import numpy as np
 
 from supersol.compiled.structs import Struct, Vec, int32
+from supersol.scheduling.bounds import serial_horizon
 from supersol.scheduling.down_times import DownTimes, load_down_times
 from supersol.scheduling.network import NEVER, Due, Network, Option, Schedule
 
@@ -14,6 +15,7 @@ HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "star
 HONOURED |= {"wait"}
 HONOURED |= {"unlimited"}
 HONOURED |= {"needs"}
+HONOURED |= {"off", "cycle"}
 MAX_PUSHES = 62
 MAX_CELLS = 400_000
 
@@ -47,10 +49,17 @@ class NetworkArrays(Struct):
     finals: Vec[int32]
     """The tasks with no successor."""
     down: DownTimes
+    off: DownTimes
+    cycle_since: int
+    period: int
+    """0 unless the off times repeat."""
     steady: Vec[bool]
     """For each resource, whether it never stops."""
     unlimited: Vec[bool]
     never: int
+    """Past every horizon. Work whose resources are never on together is taken to be done then."""
+    alone: Vec[int32]
+    """Scratch space for one resource."""
     overrun: bool
     pushes: int
     stacked: int
@@ -79,10 +88,14 @@ def tabulate(arrays: NetworkArrays, network: Network) -> None:
     arrays.due_time.load(due.time for each in dues for due in each)
     arrays.due_weight.load(due.weight for each in dues for due in each)
     arrays.finals.load(task for task, after in enumerate(network.successors) if not after)
-    load_down_times(arrays.down, network)
-    arrays.steady.load(not stops for stops in network.down)
+    load_down_times(arrays.down, network.down)
+    off = network.off or [()] * network.machine_count
+    load_down_times(arrays.off, off)
+    arrays.cycle_since, arrays.period = network.cycle or (0, 0)
+    arrays.steady.load(not any(stops) for stops in zip(network.down, off, strict=True))
+    arrays.alone.load([0])
     arrays.unlimited.load(at in network.unlimited for at in range(network.machine_count))
-    arrays.never = NEVER
+    arrays.never = serial_horizon(network) + 1 if network.cycle else NEVER
     arrays.overrun = network.overrun
     arrays.pushes, arrays.stacked = pushes_allowed(network), stacked_overruns(network)
 

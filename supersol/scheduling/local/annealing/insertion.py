@@ -100,7 +100,7 @@ def _clear_of_down_times(arrays: NetworkArrays, held: Vec[int32], option: int, r
     """With room for its delay, unless it is a long wait and a late start may go behind instead."""
     work = arrays.length[option] + arrays.delay[option]
     start = first_fit(arrays, held, ready, work)[0]
-    if start - ready > PATIENCE * work and not arrays.overrun:
+    if start - ready > PATIENCE * work and not arrays.overrun and len(arrays.down.since):
         return first_fit(arrays, held, ready, arrays.length[option])[0]
     return start
 

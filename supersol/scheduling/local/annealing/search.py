@@ -189,7 +189,8 @@ class _Pricing:
     def __init__(self, network: Network, state: Annealer) -> None:
         self._network, self._state = network, state
         self._weight, self._pressure, self.heat = mean_weight(network), 1.0, TASK_HEAT
-        self._few_stops = TASKS_PER_STOP * sum(map(len, network.down)) <= len(network)
+        stops = sum(map(len, [*network.down, *network.off]))
+        self._few_stops = TASKS_PER_STOP * stops <= len(network) and not network.cycle
         prices = state.trial.prices
         prices.tardiness, prices.excess = 1 / self._weight, 1.0
         prices.waived = state.trial.span * WAIVED

@@ -140,7 +140,7 @@ def beam_of(network: Network, starts: Sequence[int], may_break: Collection[int])
     beam.queue.load(queue)
     beam.queue_bounds.load(bisect_left(machines, m) for m in range(network.machine_count + 1))
     beam.queue_rank.load(sorted(tasks, key=queue.__getitem__))
-    load_down_times(beam.down, network)
+    load_down_times(beam.down, network.down)
     beam.overrun, beam.keep_order = network.overrun, network.keep_order
     beam.grid_unit = (1 + sum(length) / len(tasks)) / 8
     beam.grid_scale = (GRID - 1) / math.log(1 + (1 + max(ends) - min(starts)) / beam.grid_unit)
