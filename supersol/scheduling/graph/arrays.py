@@ -16,6 +16,8 @@ HONOURED |= {"wait"}
 HONOURED |= {"unlimited"}
 HONOURED |= {"needs"}
 HONOURED |= {"off", "cycle"}
+HONOURED |= {"family", "changeovers", "first_family"}
+FAMILIES = 1 << 31
 MAX_PUSHES = 62
 MAX_CELLS = 400_000
 
@@ -56,6 +58,12 @@ class NetworkArrays(Struct):
     steady: Vec[bool]
     """For each resource, whether it never stops."""
     unlimited: Vec[bool]
+    family: Vec[int32]
+    first_family: Vec[int32]
+    first_changeover: Vec[int32]
+    changeover_pair: Vec[int]
+    changeover_time: Vec[int]
+    """By resource. A pair is one family times FAMILIES plus the next, and they are in order."""
     never: int
     """Past every horizon. Work whose resources are never on together is taken to be done then."""
     alone: Vec[int32]
@@ -96,6 +104,7 @@ def tabulate(arrays: NetworkArrays, network: Network) -> None:
     arrays.alone.load([0])
     arrays.unlimited.load(at in network.unlimited for at in range(network.machine_count))
     arrays.never = serial_horizon(network) + 1 if network.cycle else NEVER
+    _tabulate_changeovers(arrays, network)
     arrays.overrun = network.overrun
     arrays.pushes, arrays.stacked = pushes_allowed(network), stacked_overruns(network)
 
@@ -111,6 +120,16 @@ def _tabulate_needs(arrays: NetworkArrays, options: list[Option]) -> None:
     arrays.candidate.load(each for row in rows for choice, _ in row for each in choice)
     arrays.first_usual.load(offsets(on.needs for on in options))
     arrays.usual.load(chain.from_iterable(usual[on.needs] for on in options))
+
+
+def _tabulate_changeovers(arrays: NetworkArrays, network: Network) -> None:
+    tables = network.changeovers or [{}] * network.machine_count
+    rows = [sorted(table.items()) for table in tables]
+    arrays.family.load(network.family or [0] * len(network))
+    arrays.first_family.load(network.first_family or [0] * network.machine_count)
+    arrays.first_changeover.load(offsets(rows))
+    arrays.changeover_pair.load(one * FAMILIES + two for row in rows for (one, two), _ in row)
+    arrays.changeover_time.load(time for row in rows for _, time in row)
 
 
 def one_of_each(needs: Sequence[Sequence[int]]) -> tuple[int, ...]:

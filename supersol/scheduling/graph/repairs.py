@@ -19,7 +19,13 @@ from supersol.scheduling.graph.sequences import (
     task_at,
     write_listing,
 )
-from supersol.scheduling.graph.times import end_of, first_fit, past_down_times
+from supersol.scheduling.graph.times import (
+    changeover,
+    end_of,
+    first_fit,
+    past_down_times,
+    ready_after,
+)
 from supersol.scheduling.network import Network, Schedule
 
 
@@ -69,7 +75,8 @@ def _push_followers(state: _Waiting, task: int, end: int) -> None:
             at += 1
         first = other = task_at(graph, arc.resource, at)
         while other == first < len(graph.order) or _are_tied(graph, first, other):
-            _push(state, other, end + arc.lag)
+            lag = changeover(graph.arrays, arc.resource, task, first)
+            _push(state, other, ready_after(graph.arrays, arc.resource, end, lag))
             at += 1
             other = task_at(graph, arc.resource, at)
 

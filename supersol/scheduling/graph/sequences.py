@@ -20,7 +20,7 @@ from supersol.scheduling.graph.arrays import (
     start_order,
     tabulate,
 )
-from supersol.scheduling.graph.times import Window, find_window
+from supersol.scheduling.graph.times import Window, changeover, find_window
 from supersol.scheduling.network import NEVER, Network, Schedule
 
 NOBODY = -1
@@ -35,6 +35,7 @@ class Arc(Struct):
     jumper: int32
     """Unless NOBODY, the arc runs from start to start, and binds while that task is waived."""
     lag: int
+    """A wait or a changeover."""
 
 
 class Node(Struct):
@@ -216,20 +217,21 @@ def task_at(graph: Graph, resource: int, at: int) -> int:
 
 
 @kernel
-def _point(arcs: Vec[Arc], resource: int, task: int) -> None:
+def _point(arcs: Vec[Arc], resource: int, task: int, lag: int) -> None:
     at = len(arcs) - 1
     while arcs[at].resource != resource:
         at -= 1
-    arcs[at].task = task
+    arcs[at].task, arcs[at].lag = task, lag
 
 
 @kernel
 def _join(graph: Graph, resource: int, before: int, after: int) -> None:
+    lag = changeover(graph.arrays, resource, before, after)
     if before < len(graph.held):
-        _point(graph.arcs_out[before], resource, after)
+        _point(graph.arcs_out[before], resource, after, lag)
         graph.leading.push(before)
     if after < len(graph.held):
-        _point(graph.arcs_in[after], resource, before)
+        _point(graph.arcs_in[after], resource, before, lag)
         graph.touched.push(after)
 
 

@@ -6,7 +6,7 @@ No pass, move or search on the graph does this arithmetic itself.
 from supersol.compiled.kernels import kernel
 from supersol.compiled.structs import Struct, Vec, int32
 from supersol.scheduling.down_times import first_ending_after
-from supersol.scheduling.graph.arrays import NetworkArrays
+from supersol.scheduling.graph.arrays import FAMILIES, NetworkArrays
 from supersol.scheduling.network import NEVER
 
 
@@ -181,3 +181,36 @@ def last_fit(arrays: NetworkArrays, held: Vec[int32], end: int, work: int) -> in
         if sooner == end:
             return start
         end = sooner
+
+
+@kernel
+def changeover(arrays: NetworkArrays, resource: int, before: int, after: int) -> int:
+    """Between two tasks. A number past the last task stands for the start or the end of time."""
+    low, stop = arrays.first_changeover[resource], arrays.first_changeover[resource + 1]
+    if low == stop or after >= len(arrays.family):
+        return 0
+    family = arrays.family[before] if before < len(arrays.family) else arrays.first_family[resource]
+    pair, count = family * FAMILIES + arrays.family[after], stop - low
+    while count > 1:
+        half = count >> 1
+        low, count = low + half * (arrays.changeover_pair[low + half] <= pair), count - half
+    return arrays.changeover_time[low] * (arrays.changeover_pair[low] == pair)
+
+
+@kernel
+def ready_after(arrays: NetworkArrays, resource: int, end: int, lag: int) -> int:
+    """When an arc's lag has passed. A machine must be on for a changeover, but a wait, whose arc
+    has no resource, never pauses."""
+    if lag == 0 or resource < 0 or arrays.steady[resource]:
+        return end + lag
+    arrays.alone[0] = resource
+    return end_of(arrays, arrays.alone, end, lag)
+
+
+@kernel
+def end_before(arrays: NetworkArrays, resource: int, ready: int, lag: int) -> int:
+    """The last end from which an arc's lag has passed by `ready`."""
+    if lag == 0 or resource < 0 or arrays.steady[resource]:
+        return ready - lag
+    arrays.alone[0] = resource
+    return _start_of(arrays, arrays.alone, ready, lag)

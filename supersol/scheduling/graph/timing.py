@@ -25,12 +25,14 @@ row goes on with the latest end after 1, 2, ... overruns.
 from supersol.compiled.kernels import kernel
 from supersol.scheduling.graph.sequences import IMMOVABLE, NOBODY, Arc, Cell, Graph, Node
 from supersol.scheduling.graph.times import (
+    end_before,
     end_of,
     find_window,
     first_fit,
     fits,
     last_fit,
     past_down_times,
+    ready_after,
 )
 from supersol.scheduling.network import NEVER
 
@@ -57,17 +59,24 @@ def _covered(graph: Graph, row: int, spare: int, other: int, count: int) -> int:
 
 
 @kernel
-def _follow(graph: Graph, row: int, arc: Arc) -> None:
+def _ready(graph: Graph, node: Node, arc: Arc, end: int) -> int:
+    if (arc.lag == 0) | fits(node.early, end, arc.lag):
+        return end + arc.lag
+    return ready_after(graph.arrays, arc.resource, end, arc.lag)
+
+
+@kernel
+def _follow(graph: Graph, node: Node, row: int, arc: Arc) -> None:
     """Take in the ends of a task before it."""
     cells, pushes, source, given = graph.cells, graph.arrays.pushes, arc.task * graph.width, 0
-    cells[row].ready = max(cells[row].ready, cells[source].end + arc.lag)
+    cells[row].ready = max(cells[row].ready, _ready(graph, node, arc, cells[source].end))
     for spare in range(1, pushes + 1):
         given = _covered(graph, source, spare, row, given)
         cell = cells[row + given]
-        cell.ready = max(cell.ready, cells[source + spare].end + arc.lag)
+        cell.ready = max(cell.ready, _ready(graph, node, arc, cells[source + spare].end))
     for column in range(pushes + 1, graph.width - 1):
         cell = cells[row + column]
-        cell.ready = max(cell.ready, cells[source + column].end + arc.lag)
+        cell.ready = max(cell.ready, _ready(graph, node, arc, cells[source + column].end))
 
 
 @kernel
@@ -80,7 +89,7 @@ def _find_ready(graph: Graph, task: int, node: Node) -> None:
         first.ready = max(first.ready, node.floor)
         for arc in graph.arcs_in[task]:
             if arc.jumper == NOBODY:
-                _follow(graph, row, arc)
+                _follow(graph, node, row, arc)
             elif graph.nodes[arc.jumper].waived:
                 first.ready = max(first.ready, graph.nodes[arc.task].start + arc.lag)
 
@@ -204,6 +213,8 @@ def _most_urgent(graph: Graph, task: int, spare: int, preferred: int) -> tuple[i
             given = _covered(graph, task * graph.width, spare, other, taken[index]) if spare else 0
             taken[index], cell = given, cells[other + given]
             latest = cell.latest - arc.lag
+            if arc.lag and not fits(graph.nodes[task].late, latest, arc.lag):
+                latest = end_before(graph.arrays, arc.resource, cell.latest, arc.lag)
             end = min(end, latest)
             latest = -NEVER if cell.pushed == preferred else latest
             sooner = (latest < urgency) & (cell.pushed >= 0)

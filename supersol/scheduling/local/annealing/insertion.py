@@ -17,7 +17,7 @@ from supersol.scheduling.graph.sequences import (
     list_held,
     take_best,
 )
-from supersol.scheduling.graph.times import end_of, first_fit
+from supersol.scheduling.graph.times import changeover, end_of, first_fit, ready_after
 from supersol.scheduling.local.annealing.steps import Annealer
 from supersol.scheduling.local.annealing.trials import Prices
 from supersol.scheduling.local.xorshift import draw, tolerance, uniform
@@ -32,6 +32,9 @@ PATIENCE = 20
 class Gap(Struct):
     since: int
     until: int
+    before: int32
+    after: int32
+    """The tasks on either side."""
 
 
 class Insertion(Struct):
@@ -68,7 +71,7 @@ def _clear(arrays: NetworkArrays, state: Insertion) -> None:
     state.gaps.resize(len(arrays.steady))
     for gaps in state.gaps:
         gaps.resize(1)
-        gaps[0].since, gaps[0].until = 0, NEVER
+        gaps[0].since, gaps[0].until, gaps[0].before, gaps[0].after = 0, NEVER, count, count
     state.held.resize(count)
     state.ready.resize(count)
     state.alone.resize(1)
@@ -96,6 +99,29 @@ def _first_gap(gaps: Vec[Gap], end: int, length: int) -> int:
 
 
 @kernel
+def _free_from(
+    arrays: NetworkArrays,
+    gaps: Vec[Gap],
+    resource: int,
+    task: int,
+    start: int,
+    end: int,
+    length: int,
+) -> int:
+    """No later than `start` if the task fits there with its changeovers, or else a time to try."""
+    for at in range(_first_gap(gaps, end, length), len(gaps)):
+        gap = gaps[at]
+        since = ready_after(
+            arrays, resource, gap.since, changeover(arrays, resource, gap.before, task)
+        )
+        lag = changeover(arrays, resource, task, gap.after)
+        if max(since, start) + length + lag <= gap.until:
+            if since > start or ready_after(arrays, resource, end, lag) <= gap.until:
+                return since
+    return start
+
+
+@kernel
 def _clear_of_down_times(arrays: NetworkArrays, held: Vec[int32], option: int, ready: int) -> int:
     """With room for its delay, unless it is a long wait and a late start may go behind instead."""
     work = arrays.length[option] + arrays.delay[option]
@@ -111,7 +137,7 @@ def _fit(
 ) -> tuple[int, int]:
     """The first start at which all the resources are free, and the padded end."""
     padded = arrays.length[option] + state.padding[option]
-    if len(held) == 1 and arrays.steady[held[0]]:
+    if len(held) == 1 and arrays.steady[held[0]] and not len(arrays.changeover_time):
         gaps = state.gaps[held[0]]
         start = max(ready, gaps[_first_gap(gaps, ready + padded, padded)].since)
         state.work += 1
@@ -120,8 +146,9 @@ def _fit(
         start = ready = _clear_of_down_times(arrays, held, option, ready)
         end = end_of(arrays, held, start, padded)
         for resource in held:
-            gaps = state.gaps[resource]
-            ready = max(ready, gaps[_first_gap(gaps, end, padded)].since)
+            ready = max(
+                ready, _free_from(arrays, state.gaps[resource], resource, task, start, end, padded)
+            )
         state.work += 2 * len(held)
         if ready == start:
             return start, end
@@ -179,7 +206,9 @@ def _is_useful(arrays: NetworkArrays, state: Insertion, since: int, until: int) 
 
 
 @kernel
-def _occupy(arrays: NetworkArrays, state: Insertion, resource: int, start: int, end: int) -> None:
+def _occupy(
+    arrays: NetworkArrays, state: Insertion, resource: int, task: int, start: int, end: int
+) -> None:
     gaps, state.alone[0] = state.gaps[resource], resource
     at = _first_gap(gaps, end, 0)
     room_before = _is_useful(arrays, state, gaps[at].since, start)
@@ -189,13 +218,25 @@ def _occupy(arrays: NetworkArrays, state: Insertion, resource: int, start: int, 
         for index in range(len(gaps) - 1, at, -1):
             gaps[index] = gaps[index - 1]
     if room_before:
-        gaps[at].until = start
+        gaps[at].until, gaps[at].after = start, task
     if room_after:
-        gaps[at + room_before].since = end
+        gaps[at + room_before].since, gaps[at + room_before].before = end, task
     if not (room_before or room_after):
         for index in range(at, len(gaps) - 1):
             gaps[index] = gaps[index + 1]
         gaps.size -= 1
+
+
+@kernel
+def _added_changeovers(arrays: NetworkArrays, state: Insertion, task: int, end: int) -> int:
+    if len(arrays.changeover_time) == 0:
+        return 0
+    machine = state.trying[0]
+    gap = state.gaps[machine][_first_gap(state.gaps[machine], end, 0)]
+    added = changeover(arrays, machine, gap.before, task) + changeover(
+        arrays, machine, task, gap.after
+    )
+    return max(0, added - changeover(arrays, machine, gap.before, gap.after))
 
 
 @kernel
@@ -206,13 +247,13 @@ def _place(arrays: NetworkArrays, state: Insertion, task: int, ready: int) -> No
         if chosen != NOBODY and ready + padded * THRIFT >= least:
             continue
         since, until = _staff(arrays, state, task, option, ready)
-        cost = until + padded * (THRIFT - 1)
+        cost = until + (padded + _added_changeovers(arrays, state, task, until)) * (THRIFT - 1)
         if chosen == NOBODY or cost < least:
             least, chosen, start, end = cost, option, since, until
             copy_tasks(state.trying, held)
     for resource in held:
         if not arrays.unlimited[resource]:
-            _occupy(arrays, state, resource, start, end)
+            _occupy(arrays, state, resource, task, start, end)
     promise = end_of(arrays, held, start, arrays.length[chosen] + arrays.delay[chosen])
     promise += arrays.wait[task]
     state.ready[task] = promise if state.cautious else end + arrays.wait[task]
