@@ -11,12 +11,8 @@ from supersol.scheduling.bounds import serial_horizon
 from supersol.scheduling.down_times import DownTimes, load_down_times
 from supersol.scheduling.network import NEVER, Due, Network, Option, Schedule
 
-HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
-HONOURED |= {"wait"}
-HONOURED |= {"unlimited"}
-HONOURED |= {"needs"}
-HONOURED |= {"off", "cycle"}
-HONOURED |= {"family", "changeovers", "first_family"}
+HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started", "wait"}
+HONOURED |= {"unlimited", "needs", "off", "cycle", "family", "changeovers", "first_family"}
 FAMILIES = 1 << 31
 MAX_PUSHES = 62
 MAX_CELLS = 400_000

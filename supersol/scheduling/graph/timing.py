@@ -7,11 +7,12 @@ The backward pass chooses the lists. `latest` in cell k is how late the task can
 and the next k - 1 may be pushed. Starting later never hurts an earlier break, so this choice meets
 the deadlines if any does.
 
-The forward pass gives the earliest times for those lists. `ready` in cell k is when the task is ready in
-the repairs that may still push k tasks, so cell 0 gives its start. `end` in cell k is the task's latest end
-among the repairs that may push only k more. Cell b covers its own break, so it is the promise.
+The forward pass gives the earliest times for those lists. `ready` in cell k is when the task is
+ready in the repairs that may still push k tasks, so cell 0 gives its start. `end` in cell k is its
+latest end in the repairs that may push k more after it. Cell b covers its own break, so it gives
+the promise.
 
-Say A, B and C follow each other on a machine, each with a length of 10 and a delay of 4, and b is 1:
+Say b is 1, and A, B and C follow each other on a machine. Each is 10 long, with a delay of 4:
 
     task  list  start  end with 0 to spare  with 1
     A     A, B    0     10                   14      its own break

@@ -51,7 +51,7 @@ class Replanner:
         return len(self.old.changed(answer.values))
 
     def in_order(self) -> Answer:
-        """The best found that keeps every sequence and starts nothing earlier. New tasks go last."""
+        """The best found that keeps every sequence and starts nothing earlier."""
         answer, budget = self._waiting_for_all(), self._budget
         if self._is_as_before(answer) or not self._waiting:
             return answer
