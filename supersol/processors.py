@@ -10,13 +10,13 @@ MEMBERSHIP = Path("/proc/self/cgroup")
 
 
 def usable_cores() -> int:
-    """Those that it is pinned to, or fewer under a container's or a batch system's quota."""
+    """The cores that this process is pinned to, or fewer under a container's quota."""
     pinned = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return max(1, min([pinned or 1, *map(math.ceil, _quotas())]))
 
 
 def _quotas() -> list[float]:
-    """Of its control group and of those above it, in either version of the kernel's layout."""
+    """The CPU quotas of this process's control group and its parents, in cgroup v1 or v2."""
     groups = [Path()]
     with suppress(OSError):
         for line in MEMBERSHIP.read_text().splitlines():

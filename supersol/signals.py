@@ -35,7 +35,7 @@ class Requests:
 
 @contextmanager
 def as_interrupts() -> Iterator[Requests]:
-    """For a whole command. A signal that is ignored, as under `nohup`, stays so."""
+    """Treat SIGTERM and SIGHUP as Ctrl-C. A signal that is ignored, as by `nohup`, stays so."""
     requests = Requests()
     with _replacing((signal.SIG_DFL, signal.default_int_handler), requests):
         yield requests

@@ -78,7 +78,7 @@ def _is_stream(path: str | Path) -> bool:
 
 
 def _new_scratch(path: str | Path) -> Path:
-    """Beside the target if that can be, since only then can it be renamed to it."""
+    """The scratch file goes beside the target if it can, so that it can be renamed to it."""
     name = f".supersol-{uuid.uuid4().hex[:12]}{Path(path).suffix}"
     if not _is_stream(path):
         scratch = Path(os.path.realpath(path)).parent / name

@@ -36,7 +36,7 @@ OPTIONS = ("a", "b", "delay", "break_kind", "keep_order", "horizon", *SETS)
 
 @collector_paused()
 def valid_schedule(source: Source, **reading: Any) -> Plan:
-    """With its true makespan, and a horizon only if that is not below it."""
+    """Read and check a schedule. A recorded horizon is dropped if the schedule ends after it."""
     for keyword in reading.keys() - READING_KEYWORDS:
         raise TypeError(f"got an unexpected keyword argument {keyword!r}")
     if isinstance(source, str | os.PathLike):
@@ -67,7 +67,7 @@ def valid_schedule(source: Source, **reading: Any) -> Plan:
 
 
 def settings_over(plan: Plan, options: dict[str, Any]) -> tuple[Settings, str]:
-    """The plan's own with the options laid over them, and where the horizon came from."""
+    """The plan's settings with the options laid over them, and where the horizon came from."""
     options = {name: value for name, value in options.items() if value is not None or name in SETS}
     given = settings_for(plan.instance, **options)
     horizons = {"option": given.horizon, "plan": plan.horizon, "makespan": plan.makespan}
@@ -81,7 +81,7 @@ def settings_over(plan: Plan, options: dict[str, Any]) -> tuple[Settings, str]:
     changes = {name: getattr(given, name) for name in options}
     changes["horizon"] = horizon
     if plan.settings.break_machines == ():
-        # That is how a plain schedule was asked for, and no claim that nothing is ever late.
+        # `--break-machines none` asked for a plain schedule. It does not say that none can be late.
         changes.setdefault("break_machines", None)
     return replace(plan.settings, objective="default", **changes), origin
 
@@ -121,7 +121,7 @@ def valid_repairs(plan: Plan, encoding: Encoding) -> Repairs:
 
 
 def with_repairs(plan: Plan) -> Plan:
-    """A table lists no repairs, so those that are quick to find stand in, for its promises."""
+    """Give a table the repairs that are quick to find, since promises are worked out from them."""
     from supersol.scheduling.repair.verdicts import repairs_keeping  # Loads Numba.
 
     if plan.repairs or plan.unrepairable or plan.settings.break_machines == ():
@@ -136,7 +136,7 @@ def with_repairs(plan: Plan) -> Plan:
 
 
 def promises_in_ticks(plan: Plan, encoding: Encoding) -> dict[int, int]:
-    """For each job's last task."""
+    """Each job's promise, under its last task."""
     promised = zip(encoding.jobs, plan.promises or (), strict=True)
     return {job[-1]: encoding.ticks(promise) for job, promise in promised if job}
 

@@ -5,12 +5,11 @@ from typing import Any
 import click
 
 from supersol.cli.common import given, output_options
-from supersol.cli.model_options import model_options, solution_option
 from supersol.cli.outputs import Outputs
 from supersol.cli.reading import schedule_options
+from supersol.cli.restrictions import model_options, shop_options, solution_option
 from supersol.cli.schedules import outcome_of, time_limit_option
 from supersol.cli.searching import screen
-from supersol.cli.shop_options import shop_options
 
 
 @click.command("audit")

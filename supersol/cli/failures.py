@@ -49,7 +49,7 @@ def _show_traceback(error: BaseException | None) -> None:
 
 
 def quieten_stray_errors() -> None:
-    """Those of threads, and of destructors, which a failed write leaves many of."""
+    """Hide errors raised in threads and destructors. A failed write leaves many of them."""
 
     def in_thread(failure: Any) -> None:
         _show_traceback(failure.exc_value)
@@ -73,7 +73,7 @@ def past_click() -> Iterator[None]:
 
 
 def fill_closed_streams() -> None:
-    """With ones that fail when used. Otherwise the next file opened would take their place."""
+    """Give a closed standard stream a dummy, or the next file opened would take its number."""
     for name, number, access, mode in [
         ("stdin", 0, os.O_WRONLY, "r"),
         ("stdout", 1, os.O_RDONLY, "w"),

@@ -6,14 +6,13 @@ import click
 
 from supersol import signals
 from supersol.cli.common import echo, echo_json, given, json_option, note
-from supersol.cli.model_options import model_options
 from supersol.cli.outputs import check_targets, is_page, is_standard_output, is_table
 from supersol.cli.reading import input_options, read_problem
+from supersol.cli.restrictions import model_options, shop_options
 from supersol.cli.searching import (
     effort_options,
     run_search,
 )
-from supersol.cli.shop_options import shop_options
 from supersol.errors import InputError
 from supersol.storage import write_text
 

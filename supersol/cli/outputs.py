@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from supersol.csp.plan import ModelPlan
 
 _NOT_PLANS = (".xls", ".xlsm", ".xlsb", ".ods", ".png", ".jpg", ".jpeg", ".svg", ".pdf")
-"""JSON under such a name would only look like a damaged file."""
+"""A plan is not saved under these names, where its JSON would look like a damaged file."""
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from typing import Any
 import click
 
 from supersol.cli.common import given, output_options
-from supersol.cli.model_options import model_options, solution_option
 from supersol.cli.outputs import Outputs
 from supersol.cli.reading import schedule_options
+from supersol.cli.restrictions import model_options, solution_option
 from supersol.cli.schedules import (
     deliver_new_plan,
     outcome_of,

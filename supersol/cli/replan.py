@@ -8,9 +8,9 @@ from supersol.cli.common import given, output_options
 from supersol.cli.outputs import Outputs, check_targets
 from supersol.cli.progress import live_progress
 from supersol.cli.reading import schedule_options
+from supersol.cli.restrictions import commit_option
 from supersol.cli.schedules import deliver_new_plan, outcome_of, outputs_for_new_plan
 from supersol.cli.searching import effort_options, screen
-from supersol.cli.shop_options import commit_option
 
 
 @click.command("replan")

@@ -6,16 +6,15 @@ import click
 
 from supersol.api.keywords import GOALS
 from supersol.cli.common import given, output_options, warn
-from supersol.cli.model_options import model_options
 from supersol.cli.outputs import Outputs, is_table
 from supersol.cli.reading import input_options, read_problem
+from supersol.cli.restrictions import commit_option, model_options, shop_options
 from supersol.cli.searching import (
     SearchOutcome,
     effort_options,
     run_search,
     screen,
 )
-from supersol.cli.shop_options import commit_option, shop_options
 from supersol.errors import Interrupted
 from supersol.jobshop.instance import JobShop
 
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
 PRICE_NODES = 20_000
 PRICE_SECONDS = 1.0
 PRICE_OPERATIONS = 300
-"""Past any of these, the plain optimum is not quick to prove, and no price is shown."""
+"""The price is shown only if the plain optimum is proved within these limits."""
 
 
 @click.command("solve")

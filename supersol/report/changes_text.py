@@ -29,7 +29,7 @@ def promise_facts(plan: Plan, account: Account) -> list[Fact]:
 
 
 def promise_lines(plan: Plan, account: Account, most: int) -> list[str]:
-    """Those that slip most come first."""
+    """The promises that slip most come first."""
     shop, show = plan.instance, plan.instance.calendar.show
     labels, dated = shop.job_labels, shop.has_due_dates
     rows = [["job", "old promise", "new promise", *["due", ""] * dated]]
