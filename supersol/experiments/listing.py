@@ -26,7 +26,8 @@ def list_runs(design: Design, records: Records) -> pd.DataFrame:
     variants: dict[tuple[str, str], dict[str, Any]] = {}
 
     def shown(key: str) -> Record:
-        return records[key] | {name: shares_of(records[key])[name] for name in shares}
+        record = records[key]
+        return record | {name: shares_of(record)[name] for name in shares} if shares else record
 
     def row_of(key: str, labels: dict[str, str], instance: str, role: str) -> dict[str, Any]:
         found = {columns[name]: value for name, value in shown(key).items() if name in columns}

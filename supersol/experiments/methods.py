@@ -11,7 +11,6 @@ from supersol.csp.result import Result
 from supersol.errors import InputError
 from supersol.experiments import simulated
 from supersol.experiments.code import Code
-from supersol.experiments.own_methods import own_method
 from supersol.experiments.rules import Problem, case_for, rules_in
 from supersol.jobshop.encoder import Encoding, encode
 from supersol.jobshop.instance import JobShop, Label, Operation
@@ -85,11 +84,13 @@ def run(problem: Problem, keywords: dict[str, Any]) -> Record:
     if method == "simulate":
         assert isinstance(problem, JobShop)
         return simulated.run(problem, options)
-    function = partial(own_method, method) if isinstance(method, Code) else METHODS[method]
-    plan = function(problem, **options)
-    record = _record_of(plan)
     if isinstance(method, Code):
-        record["own"] = True
+        from supersol.experiments.own_methods import own_method
+
+        plan = own_method(method, problem, **options)
+        record = _record_of(plan) | {"own": True}
+    else:
+        record = _record_of(plan := METHODS[method](problem, **options))
     return record | {"trace": _trace_of(plan, record, options.get("objective", "default"))}
 
 
@@ -209,12 +210,11 @@ METHODS: dict[str, Any] = {
 
 
 def _record_of(plan: Plan | ModelPlan) -> Record:
-    stats = {name: plan.stats.get(name) for name in ("nodes", "seconds", "printed", "error")}
     record: Record = {"status": plan.status}
-    record |= {name: value for name, value in stats.items() if value not in (None, "")}
+    for name in plan.stats.keys() & {"nodes", "seconds", "printed", "error"}:
+        record[name] = plan.stats[name]
     if plan.status in ("optimal", "feasible"):
-        free = set() if isinstance(plan, Plan) else set(plan.settings.get("auxiliary", ()))
-        sizes = [_size_of(repair, free) for repair in plan.repairs]
+        sizes = _sizes_of(plan)
         record |= {
             "breaks": len(sizes) + len(plan.unrepairable) + len(plan.undecided),
             "repairable": len(sizes),
@@ -234,10 +234,15 @@ def _record_of(plan: Plan | ModelPlan) -> Record:
     return record | {name: to_json(value) for name, value in values.items() if value is not None}
 
 
-def _size_of(repair: Any, auxiliary: set[str]) -> int:
-    """What counts against b."""
-    cost = getattr(repair, "cost", None)
-    return len(repair.moves.keys() - auxiliary) - len(repair.broken) if cost is None else cost
+def _sizes_of(plan: Plan | ModelPlan) -> list[int]:
+    """What each repair counts against b."""
+    if isinstance(plan, Plan):
+        return [len(moves) - len(broken) for broken, moves in plan.repairs]
+    free = set(plan.settings.get("auxiliary", ()))
+    return [
+        len(each.moves.keys() - free) - len(each.broken) if each.cost is None else each.cost
+        for each in plan.repairs
+    ]
 
 
 def _trace_of(plan: Plan | ModelPlan, record: Record, goal: str) -> list[Record]:

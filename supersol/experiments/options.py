@@ -99,6 +99,7 @@ class Options(Breaks):
     extra_delay: Annotated[float, Field(ge=0)] = 0
     break_kind: Literal["late", "overrun"] = "late"
     keep_order: bool = False
+    commit: Literal["due", "promise"] = "due"
     break_machines: Members = None
     repair_jobs: Members = None
     repair_machines: Members = None

@@ -20,7 +20,7 @@ from supersol.csp.result import Result
 from supersol.errors import InputError, InvalidPlan
 from supersol.experiments.calling import CodeError, OutOfTime, call
 from supersol.experiments.code import Code
-from supersol.experiments.rules import REHEARSAL, Problem, case_for, rules_in
+from supersol.experiments.rules import REHEARSAL, RULES, Problem, case_for, rules_in
 from supersol.formats.models import model_plan_from_dict
 from supersol.formats.plans import plan_from_dict
 from supersol.jobshop.encoder import encode
@@ -58,7 +58,7 @@ def own_method(
     except (InputError, InvalidPlan) as error:
         raise CodeError(f"{code} gave a wrong answer: {error}") from None
     nodes = plan.stats.get("nodes")
-    stats = {"seconds": round(seconds, 6), "printed": reply.printed}
+    stats = {"seconds": round(seconds, 6)} | ({"printed": reply.printed} if reply.printed else {})
     stats |= {"nodes": nodes} if type(nodes) in (int, float) and isfinite(nodes) else {}
     return replace(plan, stats=stats)
 
@@ -133,7 +133,8 @@ def _checked(answer: Any, problem: Problem, blank: Any, options: dict[str, Any])
         answered = plan.status in ("optimal", "feasible")
         if answered:
             supersol.verify_plan(answer)
-        if answer.get("settings") == asked["settings"]:
+        settings = plan.to_dict()["settings"]
+        if all(settings.get(key) == asked["settings"].get(key) for key in (*RULES, "objective")):
             return plan if answered else replace(blank, status=plan.status, stats=plan.stats)
         if not answered:
             return blank

@@ -1,5 +1,7 @@
 """Keeps a user's text as text in Markdown, LaTeX and CSV."""
 
+import csv
+import io
 import re
 import unicodedata
 from collections.abc import Callable
@@ -61,11 +63,17 @@ def one_line(text: str) -> str:
 
 def frame_csv(frame: Any) -> str:
     """A pandas frame, with numbers to six decimals and no text that a spreadsheet would run."""
-    cells = frame.astype(object).map(_csv_cell, na_action="ignore").rename(columns=_csv_cell)
-    return str(cells.to_csv(index=False, lineterminator="\n"))
+    text = io.StringIO()
+    rows = [frame.columns, *frame.to_numpy(dtype=object).tolist()]
+    csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
+    return text.getvalue()
 
 
-def _csv_cell(value: Any) -> str:
+def _csv_cell(value: Any) -> Any:
+    if type(value) is int:
+        return value
+    if value is None or value != value:
+        return ""
     if isinstance(value, str):
         return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
     return f"{value:.6f}".rstrip("0").rstrip(".") if isinstance(value, float) else str(value)
