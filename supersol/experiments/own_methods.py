@@ -65,7 +65,9 @@ def own_method(
 
 def _repair_bound(model: Any, options: dict[str, Any]) -> Any:
     """The value of a share such as 90%. The method's word for the optimum is not taken."""
-    kept = {name: options.get(name) for name in ("repair_bound", "time_limit", "node_limit")}
+    kept: dict[str, Any] = {
+        name: options.get(name) for name in ("repair_bound", "time_limit", "node_limit")
+    }
     plan: Any = supersol.solve(model, break_set=[], workers=1, **kept)
     return plan.settings["repair_bound"]
 
