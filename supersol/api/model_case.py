@@ -97,6 +97,8 @@ class ModelCase:
         solver = CspSolver(
             problem, restrictions, search, repairs_of, tie_break, budget=budget, seed=seed
         )
+        if problem is self.problem:
+            solver = replace(solver, plain_best=self._plain)
         self._engine, self._budget = engine, budget
         if engine == "paper":  # Finding a cause takes queries that it cannot answer.
             search = partial(model_engines.search, "repair-mac", workers)

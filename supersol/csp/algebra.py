@@ -106,6 +106,9 @@ def compare(operator: Operator, left: Value, right: Value, gap: int = 0) -> Valu
         # The commonest comparison by far needs no rearranging.
         limit = constant(right.low - gap).guarded(*right.guards) if gap else right
         return truth(apply(operator, [left, limit]))
+    if not gap and type(left.expression) is type(right.expression) is int:
+        if left.expression != right.expression:
+            return truth(apply(operator, [left, right]))
     difference = linear([(1, left), (-1, right)], gap)
     summands, offset = _split(difference)
     lesser = _sum([(weight, term) for weight, term in summands if weight > 0], 0)

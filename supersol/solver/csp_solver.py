@@ -25,6 +25,8 @@ class CspSolver(Solver[Values]):
     """The smallest repairs of a given solution, for as many of its breaks as time allows."""
     tie_break: Objective | None = None
     """Where the objective is the guarantee, which is the last variable: the model's own."""
+    plain_best: Result | None = None
+    """If the problem was first solved with nothing breaking: where to start, and a bound."""
 
     @property
     def b(self) -> int:
@@ -79,8 +81,16 @@ class CspSolver(Solver[Values]):
         return self.problem.symmetry_breaking[-1].holds(values)
 
     def _answer(self, cost: Cost, hint: Values | None, max_unrepairable: int) -> Result:
+        rules, plain = self.restrictions, self.plain_best or Result("unknown")
         query = Query(
-            self.problem, self.restrictions, cost, self.limit, max_unrepairable, hint, self.seed
+            self.problem,
+            rules,
+            cost,
+            self.limit,
+            max_unrepairable,
+            hint or plain.values,
+            self.seed,
+            plain.bound,
         )
         return self._finished(self.search(query, self.budget))
 

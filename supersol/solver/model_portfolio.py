@@ -5,20 +5,21 @@ same run gives the same answer. With more, CP-SAT runs on the other cores.
 """
 
 import math
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing, suppress
 from typing import TYPE_CHECKING
 
-from supersol.csp.constraints import Holds, Precedence
+from supersol.csp.constraints import Holds, NoOverlap, Precedence
 from supersol.csp.expressions import Constant, Operation, nodes
 from supersol.csp.globals.circuit import Circuit
 from supersol.csp.globals.cumulative import Cumulative
-from supersol.csp.result import Repairs, Result
+from supersol.csp.restrictions import Break
+from supersol.csp.result import Result
 from supersol.solver.borrowing import load_or_tools
 from supersol.solver.budget import Budget, OutOfTime
 from supersol.solver.cpsat.program import Declined
 from supersol.solver.general.optimising import BranchAndBound
 from supersol.solver.general.session import Session
-from supersol.solver.general.state import AUDIT, IMPROVE
+from supersol.solver.general.state import IMPROVE
 from supersol.solver.query import Query
 
 if TYPE_CHECKING:
@@ -38,21 +39,28 @@ LEAD = 3
 """How much longer a turn is for the search that is doing better."""
 CHALLENGE = 0.05
 """The share of the effort of a proof by CP-SAT that repair-MAC spends on trying to refute it."""
+SMALL_COPIES, LARGE_COPIES = 5_000, 400_000
+"""If all the copies together have at most so many variables and terms, they are made at the start.
+
+The larger limit is for models in which nearly every solution fails without copies: schedules, and
+models in which no others may move.
+"""
+WORK_PER_COPIED = 20_000
+"""CP-SAT is slow to start on copies in which others move. repair-MAC first gets this much more
+work for each of their variables and terms, up to four first turns."""
 
 
 def search(query: Query, budget: Budget, workers: int) -> Result:
-    with ExitStack() as stack, suppress(OutOfTime):
-        session = stack.enter_context(Session(query, budget, IMPROVE))
+    with Session(query, budget, IMPROVE) as session, suppress(OutOfTime):
         session.build()
-        return _Portfolio(session, stack).complete(workers)
+        return _Portfolio(session).complete(workers)
     return Result("unknown")
 
 
 class _Portfolio:
-    def __init__(self, session: Session, stack: ExitStack) -> None:
-        self._session, self._stack = session, stack
+    def __init__(self, session: Session) -> None:
+        self._session = session
         self._standing = BranchAndBound(session)
-        self._auditor: Session | None = None
 
     def complete(self, workers: int) -> Result:
         query = self._session.query
@@ -60,11 +68,14 @@ class _Portfolio:
         native = any(isinstance(each, Cumulative | Circuit) for each in query.problem.constraints)
         size = 0 if linear or native or workers > 1 else self._session.master.formula.size
         self._own_turn(FIRST_WORK + WORK_PER_NUMBER * size)
+        copies, size = ([], 0) if self._standing.over else _first_copies(self._session)
+        if self._session.near.movable and workers == 1:
+            self._own_turn(min(WORK_PER_COPIED * size, 4 * FIRST_WORK))
         if not self._standing.over and _suits_cpsat(query, self._session.budget):
             from supersol.solver.cpsat.rounds import Rounds
 
             with suppress(Declined, OutOfTime):
-                rounds = Rounds(self._session, self._standing, self._audit, linear)
+                rounds = Rounds(self._session, self._standing, copies, linear)
                 with closing(rounds):
                     if workers == 1:
                         self._take_turns(rounds, linear, native)
@@ -94,7 +105,9 @@ class _Portfolio:
 
         Copies in which others move weaken that relaxation.
         """
-        standing, growth = self._standing, 1
+        # A new round forgets all that CP-SAT learnt, and with every copy it has nothing to gain.
+        whole = linear and rounds.has_every_copy and not rounds.copies_others
+        standing, growth = self._standing, GROWTH if whole else 1
         while not standing.over:
             before = standing.values, standing.bound
             favoured = native or (linear and not rounds.copies_others)
@@ -118,16 +131,18 @@ class _Portfolio:
             self._standing.advance()
             rounds.attend(wait=False)
 
-    def _audit(self, values: list[int]) -> Repairs | None:
-        """A solution's smallest repairs; None if time runs out."""
-        query, budget = self._session.query, self._session.budget
-        if not query.restrictions.break_set:
-            return {}
-        if self._auditor is None:
-            self._auditor = self._stack.enter_context(Session(query, budget, AUDIT))
-            self._auditor.build()
-        repairs, complete = self._auditor.audit(values, budget)
-        return repairs if complete else None
+
+def _first_copies(session: Session) -> tuple[list[Break], int]:
+    """Every break, with the size of their copies, if that is small. Otherwise none."""
+    near, query, size = session.near, session.query, 0
+    scheduling = any(isinstance(c, Cumulative | NoOverlap) for c in query.problem.constraints)
+    most = LARGE_COPIES if scheduling or not near.movable else SMALL_COPIES
+    for broken in query.restrictions.breaks():
+        others, constraints = near.around(broken)
+        size += 1 + len(others) + sum(len(near.scopes[index]) for index in constraints)
+        if size > most:
+            return [], 0
+    return list(query.restrictions.breaks()), size
 
 
 def _suits_cpsat(query: Query, budget: Budget) -> bool:

@@ -73,8 +73,6 @@ class Moves:
         repair = solution.over(new)
         for index in constraints:
             repair.require(self.problem.constraints[index])
-        for number in broken:
-            self.require_event(repair, number, owed)
         for x in own:
             self.stay(encoding, x + 1, new[x], negated(owed))
         if rules.repair_bound is not None:
@@ -86,6 +84,7 @@ class Moves:
             if x in rules.auxiliary:
                 continue
             moved = encoding.boolean()
+            repair.stays[x] = negated(moved)
             encoding.aim(moved[0] >> 1, 0, 1)
             encoding.clause(negated(moved), owed)
             self.move_as_other(encoding, x, x + 1, new[x], moved, floor)
@@ -93,6 +92,8 @@ class Moves:
             if rules.repair_values == "later":
                 encoding.require_at_most(_rise(encoding, new[x], x + 1))
             count.append((1, self.cost(encoding, x, x + 1, new[x], moved)))
+        for number in broken:
+            self.require_event(repair, number, owed)
         return combine(count)
 
 

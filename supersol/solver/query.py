@@ -26,6 +26,8 @@ class Query:
     hint: Sequence[int] | None = None
     """A solution of the problem to search near. It need not meet the rest of the query."""
     seed: int = 0
+    known_bound: int | None = None
+    """An earlier query's bound on the objective."""
 
     def constraints(self) -> list[Constraint]:
         """Those on the solution itself."""

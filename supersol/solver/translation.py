@@ -18,11 +18,13 @@ class Translation(ABC, Generic[Target]):
     def __init__(self, encoding: Target, decompositions: Decompositions) -> None:
         self.encoding, self._decompositions = encoding, decompositions
         self._replaced: dict[int, int] = {}
+        self.stays: dict[int, Literal] = {}
+        """The literals of `x == old(x)`, which events use many times."""
 
     def over(self, replaced: dict[int, int]) -> Self:
         """The translation in which some of the model's variables are these of the encoding."""
         twin = copy(self)
-        twin._replaced = replaced
+        twin._replaced, twin.stays = replaced, {}
         return twin
 
     def variable(self, x: int) -> int:
@@ -78,6 +80,10 @@ class Translation(ABC, Generic[Target]):
                 return encoding.any_of(map(self.literal, operands))
             case Operation("le", (left, right)):
                 return encoding.at_most(self.value(left).minus(self.value(right)))
+            case Operation("eq", (int(one), int(other))) if one == ~other:
+                if (x := max(one, other)) not in self.stays:
+                    self.stays[x] = encoding.is_zero(self.value(one).minus(self.value(other)))
+                return self.stays[x]
             case Operation("eq" | "ne" as operator, (left, right)):
                 equal = encoding.any_of(map(encoding.is_zero, self._differences(left, right)))
                 return equal if operator == "eq" else negated(equal)
@@ -94,10 +100,13 @@ class Translation(ABC, Generic[Target]):
             case Operation("and" | "or" as operator, operands) if (operator == "and") == truth:
                 for operand in operands:
                     self.require_condition(operand, when, truth)
-            case Operation("or", (*others, Operation("le", (left, right)))) if truth:
+            case Operation("eq", (int(one), int(other))) if one == ~other and truth:
+                encoding.clause(negated(when), self.literal(condition))
+            case Operation("or", operands) if truth and (at := _implied(operands)) is not None:
                 # An implied inequality needs no literal of its own, which would be decided on.
-                needed = negated(encoding.any_of([negated(when), *map(self.literal, others)]))
-                encoding.require_at_most(self.value(left).minus(self.value(right)), needed)
+                others = map(self.literal, operands[:at] + operands[at + 1 :])
+                needed = negated(encoding.any_of([negated(when), *others]))
+                self.require_condition(operands[at], needed)
             case Operation("and" | "or", operands):
                 literals = map(self.literal, operands)
                 encoding.clause(negated(when), *(literals if truth else map(negated, literals)))
@@ -115,7 +124,16 @@ class Translation(ABC, Generic[Target]):
                 encoding.clause(negated(when), literal if truth else negated(literal))
 
     def _require_order(self, left: Expression, right: Expression, gap: int, when: Literal) -> None:
-        self.encoding.require_at_most(self.value(left).minus(self.value(right)).plus(gap), when)
+        match left, right:
+            case Operation("max", items), _:
+                for item in items:
+                    self._require_order(item, right, gap, when)
+            case _, Operation("min", items):
+                for item in items:
+                    self._require_order(left, item, gap, when)
+            case _:
+                excess = self.value(left).minus(self.value(right)).plus(gap)
+                self.encoding.require_at_most(excess, when)
 
     def _require_some_zero(self, totals: list[Sum], when: Literal) -> None:
         if len(totals) == 1:
@@ -130,3 +148,16 @@ class Translation(ABC, Generic[Target]):
                 case Operation("abs", (inner,)), Constant(distance) if distance > 0:
                     return [self.value(inner).plus(sign * distance) for sign in (1, -1)]
         return [self.value(left).minus(self.value(right))]
+
+
+def _implied(options: tuple[Expression, ...]) -> int | None:
+    """The place of the option that is best written as a consequence of the others failing."""
+    match options:
+        case (*_, Operation("le")):
+            return len(options) - 1
+        case (
+            Operation("le") | Operation("not", (Operation("le"),)),
+            Operation("eq", (int(x), int(y))),
+        ) if x == ~y:
+            return 0
+    return None

@@ -8,7 +8,7 @@ import pytest
 import supersol
 from supersol.csp.options import restrictions_for
 from supersol.solver import model_portfolio
-from supersol.solver.cpsat import natives, program, rounds
+from supersol.solver.cpsat import natives, program
 from supersol.solver.general import session
 from supersol.solver.query import Query
 from tests.support.command import ROOT
@@ -53,8 +53,8 @@ def check_queries(seed, workers=1, draw=random_case_with_new_flags):
 @pytest.mark.parametrize("copies", ["all at once", "as breaks fail"])
 def test_random_queries(copies, cpsat_alone, monkeypatch):
     if lazy := copies == "as breaks fail":
-        monkeypatch.setattr(rounds, "SMALL_COPIES", 0)
-        monkeypatch.setattr(rounds, "LARGE_COPIES", 0)
+        monkeypatch.setattr(model_portfolio, "SMALL_COPIES", 0)
+        monkeypatch.setattr(model_portfolio, "LARGE_COPIES", 0)
         monkeypatch.setattr(natives, "FEW_VALUES", 0)
     for seed in range(1000 * lazy, 1000 * lazy + 30):
         check_queries(seed)

@@ -7,11 +7,13 @@ import click
 
 import supersol
 from scripts.benchmarking import options
+from scripts.benchmarking.event_examples import EXAMPLES, Auction, Example, Project
 from scripts.benchmarking.model_families import FAMILIES, Family
 from scripts.benchmarking.processes import RunFailed, TimedOut, isolated
 from scripts.benchmarking.report import Report, Row
 
 PEER = "textbook"
+NAMES = [*FAMILIES, *EXAMPLES]
 GRACE_SECONDS = 60
 """Beyond twice the time limit, for building the peer's model."""
 
@@ -29,7 +31,7 @@ class Run(NamedTuple):
 
 
 @click.command()
-@click.option("--families", type=options.ListOf(click.Choice(FAMILIES)), default=",".join(FAMILIES))
+@click.option("--families", type=options.ListOf(click.Choice(NAMES)), default=",".join(NAMES))
 @click.option("--sizes", type=options.ListOf(int), help="In place of each family's usual two.")
 @options.b("0,1")
 @options.seed(1)
@@ -47,24 +49,32 @@ def models(
 ) -> None:
     """Constraint models beside the textbook CP-SAT model, on one core."""
     isolated(warm_up, cores=2)
-    rows = []
-    for name in families:
-        for size in sizes or FAMILIES[name][1]:
-            for others in b:
-                label = f"{name} {size}, b = {others}"
-                ours, theirs = (
-                    _isolated(solver, (name, size, seed, others, time_limit), label, report)
-                    for solver in (engine, PEER)
-                )
-                if contradict(ours, theirs):
-                    report.fault(f"{label}: supersol has {ours[:2]}, but the peer {theirs[:2]}")
-                rows.append({"family": name, "size": size, "b": others} | _compared(ours, theirs))
+
+    def row(name: str, size: int, others: int | None) -> Row:
+        label = f"{name} {size}" + ("" if others is None else f", b = {others}")
+        ours, theirs = (
+            _isolated(solver, (name, size, seed, others or 0, time_limit), label, report)
+            for solver in (engine, PEER)
+        )
+        if contradict(ours, theirs):
+            report.fault(f"{label}: supersol has {ours[:2]}, but the peer {theirs[:2]}")
+        if others is None:
+            return {"family": name, "size": size} | _compared(ours, theirs, 1.5)
+        return {"family": name, "size": size, "b": others} | _compared(ours, theirs, 3)
+
+    setting = f"seed {seed}, {time_limit:g} s, one core, --engine {engine}"
     note = (
         "Seconds are for the whole call: building the model, and for supersol verifying the plan "
-        "and finding any cause.\nA row is within if supersol takes at most three times the peer's "
-        "time plus a second, and decides what the peer does."
+        "and finding any cause.\nA row is within if supersol takes at most {} times the peer's "
+        "time plus {} s, and decides what the peer does."
     )
-    report.table(f"Models: seed {seed}, {time_limit:g} s, one core, --engine {engine}", rows, note)
+    if plain := [name for name in families if name in FAMILIES]:
+        cases = [(name, size) for name in plain for size in sizes or FAMILIES[name][1]]
+        rows = [row(*case, others) for case in cases for others in b]
+        report.table(f"Models: {setting}", rows, note.format(3, 1))
+    if examples := [name for name in families if name in EXAMPLES]:
+        rows = [row(name, size, None) for name in examples for size in sizes or EXAMPLES[name][1]]
+        report.table(f"Models with events: {setting}", rows, note.format(1.5, 0.5))
 
 
 def contradict(one: Run, other: Run) -> bool:
@@ -90,9 +100,11 @@ def _isolated(
     return run
 
 
-def _compared(ours: Run, theirs: Run) -> Row:
+def _compared(ours: Run, theirs: Run, factor: float) -> Row:
     ratio = ours.seconds / theirs.seconds if ours.seconds and theirs.seconds else None
-    slow = ours.seconds is None or (theirs.seconds and ours.seconds > 3 * theirs.seconds + 1)
+    slow = ours.seconds is None or (
+        theirs.seconds and ours.seconds > factor * (theirs.seconds + 1 / 3)
+    )
     return {
         "status": ours.status,
         "cost": ours.cost,
@@ -111,6 +123,8 @@ def warm_up() -> None:
 
 
 def measure(solver: str, name: str, size: int, seed: int, b: int, time_limit: float) -> Run:
+    if name in EXAMPLES:
+        return _measure_example(solver, EXAMPLES[name][0].draw(size, seed), time_limit)
     family = FAMILIES[name][0](size, seed)
     if solver == PEER:
         from scripts.benchmarking.peers.textbook_models import solve
@@ -120,6 +134,21 @@ def measure(solver: str, name: str, size: int, seed: int, b: int, time_limit: fl
     began = time.perf_counter()
     status, cost = solve(family, b, time_limit)
     return Run(status, cost, time.perf_counter() - began)
+
+
+def _measure_example(solver: str, example: Example, time_limit: float) -> Run:
+    if solver == PEER:
+        from scripts.benchmarking.peers.event_copies import solve
+
+        began = time.perf_counter()
+        return Run(*solve(example, time_limit), time.perf_counter() - began)
+    warm_up()
+    began = time.perf_counter()
+    model, rules = example.case()
+    plan = supersol.solve(model, engine=solver, workers=1, time_limit=time_limit, **rules)
+    cost = plan.guarantee if isinstance(example, Project) else plan.objective
+    sign = -1 if isinstance(example, Auction) else 1
+    return Run(plan.status, cost and sign * cost, time.perf_counter() - began)
 
 
 def _solve(family: Family, b: int, time_limit: float, engine: str) -> tuple[str, int | None]:

@@ -1,14 +1,10 @@
 """CP-SAT's part in a query: rounds of search, each with copies for the breaks that have failed."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
-from supersol.csp.constraints import NoOverlap
-from supersol.csp.globals.cumulative import Cumulative
 from supersol.csp.globals.decomposition import Decompositions
 from supersol.csp.restrictions import Break
-from supersol.csp.result import Repairs
 from supersol.solver.budget import Budget
 from supersol.solver.cpsat.program import MAX_PRESOLVED, Declined, Program
 from supersol.solver.cpsat.running import CpSatRun, Ending
@@ -23,12 +19,8 @@ NODES_PER_EFFORT = 20_000
 """A unit of CP-SAT's deterministic time counts as so many nodes."""
 CHARACTERS_PER_EFFORT = 5_000_000
 """Reading a model of this length takes about a unit too, which CP-SAT does not count."""
-SMALL_COPIES, LARGE_COPIES = 5_000, 400_000
-"""If all the copies together have at most so many variables and terms, they are made at the start.
-
-The larger limit is for models in which nearly every solution fails without copies: schedules, and
-models in which no others may move.
-"""
+SLOW_JUDGING = 20_000_000
+"""Where judging a solution takes this much work, one that CP-SAT has bettered is passed over."""
 
 
 class MasterProgram:
@@ -75,18 +67,14 @@ class Rounds:
     """What it finds and proves goes to `standing`. Any method may raise `Declined`."""
 
     def __init__(
-        self,
-        session: Session,
-        standing: BranchAndBound,
-        audit: Callable[[list[int]], Repairs | None],
-        linear: bool,
+        self, session: Session, standing: BranchAndBound, copies: list[Break], linear: bool
     ) -> None:
-        self._session, self._standing, self._audit = session, standing, audit
+        self._session, self._standing = session, standing
         self._query, self._budget = session.query, session.budget
         self._master = MasterProgram(session.query, session.moves, session.budget)
         self._wanted: list[Break] = []
         """The breaks that cost the latest solution more than CP-SAT knew."""
-        for broken in self._all_if_small():
+        for broken in copies:
             self._master.copy(broken)
         self._run: CpSatRun | None = None
         self._started = self._offset = 0
@@ -117,7 +105,9 @@ class Rounds:
             if broken not in master.copied:
                 master.copy(broken)
         self._wanted = []
-        self._in_order = workers == 1
+        checker = self._session.state.checker
+        slow = checker.engine.work > SLOW_JUDGING * max(1, checker.solution)
+        self._in_order = workers == 1 and not (slow and budget.node_limit is None)
         cost = master.cost()
         self._offset = cost.constant
         parameters: dict[str, Any] = {
@@ -146,7 +136,7 @@ class Rounds:
     def attend(self, wait: bool) -> None:
         """Take in what the run has found since the last call."""
         assert self._run is not None
-        events = self._run.events(wait)
+        events = self._run.events(wait, linger=wait and not self._in_order)
         solutions = [event for event in events if isinstance(event, list)]
         for event in events:
             if self._standing.finished or self._budget.interrupted:
@@ -169,9 +159,10 @@ class Rounds:
         if not all(constraint.holds(values) for constraint in self._query.constraints()):
             self._budget.proofs.refute()
             return
-        if (repairs := self._audit(values)) is None:
-            return
         rules, sized = self._query.restrictions, self._query.cost == "repair-size"
+        repairs, complete = self._session.audit(values, self._budget, smallest=sized)
+        if not complete:
+            return
         self._wanted = [
             broken
             for broken, moves in repairs.items()
@@ -192,17 +183,3 @@ class Rounds:
     def _proved(self, bound: float) -> None:
         """CP-SAT knows nothing of the answers above the round's ceiling."""
         self._standing.borrow(min(bound + self._offset, self._ceiling + 1), self._master.copied)
-
-    def _all_if_small(self) -> list[Break]:
-        near, size = self._session.near, 0
-        scheduling = any(
-            isinstance(c, Cumulative | NoOverlap) for c in self._query.problem.constraints
-        )
-        most = LARGE_COPIES if scheduling or not near.movable else SMALL_COPIES
-
-        for broken in self._query.restrictions.breaks():
-            others, constraints = near.around(broken)
-            size += 1 + len(others) + sum(len(near.scopes[index]) for index in constraints)
-            if size > most:
-                return []
-        return list(self._query.restrictions.breaks())

@@ -12,6 +12,7 @@ from ortools.sat.python import cp_model_helper as sat
 from supersol.solver.cpsat.program import Declined
 
 POLL_SECONDS = 0.02
+LINGER_SECONDS = 0.3
 STOP_POLLS = 25
 """A run that has not stopped after so many is left to end by itself."""
 
@@ -55,10 +56,12 @@ class CpSatRun:
         self._thread = Thread(target=self._solve, args=(model,), name="CP-SAT")
         self._thread.start()
 
-    def events(self, wait: bool) -> list[list[int] | int | Ending]:
+    def events(self, wait: bool, linger: bool) -> list[list[int] | int | Ending]:
+        """With `linger`, the first event is given a moment for better ones to follow it."""
         found = []
         with suppress(Empty):
             found.append(self._events.get(wait, POLL_SECONDS))
+            self._thread.join(LINGER_SECONDS if linger else 0)
             while True:
                 found.append(self._events.get_nowait())
         for error in (event for event in found if isinstance(event, Exception)):

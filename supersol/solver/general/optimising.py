@@ -31,6 +31,12 @@ class BranchAndBound:
         self._own_bound: float = session.state.bound + self._offset
         self._borrowed_bound = -inf
         """No answer that is better than the best costs less: by our own proof, and by CP-SAT's."""
+        if self._query.cost == "objective" and self._query.known_bound is not None:
+            known, proofs = self._query.sign * self._query.known_bound, session.budget.proofs
+            if proofs.claims or proofs.refuted:
+                self._borrowed_bound = known
+            else:
+                self._own_bound = max(self._own_bound, known)
         self._failed_elsewhere: Iterable[Break] = ()
         self._step = 0
         """The search looks only for answers that beat the best by at least this."""
@@ -66,11 +72,11 @@ class BranchAndBound:
         self._report()
 
     def offer(self, values: list[int], repairs: Repairs) -> None:
-        """CP-SAT's answer, with its smallest repairs."""
+        """CP-SAT's answer, with its repairs. They are smallest ones if that is the cost."""
         found = Result("feasible", values, repairs, rules=self._query.restrictions)
         counts = found.unrepairable, sum(found.repair_sizes)
         if (cost := self._query.cost_of(values, *counts)) < self.best:
-            self._repairs, self._smallest = lambda: repairs, True
+            self._repairs, self._smallest = lambda: repairs, self._query.cost == "repair-size"
             with suppress(OutOfTime):
                 self._improve(values, cost, counts)
                 for x, value in enumerate(values):

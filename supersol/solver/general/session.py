@@ -27,7 +27,8 @@ from supersol.solver.query import Query
 
 SLICE_WORK = 5_000_000
 SLICE_NUMBERS = 1_000_000
-"""Searching, or posting a formula, for some tens of milliseconds."""
+SLICE_COPIES = 10_000
+"""Some tens of milliseconds: of searching, of posting a formula, and of writing copies."""
 
 COPY_AFTER = 8
 """A break's neighbourhood goes into the master once the break has failed this often."""
@@ -243,17 +244,18 @@ class Session:
 
     def _copy_stuck(self) -> None:
         state, formula = self.state, self.master.formula
-        failures = state.failures.tolist()
-        for index in state.stuck.tolist():
-            if self._copied < min(FREE_COPIES + self.work // WORK_PER_NUMBER, MAX_COPIES):
-                before = formula.size
+        failures, stuck, before = state.failures.tolist(), state.stuck.tolist(), formula.size
+        room = min(FREE_COPIES + self.work // WORK_PER_NUMBER, MAX_COPIES) - self._copied
+        while stuck and formula.size - before < SLICE_COPIES:
+            index = stuck.pop(0)
+            if formula.size - before < room:
                 self.master.copy(index)
-                self._copied += formula.size - before
             else:
                 failures[index] = 0
                 self._failed.add(index)
+        self._copied += formula.size - before
         state.failures.load(failures)
-        state.stuck.load([])
+        state.stuck.load(stuck)
 
     def failed_breaks(self) -> list[Break]:
         """The only breaks that the master has heard of, those that failed most often first."""
@@ -265,16 +267,19 @@ class Session:
         """Assume that the cost's view is at most this, and perhaps search near the last answer."""
         _aim_below(self.state, ceiling, stay_near)
 
-    def audit(self, values: Sequence[int], budget: Budget) -> tuple[Repairs, bool]:
-        """The smallest repairs of as many breaks as time allows, and whether that is all of them.
+    def audit(
+        self, values: Sequence[int], budget: Budget, smallest: bool = True
+    ) -> tuple[Repairs, bool]:
+        """The repairs of as many breaks as time allows, and whether that is all of them.
 
-        This ends the search.
+        The master goes on afterwards, and any solution that it was judging is judged again.
         """
         state = self.state
         if not self._breaks:
             return {}, True
-        state.purpose, state.smallest = AUDIT, True
-        state.max_unrepairable, state.cursor = len(self._breaks), 0
+        before = state.purpose, state.smallest, state.max_unrepairable
+        state.purpose, state.smallest = AUDIT, smallest
+        state.max_unrepairable = len(self._breaks)
         pairs = zip(
             values, state.checker.values.tolist(), state.checker.changed.tolist(), strict=True
         )
@@ -294,6 +299,8 @@ class Session:
                 self._teach()
             while not (done := _explore(state, 0, SLICE_WORK) == SOLVED) and not budget.out_of_time:
                 self._stop_creeping()
+        state.purpose, state.smallest, state.max_unrepairable = before
+        state.phase, state.checker.busy = PROPOSING, False
         return self.repairs(state.verdicts.tolist()), done
 
     def repairs(self, verdicts: list[int]) -> Repairs:
