@@ -7,6 +7,7 @@ from scripts.benchmarking.suites.models import PEER, Run, contradict, measure
 from tests.support.command import ROOT
 
 SIZES = {"colouring": 12, "binary": 8, "auction": 12, "project": 5}
+SIZES |= {"withdrawals": 16, "absences": 5, "late-tasks": 6}
 
 
 @pytest.mark.parametrize("name", SIZES)
