@@ -14,7 +14,8 @@ from supersol.api.availability import (
     with_stop,
     with_stops,
 )
-from supersol.api.reading import PlacedProgress, read_addition, read_orders, read_progress
+from supersol.api.reading import read_addition, read_orders, read_progress
+from supersol.api.reports import MOST_NAMED, Reports, names_of  # noqa: F401
 from supersol.errors import InputError
 from supersol.formats.consistency import suggestion
 from supersol.formats.recalendar import OtherHours
@@ -27,11 +28,10 @@ from supersol.jobshop.fresh_orders import Differences, take_orders
 from supersol.jobshop.instance import JobShop, Label, Resource
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position
-from supersol.jobshop.situation import Run, Situation, way_of, working
+from supersol.jobshop.situation import Situation
 from supersol.jobshop.times import moment_of
-from supersol.jobshop.units import Time, to_time
+from supersol.jobshop.units import Time
 
-MOST_NAMED = 6
 ROUNDING = Decimal("0.0001")
 """Three steps of 20 minutes end at 0.999999 h. Times this close are the same on the clock."""
 
@@ -89,7 +89,8 @@ class Updated:
         known.shop = with_stops(known.shop, update.down, self.time_of)
         known.shop = with_restarts(known.shop, update.up, self.time_of)
         if update.progress is not None:
-            self._take_rows(read_progress(update.progress, known.shop, **update.reading))
+            rows = read_progress(update.progress, known.shop, **update.reading)
+            Reports(known, self.change.moment).take(rows)
 
     def time_of(self, value: Any, flag: str, end: bool = False) -> Time:
         """A bare number counts as the old plan counts, whatever hours are being added."""
@@ -110,112 +111,16 @@ class Updated:
         known.shop = overtime.shop(known.shop, self._old)
 
     def _now(self, value: Any, before: Time) -> Time:
+        """An operation that starts at now on the clock has not begun, even if rounding says so."""
         now, before = self.time_of(value, "--now"), self.change.moment(before, True)
-        starts = [old.start for old in self.known.planned.values()]
         if self._old.start is not None:
-            now = self._snapped(now, sorted(start for start in starts if before <= start <= now))
-        if (now := self._snapped(now, [before])) < before:
+            times = [before, *(old.start for old in self.known.planned.values())]
+            near = [time for time in times if time >= before and 0 < now - time < ROUNDING]
+            now = min([now, *near])
+        if now < before:
             show = self.change.calendar.show
             raise InputError(f"--now {show(now)} is before {show(before)}, when the plan was made")
         return now
-
-    def _snapped(self, time: Time, others: Iterable[Time]) -> Time:
-        near = (other for other in others if self._old.unit and -ROUNDING < other - time < ROUNDING)
-        return next(near, time)
-
-    def _take_rows(self, rows: list[PlacedProgress]) -> None:
-        known, first = self.known, dict[Position, PlacedProgress]()
-        for row in rows:
-            earlier = first.setdefault(row.position, row)
-            if earlier.report._replace(place="") != row.report._replace(place=""):
-                name, places = (
-                    names_of(known.shop, [row.position]),
-                    [earlier.report.place, row.report.place],
-                )
-                raise InputError(f"{name} is reported in two ways: {', and '.join(places)}")
-        for at, row in first.items():
-            known.runs[at], known.sources[at] = self._run(row), row.report.place
-
-    def _run(self, row: PlacedProgress) -> Run | None:
-        """A table exported from the plan may keep the rows that lie ahead, as they were planned."""
-        known, (at, report) = self.known, row
-        shop, now, place, show = known.shop, known.shop.now, report.place, known.shop.calendar.show
-        old = known.runs.get(at) or known.planned.get(at)
-        machine = self._machine(at, report.machine, place)
-        usual, held = way_of(
-            shop, known.operation(at), machine, report.held or (old.held if old else ())
-        )
-        start, end, hours = report.start, report.end, working(shop, machine, held)
-        if not report.dated:
-            start = start and self.change.moment(start, False)
-            end = end and self.change.moment(end, True)
-        if start is None and report.remaining not in (None, usual):
-            start = old.start if old and known.has_begun(at) else None
-            if start is None:
-                raise InputError(f"{place}: there is work remaining but no start; give its start")
-        if start is None:
-            if end is not None and end <= now:
-                warn(f"{place}: there is an end but no start, so it is taken as not begun")
-            return None
-        start = self._snapped(start, [old.start, now] if old else [now])
-        as_usual = (
-            []
-            if usual is None
-            else [start + usual, hours.hours.end(start, usual), hours.end(start, usual)]
-        )
-        if end is not None and (end := self._snapped(end, [*as_usual, now])) < start:
-            raise InputError(f"{place}: it ends at {show(end)}, before it starts at {show(start)}")
-        if start > now or (start == now and not report.before_hours and not (end == now and usual)):
-            if start != now and not (old and start == old.start):
-                raise InputError(
-                    f"{place}: it starts at {show(start)}, after --now {show(now)}; "
-                    "leave the start empty for what has not begun"
-                )
-            if end not in (None, *as_usual):
-                warn(f"{place}: it has not begun before --now, so its end is not used")
-            return None
-        run = Run(start, machine, held)
-        if report.remaining and (end is None or end <= now):
-            return run._replace(work=to_time(hours.worked(start, now) + report.remaining))
-        if end is None and usual is None and report.remaining is None:
-            raise InputError(
-                f"{place}: it has no duration on machine {shown(machine)}; give its end"
-            )
-        if end is None and report.remaining == 0:
-            return run._replace(end=min([now, *as_usual[2:]]))
-        if end is None and usual and as_usual[2] < now:
-            ended = show(as_usual[2], end=True)
-            warn(f"{place}: there is no end, so it is taken to have ended at {ended}")
-        if end is None or (end > now and end in as_usual):
-            return run
-        return run._replace(end=end) if end <= now else self._expected(at, run, end, place)
-
-    def _expected(self, at: Position, run: Run, end: Time, place: str) -> Run:
-        """An expected end allows for the stops that are known, so a later stop still delays it."""
-        shop, before = self.known.shop, self.known.runs.get(at)
-        if before and (before[:3], before.expected) == (run[:3], end):
-            return before
-        hours = working(shop, run.machine, run.held)
-        work = hours.worked(run.start, end)
-        # The end may fall in a stop or a rest, in which the work cannot go on.
-        cut = end - max(hours.end(run.start, work), run.start)
-        if cut > 0 and hours.hours.worked(end - cut, end) < cut:
-            warn(f"{place}: it ends outside working hours, so it goes on later; see --shift")
-            cut = min(cut, end - shop.now)
-        return run._replace(work=to_time(work + max(0, cut)), expected=end)
-
-    def _machine(self, at: Position, given: Label | None, place: str) -> Label:
-        known, shop = self.known, self.known.shop
-        old = known.runs.get(at) or known.planned.get(at)
-        usual = old.machine if old else shop.options_of(known.operation(at))[0].machine
-        if given is None or usual in shop.members(given):
-            return usual
-        machines = {str(label): label for label in shop.machines}
-        if (text := str(given).strip()) not in machines:
-            raise InputError(
-                f"{place}: there is no machine {shown(given)}{suggestion(text, machines)}"
-            )
-        return machines[text]
 
 
 def _checked(shop: JobShop, flag: str) -> JobShop:
@@ -270,10 +175,3 @@ def _with_listed(
     for stop in entry.down:
         shop = with_stop(shop, (kind, entry.name), stop)
     return shop
-
-
-def names_of(shop: JobShop, positions: list[Position]) -> str:
-    labels = shop.job_labels
-    names = [f"{labels[job]}:{index}" for job, index in positions[:MOST_NAMED]]
-    rest = len(positions) - len(names)
-    return ", ".join(names) + f" and {rest:,} more" * (rest > 0)

@@ -99,6 +99,16 @@ def test_a_printed_sheet_can_be_typed_in():
     assert replanned(plan, 6, progress=table(*rows)).ends[1] == [2, 7]
 
 
+def test_times_copied_from_a_work_list_fit_though_they_are_rounded():
+    rows = {"job": ["A", "B", "C"], "machine": "Saw", "minutes": [20.4, 20.3, 30]}
+    shop = supersol.read(pd.DataFrame(rows), start="2027-01-11 08:00")
+    plan = supersol.solve(shop, break_machines="none", workers=1)
+    for job, label in enumerate(shop.job_labels):
+        shown = shop.calendar.show_span(plan.starts[job][0], plan.ends[job][0])
+        new = replanned(plan, "2027-01-11 10:00", progress=table((label, 0, *shown)))
+        assert (new.ends, new.stats["replan"]["corrected"]) == (plan.ends, [])
+
+
 def test_pieces_remaining_are_not_taken_for_a_time():
     rows = table(("Hasp", 10, 0, 40), columns=("job", "step", "start", "Qty remaining"))
     with pytest.raises(InputError, match="'Qty remaining' is not a time"):
