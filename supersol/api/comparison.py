@@ -4,16 +4,16 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
+from supersol.api.engines import PADDING_KERNELS, solving_kernels
 from supersol.api.solving import solve
+from supersol.compiled.building import prepare
 from supersol.errors import Interrupted
-from supersol.jobshop.encoder import Encoding, encode
-from supersol.jobshop.instance import JobShop, Label, Operation, Option
+from supersol.jobshop.encoder import encode
+from supersol.jobshop.instance import JobShop, Label, Operation
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Settings, Share
 from supersol.jobshop.units import Time, to_time
-from supersol.scheduling.network import Schedule
-from supersol.scheduling.simulation.padding import most_padded, padded
-from supersol.scheduling.simulation.sequence import Sequence
+from supersol.scheduling.simulation.padding import Padding
 from supersol.verify.jobshop import verify_shop_plan
 
 PADDED_SEARCHES = 2
@@ -38,25 +38,28 @@ def alternatives_to(plan: Plan, node_limit: int, seed: int) -> Alternatives:
     encoding = encode(shop, settings, [*starts, horizon, _HUNDREDTH])
     limit = encoding.ticks(horizon)
 
-    def sequence_of(schedule: Plan) -> Sequence:
-        return Sequence(encoding.network, encoding.schedule_of(schedule, horizon))
+    prepare(*PADDING_KERNELS, *solving_kernels("auto", encoding.network.plain()))
+
+    def sequence_of(schedule: Plan) -> Padding:
+        return Padding(encoding.network, encoding.schedule_of(schedule, horizon))
 
     shortest = _shortest(shop, settings, node_limit, seed)
     sequences = [sequence_of(each) for each in (shortest, plan) if each.starts is not None]
-    best = max((most_padded(each, limit) for each in sequences), key=lambda found: found.merit)
+    best = max((each.widest(limit) for each in sequences), key=lambda found: found.merit)
     for _ in range(PADDED_SEARCHES if best.percent else 0):
         shortest = _shortest(_lengthened(shop, settings, best.percent), settings, node_limit, seed)
         if shortest.starts is None:
             break
-        sequences.append(sequence_of(shortest))
-        found = most_padded(sequences[-1], limit)
+        sequences.append(sequence_of(replace(shortest, instance=shop, durations=None)))
+        found = sequences[-1].widest(limit)
         if found.merit <= best.merit:
             break
         best = found
-    plain = min((padded(each, 0) for each in sequences), key=lambda each: _cost(encoding, each))
+    plains = (encoding.placed(each.padded(0)) for each in sequences)
+    plain = min(plains, key=lambda each: _cost(each, settings))
     return Alternatives(
-        plain=_verified(encoding, plain),
-        padded=_verified(encoding, best.schedule),
+        plain=_verified(plain),
+        padded=_verified(encoding.placed(best.schedule)),
         padding=best.percent / 100,
         keeps_horizon=best.keeps_horizon,
     )
@@ -86,31 +89,20 @@ def _lengthened(shop: JobShop, settings: Settings, percent: int) -> JobShop:
         return to_time(duration + Share(percent).of(settings.delay_of(op, duration)))
 
     def lengthened(op: Operation) -> Operation:
-        options = tuple(Option(on, longer(op, on, duration)) for on, duration in op.options)
+        options = tuple(on._replace(duration=longer(op, *on)) for on in op.options)
         return replace(op, duration=longer(op, op.machine, op.duration), options=options)
 
     jobs = (replace(job, operations=tuple(map(lengthened, job.operations))) for job in shop.jobs)
     return replace(shop, jobs=tuple(jobs))
 
 
-def _cost(encoding: Encoding, schedule: Schedule) -> tuple[int, int]:
-    network = encoding.network
-    chosen = network.chosen(schedule.choices)
-    ends = [schedule.starts[due.task] + chosen[due.task].length for due in network.due]
-    tardiness = 0 if encoding.settings.objective == "horizon" else network.tardiness(ends)
-    return tardiness, network.makespan(schedule)
+def _cost(schedule: Plan, settings: Settings) -> tuple[Time, Time]:
+    tardiness = None if settings.objective == "horizon" else schedule.tardiness
+    return tardiness or 0, schedule.makespan or 0
 
 
-def _verified(encoding: Encoding, schedule: Schedule) -> Plan:
-    makespan = encoding.time(encoding.network.makespan(schedule))
-    plan = Plan(
-        "feasible",
-        encoding.shop,
-        Settings(break_machines=()),
-        starts=encoding.starts_of(schedule),
-        machines=encoding.machines_of(schedule),
-        horizon=makespan,
-        makespan=makespan,
-    )
+def _verified(schedule: Plan) -> Plan:
+    settings = Settings(break_machines=(), keep_order=bool(schedule.instance.capacity_rules))
+    plan = replace(schedule, settings=settings, horizon=schedule.makespan)
     verify_shop_plan(plan.to_dict())
     return plan

@@ -23,6 +23,9 @@ REPLAN_KERNELS = (
     "supersol.scheduling.graph",
     "supersol.scheduling.local.annealing",
 )
+SIMULATION_KERNELS = ("supersol.scheduling.simulation.runs",)
+PADDING_KERNELS = (*SIMULATION_KERNELS, "supersol.scheduling.simulation.padding")
+SLACK_KERNELS = (*REPAIR_KERNELS, "supersol.scheduling.simulation.slack")
 MODEL_KERNELS = ("supersol.solver.general",)
 
 
@@ -36,14 +39,16 @@ def solving_kernels(engine: str, network: Network, audits: bool = False) -> list
     return kernels
 
 
-def shop_search(engine: str, network: Network, workers: int, audits: bool) -> NetworkSearch:
-    """Its kernels are compiled now."""
+def shop_search(
+    engine: str, network: Network, workers: int, audits: bool, also: tuple[str, ...] = ()
+) -> NetworkSearch:
+    """Its kernels are compiled now, with those of the modules in `also`."""
     if engine == "repair-mac":
         require_exact_search(network, "--engine repair-mac", "use auto")
     search: Callable[..., Result[Schedule]] = (
         _paper_search(network) if engine == "paper" else _compiled_search(engine)
     )
-    if kernels := solving_kernels(engine, network, audits):
+    if kernels := [*solving_kernels(engine, network, audits), *also]:
         prepare(*kernels)
     return partial(search, workers=workers) if engine == "auto" else search
 

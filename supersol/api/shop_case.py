@@ -71,7 +71,8 @@ class ShopCase:
             if not (whole_frontier or self.hopeless or self.goal == "default"):
                 # Repairs are counted and sized at the given horizon itself, not at one below it.
                 earliest = latest = self.limit
-        search = engines.shop_search(engine, self.network, workers, self.goal == "repairable")
+        also = engines.SLACK_KERNELS * self.settings.has_noise
+        search = engines.shop_search(engine, self.network, workers, self.goal == "repairable", also)
         return NetworkSolver(
             self.network,
             earliest,

@@ -3,7 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
+from supersol.api.engines import SIMULATION_KERNELS
 from supersol.api.schedules import Source, settings_over, valid_schedule
+from supersol.compiled.building import prepare
 from supersol.csp.keywords import whole_number
 from supersol.errors import InputError
 from supersol.formats import READING_KEYWORDS
@@ -11,7 +13,7 @@ from supersol.jobshop.options import Labels, fraction_of, noise_of
 from supersol.jobshop.outcomes import CONFIDENCE, outcomes_of
 from supersol.jobshop.simulation import Simulation
 from supersol.jobshop.units import Time
-from supersol.scheduling.simulation.runs import Disturbance
+from supersol.scheduling.simulation.tally import Disturbance
 
 DEFAULT_CHANCE = 0.1
 DEFAULT_RUNS = 10_000
@@ -63,6 +65,8 @@ def simulate(
 
         others = alternatives_to(simulated, node_limit, disturbance.seed)
         schedules |= {"plain": others.plain, "padded": others.padded}
+    else:
+        prepare(*SIMULATION_KERNELS)
     # The promises stay those that were made, whatever delay is simulated.
     outcomes = outcomes_of(schedules, given.promises or [], disturbance, confidence)
     if compare:

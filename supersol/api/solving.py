@@ -10,13 +10,14 @@ from supersol.api.effort import Effort, stats_of
 from supersol.api.engines import require_exact_search
 from supersol.api.keywords import GOALS
 from supersol.api.shop_case import ShopCase
+from supersol.api.slack import check_slack_can_be_placed, leaving_time_for_slack, with_slack_placed
 from supersol.csp.keywords import one_of
 from supersol.csp.restrictions import Relation
 from supersol.csp.result import Result
 from supersol.errors import Interrupted
 from supersol.gc_pause import collector_paused
 from supersol.jobshop.instance import JobShop
-from supersol.jobshop.options import Labels
+from supersol.jobshop.options import Labels, noise_of
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.units import Time
 from supersol.solver.budget import Progress
@@ -59,6 +60,8 @@ class Options(TypedDict, total=False):
     keep_symmetry_breaking: bool | None
     objective: str
     horizon: Time | float | str | None
+    overrun_chance: float | str | None
+    spread: float | str | None
     all: bool
     engine: str
     no_symmetry_breaking: bool
@@ -101,6 +104,8 @@ def solve(
     keep_symmetry_breaking: bool | None = None,
     objective: str = "default",
     horizon: Time | float | str | None = None,
+    overrun_chance: float | str | None = None,
+    spread: float | str | None = None,
     all: bool = False,
     engine: str = "auto",
     no_symmetry_breaking: bool = False,
@@ -143,6 +148,9 @@ def solve(
         "breaks": breaks,
         "keep_symmetry_breaking": keep_symmetry_breaking or None,
     }
+    if any(noise_of(overrun_chance, spread)):
+        check_slack_can_be_placed(problem, listing=all)
+        options |= {"overrun_chance": overrun_chance, "spread": spread}
     case = case_of(problem, goal, not no_symmetry_breaking, options)
     if all and isinstance(case, ShopCase):
         require_exact_search(case.network, "--all", "leave it out to get one plan")
@@ -154,7 +162,18 @@ def solve(
     return plan
 
 
+def _solve_for_noise(case: ShopCase, solver: Solver) -> Plan:
+    budget = solver.budget
+    with leaving_time_for_slack(budget, len(case.network)):
+        result = Result("infeasible") if case.hopeless else pursue(solver, case.goal)
+    with collector_paused():
+        plan = with_slack_placed(case.plan(result, {}), budget, solver.seed)
+        return case.verify(replace(plan, stats=stats_of(case, budget) | plan.stats))
+
+
 def _solve_one(case: Case, solver: Solver) -> Any:
+    if isinstance(case, ShopCase) and case.settings.has_noise:
+        return _solve_for_noise(case, solver)
     result = Result("infeasible") if case.hopeless else pursue(solver, case.goal)
     with collector_paused():
         return case.verify(case.plan(result, stats_of(case, solver.budget)))

@@ -38,6 +38,10 @@ PRICE_OPERATIONS = 300
     default="default",
     help="By default the least tardiness and then horizon, or the model's own objective.",
 )
+@click.option(
+    "--overrun-chance", metavar="P", help="Place the free slack for this chance of an overrun."
+)
+@click.option("--spread", metavar="CV", help="Place it for durations that vary so much, as 0.1.")
 @click.option("--all", is_flag=True, help="List every super solution.")
 @effort_options
 @output_options

@@ -24,7 +24,7 @@ DEFAULT_NODE_LIMIT = 1_000_000
 """For a run with no limit of its own, so that every experiment ends."""
 
 _ONLY_FOR = {
-    **dict.fromkeys(("schedule", "overrun_chance", "spread", "runs"), "simulate"),
+    **dict.fromkeys(("schedule", "runs"), "simulate"),
     "variable_order": "first-optimal",
 }
 _LIMITED = {"method", "time_limit", "node_limit"}
@@ -124,7 +124,7 @@ class Options(Breaks):
     node_limit: Positive | None = None
     seed: Count = 0
     variable_order: VariableOrder = "input"
-    schedule: Literal["plan", "padded", "plain"] = "plan"
+    schedule: Literal["plan", "tuned", "padded", "plain"] = "plan"
     overrun_chance: Chance | None = None
     spread: Annotated[float, Field(ge=0, le=MAX_SPREAD)] | None = None
     runs: Annotated[int, Field(ge=1, le=MAX_RUNS)] | None = None

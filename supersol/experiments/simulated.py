@@ -6,12 +6,16 @@ from dataclasses import replace
 from typing import Any
 
 from supersol.api.comparison import Alternatives, alternatives_to
+from supersol.api.confirming import confirmed
 from supersol.api.simulation import DEFAULT_NODE_LIMIT, DEFAULT_RUNS, disturbance_of
+from supersol.api.slack import with_slack_placed
 from supersol.api.solving import solve
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.outcomes import outcomes_of
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.units import to_json
+from supersol.scheduling.simulation.tally import Disturbance
+from supersol.solver.budget import Budget
 
 _MAX_KEPT_OPERATIONS = 200_000
 _kept: dict[str, tuple[Plan, Alternatives | None]] = {}
@@ -31,8 +35,10 @@ def run(shop: JobShop, options: dict[str, Any]) -> dict[str, Any]:
     plan, others = _schedules(shop, options)
     record = {"status": plan.status, "nodes": plan.stats["nodes"], "trace": []}
     if others is not None:
-        chosen = {"plan": plan, "plain": others.plain, "padded": others.padded}[which]
-        schedule = replace(plan, starts=chosen.starts, machines=chosen.machines, repairs=[])
+        chosen = {"plain": others.plain, "padded": others.padded}.get(which, plan)
+        if which == "tuned":
+            chosen = _tuned(plan, disturbance, options.get("time_limit"))
+        schedule = replace(chosen, settings=plan.settings, horizon=plan.horizon, repairs=[])
         (outcome,) = outcomes_of({which: schedule}, plan.promises or [], disturbance)
         record |= {
             "horizon": to_json(plan.horizon or 0),
@@ -46,6 +52,14 @@ def run(shop: JobShop, options: dict[str, Any]) -> dict[str, Any]:
         if which == "padded":
             record["padding"] = others.padding
     return record | {"seconds": round(time.perf_counter() - started, 6)}
+
+
+def _tuned(plan: Plan, noise: Disturbance, time_limit: float | None) -> Plan:
+    """As `solve` gives it for that noise. Its draws are not those that it is then judged on."""
+    settings = replace(plan.settings, overrun_chance=noise.overrun_chance, spread=noise.spread)
+    budget = Budget(time_limit)
+    tuned = with_slack_placed(replace(plan, settings=settings), budget, noise.seed)
+    return confirmed(tuned, budget)
 
 
 def _schedules(shop: JobShop, options: dict[str, Any]) -> tuple[Plan, Alternatives | None]:

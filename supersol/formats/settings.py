@@ -11,7 +11,7 @@ from supersol.formats.documents import (
 )
 from supersol.formats.values import listed, shown, time_of, whole_of
 from supersol.jobshop.instance import JobShop, Label
-from supersol.jobshop.options import delay_of
+from supersol.jobshop.options import MAX_SPREAD, delay_of, fraction_of
 from supersol.jobshop.settings import BreakKind, Commit, Settings, Share, ShopGoal
 from supersol.jobshop.units import Time
 
@@ -45,6 +45,8 @@ def settings_from_dict(document: Any, shop: JobShop, place: str) -> Settings:
         break_kind=one_of(given["break_kind"], BreakKind, f"{place}: break_kind"),
         commit=one_of(given["commit"], Commit, f"{place}: commit"),
         keep_order=given["keep_order"] or bool(shop.capacity_rules),
+        overrun_chance=fraction_of(given["overrun_chance"], f"{place}: overrun_chance", most=1),
+        spread=fraction_of(given["spread"], f"{place}: spread", most=MAX_SPREAD),
     )
 
 

@@ -37,9 +37,12 @@ def settings_for(
     break_kind: str | None = None,
     keep_order: bool | None = None,
     commit: str | None = None,
+    overrun_chance: float | str | None = None,
+    spread: float | str | None = None,
 ) -> Settings:
     if keep_order not in (None, True, False):
         raise InputError(f"keep_order must be True or False, not {keep_order!r}")
+    overrun_chance, spread = noise_of(overrun_chance, spread)
     return Settings(
         a=whole_number(a, "--a", least=1),
         b=whole_number(b, "--b", least=0),
@@ -54,6 +57,8 @@ def settings_for(
         ),
         commit=one_of(commit or "due", "--commit", COMMITS),
         keep_order=bool(keep_order or shop.capacity_rules),
+        overrun_chance=overrun_chance,
+        spread=spread,
     )
 
 

@@ -8,8 +8,7 @@ from supersol.jobshop.encoder import Encoding, encode
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.simulation import Cause, Finish, Interval, JobOutcome, Outcome
 from supersol.jobshop.units import Time
-from supersol.scheduling.simulation.runs import Disturbance, Moments, Quantiles, Tally, Z, batches
-from supersol.scheduling.simulation.sequence import Sequence
+from supersol.scheduling.simulation.tally import Disturbance, Moments, Quantiles, Tally, Z, batches
 
 PERCENTILES = (50, 90, 99)
 CONFIDENCE = 0.9
@@ -32,8 +31,9 @@ def outcomes_of(
     ]
     tallies = [
         Tally(
-            Sequence(encoding.network, encoding.schedule_of(schedule, horizon)),
-            now=encoding.ticks(shop.now),
+            encoding.network,
+            encoding.schedule_of(schedule, horizon),
+            work_done(encoding),
             last_tasks=[job[-1] for job in encoding.jobs],
             deadlines=deadlines,
             quotes=Quantiles(confidence, disturbance.runs),
@@ -48,6 +48,17 @@ def outcomes_of(
         _outcome(name, schedule, tally, encoding, promises, horizon)
         for (name, schedule), tally in zip(schedules.items(), tallies, strict=True)
     ]
+
+
+def work_done(encoding: Encoding) -> dict[int, int]:
+    """For each task that has started, how much of its length is behind it."""
+    shop, done = encoding.shop, {}
+    for task, op in enumerate(shop.operations):
+        if op.started is not None:
+            hours = shop.hours(op.machine, shop.held_by_started(op))
+            until = max(op.started, min(shop.now, shop.end_of_started(op)))
+            done[task] = encoding.ticks(hours.worked(op.started, until))
+    return done
 
 
 def _outcome(

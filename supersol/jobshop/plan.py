@@ -229,7 +229,7 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         instance = self.instance.to_dict()
         old = instance["version"] == 1 and self.settings.fits_version_1 and not self.undecided
-        version = 1 if old else max(2, instance["version"])
+        version = 3 if self.settings.has_noise else 1 if old else max(2, instance["version"])
         document = {
             "format": "supersol-plan",
             "version": version,

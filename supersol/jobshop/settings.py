@@ -48,6 +48,13 @@ class Settings:
     keep_order: bool = False
     commit: Commit = "due"
     """Whether a job's committed date is its first promise even where it is due later."""
+    overrun_chance: float = 0
+    spread: float = 0
+    """The noise that the free slack is placed for. It is no part of the guarantee."""
+
+    @property
+    def has_noise(self) -> bool:
+        return bool(self.overrun_chance or self.spread)
 
     def delay_of(self, op: Operation, duration: Time) -> Time:
         """How late the operation is if it breaks, on a machine where it takes `duration`."""
@@ -75,6 +82,8 @@ class Settings:
             document["keep_order"] = True
         if self.commit != "due":
             document["commit"] = self.commit
+        if self.has_noise:
+            document |= {"overrun_chance": self.overrun_chance, "spread": self.spread}
         return document
 
     @property

@@ -129,8 +129,25 @@ def _facts(plan: Plan, plain_optimum: Time | None, plain: Plan | None) -> list[F
         facts += layout.repair_facts(sizes, len(plan.unrepairable), len(plan.undecided))
     return [
         *facts,
+        *slack_facts(plan),
         *layout.listing_facts(plan.status, plan.solutions),
         layout.search_fact(plan.stats),
+    ]
+
+
+def slack_facts(plan: Plan) -> list[Fact]:
+    chance, spread = plan.settings.overrun_chance, plan.settings.spread
+    if plan.starts is None or not plan.settings.has_noise:
+        return []
+    noise = [f"an overrun chance of {chance:.4g}"] * bool(chance)
+    noise += [f"a spread of {spread:.4g}"] * bool(spread)
+    if "slack" not in plan.stats:
+        return [("slack", f"no better placing was found for {' and '.join(noise)}")]
+    (moved_before, moved), (kept_before, kept) = map(plan.stats["slack"].get, ("moved", "on_time"))
+    return [
+        ("slack", f"placed for {' and '.join(noise)}"),
+        ("late starts", f"about {moved:,.1f} in a run, down from {moved_before:,.1f}"),
+        ("horizon kept", f"in about {kept:.0%} of the runs; {kept_before:.0%} before"),
     ]
 
 

@@ -15,8 +15,11 @@ import pytest
 import supersol
 from supersol import InputError, Job, JobShop, Machine, Operation, Plan
 from supersol.api.simulation import simulate
+from supersol.jobshop import outcomes
 from supersol.jobshop.settings import Settings
-from supersol.scheduling.simulation.runs import Quantiles
+from supersol.scheduling.simulation.tally import Draws, Quantiles
+from tests.support import schedules
+from tests.support.random_plants import random_plant
 from tests.support.random_shops import shop_of
 from tests.support.simulated_shops import operations_of, play, random_schedule
 
@@ -30,10 +33,11 @@ def delays_of(plan):
     return {at: delay for at, delay in delays.items() if delay}
 
 
-def figures(plan, excess):
-    spans = play(plan, excess)
+def figures(plan, excess, step=1):
+    spans = play(plan, excess, step)
     late = [start - plan.starts[job][at] for (job, at), (start, _) in spans.items()]
-    ends = [spans[job, len(starts) - 1][1] for job, starts in enumerate(plan.starts)]
+    lasts = [(job, len(starts) - 1) for job, starts in enumerate(plan.starts)]
+    ends = [spans[job, at][1] + plan.instance.jobs[job].operations[at].wait for job, at in lasts]
     jobs = list(zip(plan.instance.jobs, ends, plan.promises, strict=True))
     return {
         "moved": sum(delay > 0 for delay in late),
@@ -65,6 +69,47 @@ def test_certain_overruns_give_exactly_what_waiting_gives():
         assert found == figures(plan, delays_of(plan)), seed
         caused = sum(cause.delay_caused for cause in outcome.causes)
         assert caused == pytest.approx(outcome.start_delay), seed
+
+
+def plant_schedule(seed):
+    """With any of the rules of real capacity, due dates for all, and no operation of no length."""
+    shop, _ = random_plant(
+        seed, operations=8, max_duration=5, capacity=True, never=("past", "zero")
+    )
+    shop = replace(shop, jobs=tuple(replace(job, due=job.due or 12) for job in shop.jobs))
+    plan = schedules.random_schedule(random.Random(seed), shop)
+    return replace(plan, horizon=plan.makespan + 9)
+
+
+def test_real_capacity_gives_what_waiting_gives_between_ticks_too(monkeypatch):
+    for seed in range(150):
+        plan = plant_schedule(seed)
+        operations = operations_of(plan)
+        factors = np.random.default_rng(seed).integers(1, 9, (len(operations), 1)) / 4
+        monkeypatch.setattr(outcomes, "batches", lambda *_, f=factors: [Draws(1, None, f)])
+        excess = {
+            at: op.duration * (factor - 1)
+            for (at, op), (factor,) in zip(operations.items(), factors.tolist(), strict=True)
+        }
+        outcome = simulate(plan, spread=1, runs=1)["plan"]
+        found = {key: value for key, (value, _) in estimates(outcome).items()}
+        assert found == figures(plan, excess, step=0.25), seed
+        caused = sum(cause.delay_caused for cause in outcome.causes)
+        assert caused == pytest.approx(outcome.start_delay), seed
+
+
+def test_padding_of_real_capacity_keeps_the_horizon_when_it_says_so():
+    kept = 0
+    for seed in range(25):
+        plan = plant_schedule(seed)
+        plan = replace(plan, settings=replace(plan.settings, delay=100), horizon=plan.horizon + 300)
+        outcome = simulate(plan, compare=True, runs=1, node_limit=100)["padded"]
+        padded = replace(outcome.schedule, settings=plan.settings, horizon=plan.horizon)
+        if all(start == int(start) for job in padded.starts for start in job):
+            on_time = [figures(padded, {at: by})["on_time"] for at, by in delays_of(padded).items()]
+            assert outcome.keeps_horizon == all(on_time), seed
+            kept += outcome.padding > 0
+    assert kept > 10
 
 
 def test_means_agree_with_enumeration_and_intervals_cover_them():

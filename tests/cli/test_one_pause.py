@@ -23,6 +23,7 @@ BRIEF = "--node-limit 3000 --workers 1"
         f"solve small.json --all {BRIEF}",
         f"solve small.json --engine repair-mac {BRIEF}",
         f"solve large.json {BRIEF}",
+        f"solve small.json --spread 0.2 {BRIEF}",
         f"solve meetings.xml --b 1 {BRIEF}",
         f"frontier small.json {BRIEF}",
         "audit plan.json --b 0",

@@ -63,30 +63,53 @@ def operations_of(plan):
     return {(job, at): op for job, each in jobs for at, op in enumerate(each.operations)}
 
 
-def play(plan, excess):
-    """Each operation's start and end, if those in `excess` run so much longer. Tick by tick."""
+def play(plan, excess, step=1):
+    """Each operation's start and end, if those in `excess` run so much longer. Step by step."""
     shop, operations = plan.assigned, operations_of(plan)
-    planned = {
-        (job, at): (plan.starts[job][at], plan.starts[job][at] + op.duration)
-        for (job, at), op in operations.items()
-    }
+    planned = {(job, at): (plan.starts[job][at], plan.ends[job][at]) for job, at in operations}
     spans = {}
+
+    def after(hours, down, time, work):
+        while work > 0:
+            is_on = hours.next_on(int(time)) == int(time)
+            work -= step * (is_on and not any(stop <= time < resume for stop, resume in down))
+            time += step
+        return time
+
+    def ready(position, op):
+        job, at = position
+        parts = [(other, len(plan.starts[other]) - 1) for other in shop.predecessors[job]]
+        times = [
+            span(each)[1] + operations[each].wait for each in ([(job, at - 1)] if at else parts)
+        ]
+        ahead = sorted(
+            (each for each in operations if planned[each] < planned[position]), key=planned.get
+        )
+        times += [span(each)[1] for each in ahead if set(operations[each].needs) & set(op.needs)]
+        if getattr(shop.details.get(op.machine), "count", 1) != "unlimited":
+            queue = [each for each in ahead if operations[each].machine == op.machine]
+            times += [span(each)[1] for each in queue]
+            for last in queue[-1:]:
+                change = shop.changeover(op.machine, operations[last].family, op.family)
+                times.append(after(shop.hours(op.machine), (), span(last)[1], change))
+        return max([planned[position][0], *times])
 
     def span(position):
         if position not in spans:
-            (job, at), op = position, operations[position]
-            parts = [(other, len(plan.starts[other]) - 1) for other in shop.predecessors[job]]
-            before = ([(job, at - 1)] if at else parts) + [
-                other
-                for other in operations
-                if operations[other].machine == op.machine and planned[other] < planned[position]
-            ]
-            down = shop.down_times.get(op.machine, ())
-            ready = max([planned[position][0], *(span(other)[1] for other in before)])
-            end = start = _clear_of(down, ready, op.duration)
-            for _ in range(op.duration + excess.get(position, 0)):
-                end = _clear_of(down, end, 1) + 1
-            spans[position] = start, end
+            op = operations[position]
+            held = [name for (name,) in op.needs]
+            hours, down = shop.hours(op.machine, held), [*shop.down_times.get(op.machine, ())]
+            down += [each for name in held for each in shop.resource_down_times.get(name, ())]
+            start = ready(position, op)
+            while hours.next_on(int(start)) > start or any(
+                start < resume and after(hours, (), start, op.duration) > stop
+                for stop, resume in down
+            ):
+                start += step
+            spans[position] = (
+                start,
+                after(hours, down, start, op.duration + excess.get(position, 0)),
+            )
         return spans[position]
 
     return {position: span(position) for position in operations}

@@ -57,7 +57,7 @@ def _push(state: _Waiting, task: int, time: int) -> None:
 
 
 @kernel
-def _are_tied(graph: Graph, task: int, other: int) -> bool:
+def are_tied(graph: Graph, task: int, other: int) -> bool:
     """Two tasks of no length at one instant have no order to keep."""
     one, two = graph.nodes[task], graph.nodes[other]
     return other < len(graph.order) and one.start == two.start and one.length + two.length == 0
@@ -71,10 +71,10 @@ def _push_followers(state: _Waiting, task: int, end: int) -> None:
             _push(state, arc.task, end + arc.lag)
             continue
         at = position(graph, arc.resource, graph.nodes[task].place) + 1
-        while _are_tied(graph, task, task_at(graph, arc.resource, at)):
+        while are_tied(graph, task, task_at(graph, arc.resource, at)):
             at += 1
         first = other = task_at(graph, arc.resource, at)
-        while other == first < len(graph.order) or _are_tied(graph, first, other):
+        while other == first < len(graph.order) or are_tied(graph, first, other):
             lag = changeover(graph.arrays, arc.resource, task, first)
             _push(state, other, ready_after(graph.arrays, arc.resource, end, lag))
             at += 1

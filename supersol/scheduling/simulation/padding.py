@@ -1,9 +1,19 @@
 """What planners do without super solutions: leave the same margin after every task."""
 
+from operator import add
 from typing import NamedTuple
 
-from supersol.scheduling.network import Schedule
-from supersol.scheduling.simulation.sequence import Sequence
+from supersol.compiled.kernels import entry
+from supersol.compiled.structs import Struct, Vec
+from supersol.scheduling.graph.times import end_of, first_fit
+from supersol.scheduling.network import Network, Schedule
+from supersol.scheduling.simulation.runs import (
+    Runs,
+    end_with_pauses,
+    lay_out,
+    link_tasks,
+    ready_over,
+)
 
 MAX_PERCENT = 10_000
 
@@ -19,44 +29,65 @@ class Padded(NamedTuple):
         return self.keeps_horizon, self.percent
 
 
-def most_padded(sequence: Sequence, horizon: int) -> Padded:
-    """The widest margins with which these orders end by `horizon`, whichever one task overruns."""
-    latest_ends = _latest_ends(sequence, horizon)
-
-    def keeps_horizon(percent: int) -> bool:
-        starts = padded(sequence, percent).starts
-        return all(
-            sequence.end_of(task, start, option.length + option.delay) <= latest_ends[task]
-            for task, (start, option) in enumerate(zip(starts, sequence.chosen, strict=True))
-        )
-
-    if not keeps_horizon(0):
-        return Padded(padded(sequence, 0), 0, False)
-    low, high = 0, MAX_PERCENT if any(option.delay for option in sequence.chosen) else 0
-    while low < high:
-        middle = (low + high + 1) // 2
-        low, high = (middle, high) if keeps_horizon(middle) else (low, middle - 1)
-    return Padded(padded(sequence, low), low, True)
+class _Margins(Struct):
+    runs: Runs
+    starts: Vec[int]
+    free: Vec[int]
+    """When each task and its margin are over."""
+    latest: Vec[int]
+    """Each task's latest end, whichever one task overruns."""
 
 
-def padded(sequence: Sequence, percent: int) -> Schedule:
-    """The same orders as early as the margins allow."""
-    network = sequence.network
-    starts, free = list(network.release), [0] * len(network)
-    for task in sequence.order:
-        if task not in network.started:
-            ready = max([starts[task], *(free[before] for before in sequence.waits_for[task])])
-            starts[task] = sequence.earliest_start(task, ready)
-        option = sequence.chosen[task]
-        free[task] = starts[task] + option.length + option.delay * percent // 100
-    return sequence.schedule._replace(starts=starts)
+class Padding:
+    """The machines, resources and sequences of a schedule, with margins of any width."""
+
+    def __init__(self, network: Network, schedule: Schedule) -> None:
+        self._network, self._schedule, self._margins = network, schedule, _Margins()
+        lay_out(self._margins.runs, network, schedule)
+        # Margins may part tasks that were tied, and their changeovers then need an order.
+        link_tasks(self._margins.runs, untied=not any(network.changeovers))
+        for vector in self._margins.starts, self._margins.free, self._margins.latest:
+            vector.load(schedule.starts)
+
+    def padded(self, percent: int) -> Schedule:
+        """As early as the margins allow."""
+        _pad(self._margins, percent)
+        return self._schedule._replace(starts=self._margins.starts.tolist())
+
+    def widest(self, horizon: int) -> Padded:
+        """The widest margins with which all is done by `horizon`, whichever one task overruns."""
+
+        def keeps_horizon(percent: int) -> bool:
+            _pad(self._margins, percent)
+            waits = self._network.waits
+            return max(map(add, self._margins.latest.tolist(), waits)) <= horizon
+
+        if not keeps_horizon(0):
+            return Padded(self.padded(0), 0, False)
+        breaks = any(option.delay for option in self._network.chosen(self._schedule.choices))
+        low, high = 0, MAX_PERCENT if breaks else 0
+        while low < high:
+            middle = (low + high + 1) // 2
+            low, high = (middle, high) if keeps_horizon(middle) else (low, middle - 1)
+        return Padded(self.padded(low), low, True)
 
 
-def _latest_ends(sequence: Sequence, horizon: int) -> list[int]:
-    """How late each task may end, if all that wait for it take their planned length."""
-    ends = [horizon] * len(sequence.order)
-    for task in reversed(sequence.order):
-        start = sequence.latest_start(task, ends[task])
-        for before in sequence.waits_for[task]:
-            ends[before] = min(ends[before], start)
-    return ends
+@entry
+def _pad(margins: _Margins, percent: int) -> None:
+    graph, arrays = margins.runs.graph, margins.runs.graph.arrays
+    for task in graph.order:
+        node, held = graph.nodes[task], graph.held[task]
+        start = pushed = arrays.release[task]
+        if not arrays.started[task]:
+            for arc in graph.arcs_in[task]:
+                first = arc.task == len(graph.order)
+                start = max(start, ready_over(graph, arc, 0 if first else margins.free[arc.task]))
+                if not first:
+                    pushed = max(pushed, ready_over(graph, arc, margins.latest[arc.task]))
+            start = first_fit(arrays, held, start, node.length)[0]
+            pushed = first_fit(arrays, held, max(start, pushed), node.length)[0]
+        margin = node.delay // 100 * percent + node.delay % 100 * percent // 100  # No overflow.
+        overrun = end_with_pauses(margins.runs, task, float(start), float(node.length + node.delay))
+        margins.starts[task] = start
+        margins.free[task] = end_of(arrays, held, start, node.length + margin)
+        margins.latest[task] = max(int(overrun), end_of(arrays, held, pushed, node.length))

@@ -20,7 +20,10 @@ from supersol.verify.jobshop.values import (
 
 OBJECTIVES = ("default", "horizon", "repairable", "max-repair", "mean-repair")
 _SETS = {"break_machines", "repair_jobs", "repair_machines"}
-_KEYS = _SETS | {"commit", "a", "b", "delay", "objective", "horizon", "break_kind", "keep_order"}
+_NOISE = {"overrun_chance", "spread"}
+"""They say where the free slack was put, and promise nothing."""
+_RULES = {"a", "b", "delay", "objective", "horizon", "break_kind", "keep_order", "commit"}
+_KEYS = _SETS | _NOISE | _RULES
 _SHARE = re.compile(r"[0-9]{1,20}(\.[0-9]{1,20})?%")
 _LEAST_TIME = Decimal("0.000001")
 
