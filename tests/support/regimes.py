@@ -10,7 +10,7 @@ from supersol.solver.general.encoding import (
     tables,
     tabulation,
 )
-from supersol.verify.csp import conflicts
+from supersol.verify.csp import conflicts, repair_search
 
 REGIMES = {
     "usual": [],
@@ -41,6 +41,7 @@ REGIMES = {
         (tables, "SMALL_DOMAIN", 0),
         (tables, "LONGEST", 2),
         (conflicts, "FEW_ROWS", 0),
+        (repair_search, "FEW_OPTIONS", 0),
         (tables, "SPLITTING_EFFORT", -30),
         (disjunctive, "VALUES_PER_TERM", 0),
         (disjunctive, "VALUES_PER_PAIR", 0),

@@ -6,17 +6,20 @@ import pytest
 
 import supersol
 from supersol.csp.options import restrictions_for
+from supersol.verify.csp import repair_search
 from supersol.verify.csp.repair_search import find_repair
 from supersol.verify.csp.rules import Rules, related_by
 from supersol.verify.csp.witnesses import Witnesses
 from tests.support.enumeration import Enumeration
-from tests.support.random_csps import random_case_with_new_flags
+from tests.support.random_csps import random_case_with_events, random_case_with_new_flags
 
 
 @pytest.mark.filterwarnings("ignore::supersol.InputWarning")
-def test_the_search_finds_a_repair_exactly_where_there_is_one():
+@pytest.mark.parametrize("draw", [random_case_with_new_flags, random_case_with_events])
+def test_the_search_finds_a_repair_exactly_where_there_is_one(draw, monkeypatch):
     for seed in range(150):
-        model, keywords = random_case_with_new_flags(seed)
+        monkeypatch.setattr(repair_search, "FEW_OPTIONS", 4 * (seed % 2))
+        model, keywords = draw(seed)
         truth = Enumeration(model.problem(), restrictions_for(model.problem(), **keywords))
         relation = truth.restrictions.alternative
         related = related_by(relation) if callable(relation) else None

@@ -139,6 +139,7 @@ class Session:
         if state.purpose != AUDIT:
             self.master = MasterFormula(query, model, self.moves, self._breaks)
             self._describe_master()
+            self._send(self.master.formula, state.master)
 
     def _describe_master(self) -> None:
         query, state, master = self.query, self.state, self.master

@@ -1,6 +1,6 @@
 """Why an assignment violates a constraint, and whether every assignment near it does too."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from heapq import nsmallest
 from itertools import islice, pairwise
 from typing import Any
@@ -95,6 +95,17 @@ class Conflicts:
                     return True
         return self.certain(conflict, lambda variable: free.get(variable) or box(variable))
 
+    def helpful(self, conflict: Conflict, box: Box, free: dict[int, Interval]) -> set[int]:
+        """Of the `free` variables, one of these must change to end a certain conflict."""
+        match conflict:
+            case Holds(Operation("le", (left, right))):
+                found: set[int] = set()
+                for weight, term in _summands(left, right):
+                    widest = _least(weight, term, lambda x: free.get(x) or box(x))
+                    found.update(variables_of(term) if widest < _least(weight, term, box) else ())
+                return found & free.keys()
+        return set(free)
+
 
 class Clashes:
     """The conflicts of an all-different near a solution, found from the changed terms alone."""
@@ -170,20 +181,28 @@ def _least_difference(
     """A lower bound on `left - right`, which spends the changes where they gain most."""
     total = 0
     gains = dict.fromkeys(free, 0)
+    for weight, term in _summands(left, right):
+        widest = _least(weight, term, lambda x: free.get(x) or box(x))
+        movers = [x for x in variables_of(term) if x in free]
+        if len(movers) == 1:
+            now = _least(weight, term, box)
+            total += now
+            gains[movers[0]] += min(0, widest - now)
+        else:
+            total += widest
+    return total + sum(nsmallest(count, gains.values()))
+
+
+def _summands(left: Expression, right: Expression) -> Iterator[tuple[int, Expression]]:
+    """The weights and terms of `left - right`."""
     for sign, side in (1, left), (-1, right):
         linear = side if isinstance(side, Linear) else Linear((1,), (side,))
-        total += sign * linear.constant
-        for coefficient, term in zip(linear.coefficients, linear.terms, strict=True):
-            weight = sign * coefficient
-            widest = min(weight * end for end in bounds(term, lambda x: free.get(x) or box(x)))
-            movers = [x for x in variables_of(term) if x in free]
-            if len(movers) == 1:
-                now = min(weight * end for end in bounds(term, box))
-                total += now
-                gains[movers[0]] += min(0, widest - now)
-            else:
-                total += widest
-    return total + sum(nsmallest(count, gains.values()))
+        yield sign, Constant(linear.constant)
+        yield from zip((sign * k for k in linear.coefficients), linear.terms, strict=True)
+
+
+def _least(weight: int, term: Expression, box: Box) -> int:
+    return weight * bounds(term, box)[weight < 0]
 
 
 def _before(first: int, second: int, gap: int) -> Operation:

@@ -15,6 +15,8 @@ Changes = dict[int, Domain]
 Node = tuple[Changes, frozenset[int]]
 """The changes, and the variables that are known to keep their values."""
 
+FEW_OPTIONS = 4
+
 
 class Stopped(Exception):
     """The caller's time ran out before the search ended."""
@@ -55,9 +57,7 @@ class _RepairSearch:
             found = self._conflicts(changes)
             if not found:
                 return {x: domain.low for x, domain in changes.items()}
-            box = self._box(changes)
-            forced = [conflict for conflict in found if self._certain(conflict, box)]
-            if forced:
+            if forced := self._forced(changes, found):
                 stack.extend(reversed(self._grow(changes, kept, forced)))
             else:
                 stack.extend(reversed(self._split(changes, kept, found)))
@@ -72,6 +72,10 @@ class _RepairSearch:
         for x in changes:
             self._point[x] = self.values[x]
         return found
+
+    def _forced(self, changes: Changes, found: list[Conflict]) -> list[Conflict]:
+        box = self._box(changes)
+        return [conflict for conflict in found if self._certain(conflict, box)]
 
     def _violated(self, index: int, changes: Changes) -> list[Conflict]:
         constraint = self.rules.constraints[index]
@@ -97,6 +101,21 @@ class _RepairSearch:
         return self._costs[x]
 
     def _grow(self, changes: Changes, kept: frozenset[int], forced: list[Conflict]) -> list[Node]:
+        options = self._options(changes, kept, forced)
+        # Nothing limits how many changes are made at no cost, so those that fail at once go first.
+        if len(options) > FEW_OPTIONS:
+            gratis = (x for x in options if not self._cost(x))
+            if dead := {x for x in gratis if self._fails({**changes, x: options[x]}, kept)}:
+                return [(changes, kept | dead)]
+        order = list(options)
+        return [({**changes, x: options[x]}, kept.union(order[:at])) for at, x in enumerate(order)]
+
+    def _fails(self, changes: Changes, kept: frozenset[int]) -> bool:
+        forced = self._forced(changes, self._conflicts(changes))
+        return bool(forced) and not self._options(changes, kept, forced)
+
+    def _options(self, changes: Changes, kept: frozenset[int], forced: list[Conflict]) -> Changes:
+        """One of these variables must change too. Empty if no repair has these changes."""
         left = self.rules.restrictions.b - sum(map(self._cost, changes))
         options = []
         for conflict in forced:
@@ -104,22 +123,17 @@ class _RepairSearch:
             allowed = (x for x in undecided if self._cost(x) <= left)
             free = {x: domain for x in allowed if (domain := self._values_of(x))}
             if not free:
-                return []
+                return {}
             reach = {x: _hull(domain, self.values[x]) for x, domain in free.items()}
+            helpful = self.rules.conflicts.helpful(conflict, self._box(changes), reach)
             loose = {x: Domain(*reach.pop(x)) for x in free if not self._cost(x)}
             affordable = bisect_right(list(accumulate(sorted(map(self._cost, reach)))), left)
             box = self._box(changes | loose)
             if self.rules.conflicts.out_of_reach(conflict, box, reach, affordable):
-                return []
-            options.append(free)
+                return {}
+            options.append({x: domain for x, domain in free.items() if x in helpful})
         options.sort(key=len)
-        if self._least_cost(options) > left:
-            return []
-        order = list(options[0])
-        return [
-            ({**changes, x: options[0][x]}, kept.union(order[:place]))
-            for place, x in enumerate(order)
-        ]
+        return options[0] if options[0] and self._least_cost(options) <= left else {}
 
     def _least_cost(self, options: list[Changes]) -> int:
         """Conflicts with no variable in common need a change each."""
