@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 from supersol.api.cases import Case, case_of
 from supersol.api.effort import Effort, stats_of
 from supersol.api.engines import require_exact_search
-from supersol.api.keywords import GOALS
+from supersol.api.keywords import GOALS, MODEL_ONLY, SHOP_ONLY
 from supersol.api.shop_case import ShopCase
 from supersol.api.slack import check_slack_can_be_placed, leaving_time_for_slack, with_slack_placed
 from supersol.csp.keywords import one_of
@@ -121,33 +121,10 @@ def solve(
     and every usable core for `workers`. Bad options raise `InputError` before any search. Ctrl-C
     raises `Interrupted`, whose `answer` is the best plan so far.
     """
+    keywords = locals()
     goal: Any = one_of(objective, "--objective", GOALS)
-    options = {
-        "a": a,
-        "b": b,
-        "delay": delay,
-        "break_kind": break_kind,
-        "keep_order": keep_order or None,
-        "commit": commit,
-        "break_machines": break_machines,
-        "repair_jobs": repair_jobs,
-        "repair_machines": repair_machines,
-        "horizon": horizon,
-        "break_set": break_set,
-        "repair_set": repair_set,
-        "alternative": alternative,
-        "repair_values": repair_values,
-        "repair_variables": repair_variables,
-        "unbreakable": unbreakable,
-        "frozen": frozen,
-        "auxiliary": auxiliary,
-        "repair_bound": repair_bound,
-        "events": events,
-        "repair_cost": repair_cost,
-        "min_chance": min_chance,
-        "breaks": breaks,
-        "keep_symmetry_breaking": keep_symmetry_breaking or None,
-    }
+    options = {name: keywords[name] for name in ("a", "b", "delay", *SHOP_ONLY, *MODEL_ONLY)}
+    options |= {name: options[name] or None for name in ("keep_order", "keep_symmetry_breaking")}
     if any(noise_of(overrun_chance, spread)):
         check_slack_can_be_placed(problem, listing=all)
         options |= {"overrun_chance": overrun_chance, "spread": spread}
