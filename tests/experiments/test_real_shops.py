@@ -106,3 +106,13 @@ STARTED = JobShop((Job((Operation(0, 2, started=0),)),), now=1)
 def test_what_cannot_be_run_is_refused_before_any_run(tmp_path, shop, text, message):
     with pytest.raises(InputError, match=message):
         design_of(tmp_path, shop, text)
+
+
+def test_padding_keeps_the_rules_of_real_capacity():
+    """The operator does 3 + 1 and then 2 + 1, so the second job's wait ends at 8 at best."""
+    first = supersol.Operation("saw", 3, needs=["Ann"], wait=4)
+    second = supersol.Operation("drill", 2, needs=["Ann"], wait=1)
+    jobs = supersol.Job((first,)), supersol.Job((second,))
+    shop = supersol.JobShop(jobs, resources=(supersol.Resource("Ann"),))
+    record = methods.run(shop, {"method": "padding", "delay": 1, "node_limit": 10_000})
+    assert (record["horizon"], record["makespan"], record["repairable"]) == (8, 7, 2)
