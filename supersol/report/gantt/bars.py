@@ -97,7 +97,8 @@ def bars_of(plan: Plan, before: Starts | None, timeline: Timeline) -> list[Bar]:
                 held=number >= len(machines),
             )
             if not bar.held:
-                overrun = float(delay_of(op, op.duration)) if position in overrunning else 0.0
+                longer = delay_of(op, op.duration) if position in overrunning else 0
+                overrun = float(plan.end_of(position, start, longer) - end) if longer else 0.0
                 others, wait = company.get(position), float(op.wait)
                 bar = bar._replace(unrepairable_with=others, overrun=overrun, wait=wait)
             bars.append(bar)

@@ -152,7 +152,8 @@ class _Chart:
             if text := next(fitting, None):
                 numbered = numbered or text == position != name
                 colour = "#60666e" if repaired and not moved else "black"
-                labels.append(Label(bar.start + bar.length / 2, bar.row, text, colour))
+                middle = (self.ruler.place(bar.start) + self.ruler.place(bar.end)) / 2
+                labels.append(Label(self.ruler.time(middle), bar.row, text, colour))
         self.axes.add_artist(Labels(labels, points, self.lettering))
         return numbered
 
@@ -215,7 +216,7 @@ class _Chart:
         breaks = len(plan.repairs) + len(plan.unrepairable) + len(plan.undecided)
         if not breaks:
             return title + ("a plain schedule" if title else "A plain schedule")
-        kept = ", orders kept" * settings.keep_order
+        kept = ", sequences kept" * settings.keep_order
         return (
             f"{title}{len(plan.repairs):,} of {breaks:,} breaks repairable "
             f"(a = {settings.a}, b = {settings.b}, {delay_text(plan)}{kept})"
