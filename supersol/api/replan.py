@@ -28,7 +28,12 @@ from supersol.csp.result import Repairs, Result
 from supersol.errors import InputError, Interrupted
 from supersol.formats.values import shown, warn
 from supersol.gc_pause import collector_paused
-from supersol.jobshop.commitments import date_to_meet, with_first_dates, with_new_dates
+from supersol.jobshop.commitments import (
+    date_to_meet,
+    has_own_date,
+    with_first_dates,
+    with_new_dates,
+)
 from supersol.jobshop.encoder import check_break_count, encode
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.options import COMMITS
@@ -36,10 +41,10 @@ from supersol.jobshop.past import Past
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Settings, ShopGoal
 from supersol.jobshop.situation import Situation
-from supersol.jobshop.units import Time, to_json
+from supersol.jobshop.units import Time, to_json, to_ticks
 from supersol.scheduling.network import NEW, Schedule
-from supersol.scheduling.replan.old_plan import Objective, OldPlan, promised
-from supersol.scheduling.replan.search import Replanner
+from supersol.scheduling.replan.old_plan import Date, Objective, OldPlan
+from supersol.scheduling.replan.search import Answer, Replanner
 from supersol.solver.budget import Budget, Progress
 
 SOLVING_SHARE, SEARCH_SHARE = 0.7, 0.85
@@ -107,16 +112,19 @@ def replan(
         raise InputError(
             f"--freeze {freeze} is before --now; give the time until which work is frozen"
         )
+    if freeze is None:
+        frozen_until = 0
+    news = any(overtime) or any(each is not None for each in (progress, down, up, add, orders))
     with collector_paused():
-        rest = _Rest(old, updated, shop, settings, frozen_until)
+        rest = _Rest(old, updated, shop, settings, frozen_until, news)
     best, interrupted, seconds = None, False, effort.time_limit
-    if optimise:
+    if optimise and freeze is None:
         best, interrupted = _solved(shop, settings, effort, no_symmetry_breaking)
         seconds = seconds and seconds * (1 - SOLVING_SHARE)
     with limited(seconds) as budget:
         budget.node_limit, budget.interrupted = effort.node_limit, interrupted
         with budget.share(SEARCH_SHARE, of_nodes=False):
-            new, waiting = rest.planned(budget, effort, best)
+            new, waiting = rest.planned(budget, effort, optimise, best)
         missed = {} if budget.out_of_time else missed_dates(new)
         hints = {"optimise_keeps": [], "repair_keeps": kept_by_repair(old, updated, past, missed)}
         with collector_paused():
@@ -181,7 +189,13 @@ class _Rest:
     """The work that is left, and the old plan, in the terms of the search."""
 
     def __init__(
-        self, old: Plan, updated: Updated, shop: JobShop, settings: Settings, frozen_until: Time
+        self,
+        old: Plan,
+        updated: Updated,
+        shop: JobShop,
+        settings: Settings,
+        frozen_until: Time,
+        news: bool,
     ) -> None:
         known, moment = updated.known, updated.change.moment
         origins = [(job, at) for job, at in enumerate(known.origins) if at is not None]
@@ -189,7 +203,7 @@ class _Rest:
         promises = {job: moment(old.promises[at], True) for job, at in origins}
         horizon = moment(old.horizon or old.makespan or 0, True)
         dates = [date_to_meet(job) for job in shop.jobs]
-        times = {*times_of(old), *promises.values(), horizon, *filter(None, dates)}
+        times = {*times_of(old), *promises.values(), horizon, frozen_until, *filter(None, dates)}
         times |= {was.start for was in known.planned.values()}
         self.encoding = encoding = encode(shop, settings, times)
         check_break_count(encoding.network)
@@ -198,19 +212,22 @@ class _Rest:
         self.network = network = (
             replace(network, due=()) if settings.objective == "horizon" else network
         )
-        starts, choices = [NEW] * len(network), [0] * len(network)
+        starts, choices, ranks = [NEW] * len(network), [0] * len(network), [0] * len(network)
+        held: list[tuple[int, ...]] = [()] * len(network)
+        number = {label: at for at, label in enumerate(encoding.resources, len(encoding.machines))}
         for task, at in enumerate(encoding.positions):
             op, was = shop.jobs[at[0]].operations[at[1]], known.planned.get(at)
             if op.started is not None:
                 starts[task] = network.release[task]
+                held[task] = tuple(need[0] for need in network.options[task][0].needs)
             elif was and (fitting := shop.options_taking(op, was.machine, was.held)):
                 option = next(
                     (each for each in fitting if each.duration == was.duration), fitting[0]
                 )
-                starts[task], choices[task] = (
-                    encoding.ticks(was.start),
-                    shop.options_of(op).index(option),
-                )
+                starts[task], ranks[task] = max(0, encoding.ticks(was.start)), was.rank
+                choices[task] = shop.options_of(op).index(option)
+                held[task] = tuple(number[name] for name in was.held)
+        schedule = Schedule(starts, choices, 0, held=held if "needs" in network.features else ())
         ends = {
             encoding.jobs[job][-1]: encoding.ticks(end)
             for job, end in promises.items()
@@ -220,9 +237,20 @@ class _Rest:
         repairs = (
             {} if updated.change.calendar != old.instance.calendar else self._repairs(old, known)
         )
-        self.old = OldPlan(
-            starts, choices, repairs, ends, Objective(tardiness, encoding.ticks(horizon))
+        agreed = [
+            Date(
+                tasks[-1],
+                None if date is None else encoding.ticks(date),
+                to_ticks(job.weight, encoding.weight_scale) * (news and has_own_date(job)),
+            )
+            for job, tasks, date in zip(shop.jobs, encoding.jobs, dates, strict=True)
+            if tasks
+        ]
+        objective, until = (
+            Objective(tardiness, encoding.ticks(horizon)),
+            encoding.ticks(frozen_until),
         )
+        self.old = OldPlan(schedule, ranks, repairs, ends, objective, agreed, until)
 
     def _repairs(self, old: Plan, known: Situation) -> Repairs:
         """The old plan's, for the tasks that are all still there."""
@@ -239,25 +267,32 @@ class _Rest:
         }
 
     def planned(
-        self, budget: Budget, effort: Effort, best: Plan | None
+        self, budget: Budget, effort: Effort, optimise: bool, best: Plan | None
     ) -> tuple[Plan, dict[str, Any]]:
-        """The new plan, not yet verified, and what waiting would give."""
+        """The new plan, not yet verified, and what waiting would give. `best` is from `solve`."""
         encoding = self.encoding
         replanner = Replanner(self.network, self.old, budget, effort.workers or 1, effort.seed)
-        in_order = replanner.in_order()
-        if best is None or best.starts is None or best.undecided:
-            result = replanner.fewest_changes(in_order)
+        waiting = replanner.waiting()
+        if optimise:
+            answer = replanner.optimised(waiting, self._answer_of(best))
         else:
-            schedule = encoding.schedule_of(best, best.horizon or 0)
-            found = promised(
-                self.network, schedule.starts, schedule.choices, valid_repairs(best, encoding)
-            )
-            result = replanner.as_good_as(found, in_order)
-        tardiness, horizon = replanner.objective(in_order)
-        kept = {"changed": replanner.changed(in_order), "horizon": to_json(encoding.time(horizon))}
+            answer = replanner.by_the_rules(waiting)
+        result = Result("feasible", *answer)
+        tardiness, horizon = replanner.objective(waiting)
+        kept = {"changed": replanner.changed(waiting), "horizon": to_json(encoding.time(horizon))}
         if self.network.due:
             kept["tardiness"] = to_json(encoding.tardiness(tardiness))
         return self._plan_of(result, best), kept
+
+    def _answer_of(self, plan: Plan | None) -> Answer | None:
+        if plan is None or plan.promises is None or plan.undecided:
+            return None
+        encoding = self.encoding
+        promised = zip(encoding.jobs, plan.promises, strict=True)
+        ends = {tasks[-1]: encoding.ticks(promise) for tasks, promise in promised if tasks}
+        promises = [ends[due.task] for due in self.network.due] + list(ends.values())
+        schedule = encoding.schedule_of(plan, plan.horizon or 0)._replace(promises=promises)
+        return Answer(schedule, valid_repairs(plan, encoding))
 
     def _plan_of(self, result: Result[Schedule], best: Plan | None) -> Plan:
         """It keeps a horizon that was asked for while that holds, and what `solve` has proved."""

@@ -44,6 +44,9 @@ class NetworkArrays(Struct):
     first_due: Vec[int32]
     due_time: Vec[int]
     due_weight: Vec[int]
+    """At 0, the time is a limit that no promise may pass."""
+    due_agreed: Vec[bool]
+    """It is a date to win back in replanning, and does not count as tardiness."""
     finals: Vec[int32]
     """The tasks with no successor."""
     down: DownTimes
@@ -60,6 +63,8 @@ class NetworkArrays(Struct):
     changeover_pair: Vec[int]
     changeover_time: Vec[int]
     """By resource. A pair is one family times FAMILIES plus the next, and they are in order."""
+    rank: Vec[int32]
+    """How `start_order` orders tasks of no length at one instant. Empty unless that can matter."""
     never: int
     """Past every horizon. Work whose resources are never on together is taken to be done then."""
     alone: Vec[int32]
@@ -69,12 +74,12 @@ class NetworkArrays(Struct):
     stacked: int
 
 
-def tabulate(arrays: NetworkArrays, network: Network) -> None:
+def tabulate(arrays: NetworkArrays, network: Network, agreed: Sequence[Due] = ()) -> None:
     network.require(HONOURED, "the schedule graph")
     options: list[Option] = list(chain.from_iterable(network.options))
-    dues: list[list[Due]] = [[] for _ in network.options]
-    for due in network.due:
-        dues[due.task].append(due)
+    dues: list[list[tuple[Due, bool]]] = [[] for _ in network.options]
+    for at, due in enumerate([*network.due, *agreed]):
+        dues[due.task].append((due, at >= len(network.due)))
     arrays.release.load(network.release)
     arrays.started.load(task in network.started for task in range(len(network)))
     arrays.wait.load(network.waits)
@@ -89,8 +94,9 @@ def tabulate(arrays: NetworkArrays, network: Network) -> None:
     arrays.first_successor.load(offsets(network.successors))
     arrays.successor.load(chain.from_iterable(network.successors))
     arrays.first_due.load(offsets(dues))
-    arrays.due_time.load(due.time for each in dues for due in each)
-    arrays.due_weight.load(due.weight for each in dues for due in each)
+    arrays.due_time.load(due.time for each in dues for due, _ in each)
+    arrays.due_weight.load(due.weight for each in dues for due, _ in each)
+    arrays.due_agreed.load(is_agreed for each in dues for _, is_agreed in each)
     arrays.finals.load(task for task, after in enumerate(network.successors) if not after)
     load_down_times(arrays.down, network.down)
     off = network.off or [()] * network.machine_count
@@ -101,6 +107,8 @@ def tabulate(arrays: NetworkArrays, network: Network) -> None:
     arrays.unlimited.load(at in network.unlimited for at in range(network.machine_count))
     arrays.never = serial_horizon(network) + 1 if network.cycle else NEVER
     _tabulate_changeovers(arrays, network)
+    if network.changeovers or (network.overrun and network.a > 1):
+        arrays.rank.load(np.argsort(np.array(network.topological_order)).tolist())
     arrays.overrun = network.overrun
     arrays.pushes, arrays.stacked = pushes_allowed(network), stacked_overruns(network)
 

@@ -13,6 +13,7 @@ from supersol.scheduling.graph.sequences import (
     allocate,
     dequeue,
     enqueue,
+    holds,
     load,
     position,
     set_up,
@@ -44,6 +45,8 @@ class _Waiting(Struct):
     ready: Vec[int]
     late_by: Vec[int]
     """For each task, in the current repair."""
+    first_move: int
+    planned_ends: Vec[int]
     heap: Vec[int32]
 
 
@@ -82,18 +85,33 @@ def _push_followers(state: _Waiting, task: int, end: int) -> None:
 
 
 @kernel
+def _past_tied(state: _Waiting, task: int, start: int, end: int) -> int:
+    """The end of a task that was tied with this one and is now in its way, or else `start`."""
+    graph, later = state.graph, start
+    for at in range(state.first_move, len(state.moved) * (graph.nodes[task].length == 0)):
+        other = state.moved[at]
+        if are_tied(graph, task, other) and start < state.ends[at] and state.starts[at] < end:
+            for resource in graph.held[other]:
+                if holds(graph.held[task], resource) and not graph.arrays.unlimited[resource]:
+                    later = max(later, state.ends[at])
+    return later
+
+
+@kernel
 def _move(state: _Waiting, task: int) -> bool:
     """False if the task cannot be where the repair needs it."""
     graph, arrays, late = state.graph, state.graph.arrays, state.late_by[task]
     node, held = graph.nodes[task], graph.held[task]
     ready = max(state.ready[task], node.start + late * (not arrays.overrun))
-    if late and arrays.overrun:
+    while True:
         start = ready if ready == node.start else first_fit(arrays, held, ready, node.length)[0]
-        end = end_of(arrays, held, start, node.length + late)
+        end = end_of(arrays, held, start, node.length + late * arrays.overrun)
+        ready = _past_tied(state, task, start, end)
+        if ready == start:
+            break
+    possible = late > 0 or arrays.movable[node.option]
+    if late and arrays.overrun:
         possible = past_down_times(arrays, held, node.start, end) == node.start
-    else:
-        start, end = first_fit(arrays, held, ready, node.length)
-        possible = late > 0 or arrays.movable[node.option]
     state.moved.push(task)
     state.starts.push(start)
     state.ends.push(end)
@@ -104,6 +122,7 @@ def _move(state: _Waiting, task: int) -> bool:
 @kernel
 def _repair(state: _Waiting, index: int, most: int) -> None:
     graph, before, possible = state.graph, len(state.moved), True
+    state.first_move = before
     first, stop = state.first_broken[index], state.first_broken[index + 1]
     for at in range(first, stop):
         state.late_by[state.broken[at]] = state.delays[at]
@@ -124,6 +143,10 @@ def _repair_all(state: _Waiting, most: int) -> None:
         allocate(state.graph)
         load(state.graph, state.listing)
         state.late_by.resize(len(state.ready))
+        graph = state.graph
+        for task in range(len(state.ready)):
+            node = graph.nodes[task]
+            state.planned_ends.push(end_of(graph.arrays, graph.held[task], node.start, node.length))
     state.counts.size = state.moved.size = state.starts.size = state.ends.size = 0
     for index in range(len(state.first_broken) - 1):
         _repair(state, index, most)
@@ -141,6 +164,11 @@ class KeptSequences:
         set_up(state.graph, network)
         write_listing(state.listing, state.graph, network, schedule, [False] * len(network))
         state.ready.load(schedule.starts)
+
+    def ends(self) -> list[int]:
+        """If nothing breaks."""
+        self.repairs([], 0)
+        return self._state.planned_ends.tolist()
 
     def repairs(self, breaks: Iterable[Mapping[int, int]], most: int) -> list[Waited | None]:
         """Each break gives its tasks' delays. None if more than `most` others would have to move,

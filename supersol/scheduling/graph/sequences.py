@@ -21,7 +21,7 @@ from supersol.scheduling.graph.arrays import (
     tabulate,
 )
 from supersol.scheduling.graph.times import Window, changeover, find_window
-from supersol.scheduling.network import NEVER, Network, Schedule
+from supersol.scheduling.network import NEVER, Due, Network, Schedule
 
 NOBODY = -1
 IMMOVABLE = -2
@@ -105,9 +105,9 @@ class Listing(Struct):
     promises: Vec[int]
 
 
-def set_up(graph: Graph, network: Network) -> None:
+def set_up(graph: Graph, network: Network, agreed: Sequence[Due] = ()) -> None:
     arrays = graph.arrays
-    tabulate(arrays, network)
+    tabulate(arrays, network, agreed)
     graph.width, graph.deadline = arrays.pushes + arrays.stacked + 2, NEVER
     graph.fixed = len(network.started)
 
@@ -226,7 +226,10 @@ def _point(arcs: Vec[Arc], resource: int, task: int, lag: int) -> None:
 
 @kernel
 def _join(graph: Graph, resource: int, before: int, after: int) -> None:
-    lag = changeover(graph.arrays, resource, before, after)
+    lag, rank = changeover(graph.arrays, resource, before, after), graph.arrays.rank
+    if max(before, after) < len(rank) and rank[before] > rank[after]:
+        # Starts alone must tell the sequence, so these two may not share an instant.
+        lag = max(lag, int(graph.nodes[before].length + graph.nodes[after].length == 0))
     if before < len(graph.held):
         _point(graph.arcs_out[before], resource, after, lag)
         graph.leading.push(before)

@@ -1,16 +1,17 @@
 """Replanning by the general annealing: how it is set up, and how it cools."""
 
-from collections.abc import Container
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
-from operator import add
+from statistics import fmean
+from typing import NamedTuple
 
-from supersol.csp.result import Result
+from supersol.csp.result import Repairs
 from supersol.scheduling.graph.arrays import offsets
 from supersol.scheduling.graph.sequences import read_listing, write_listing
 from supersol.scheduling.local.annealing.search import annealer_for, mean_weight
 from supersol.scheduling.local.annealing.steps import anneal
-from supersol.scheduling.network import NEVER, NEW, Network, Option, Schedule
+from supersol.scheduling.network import NEVER, NEW, Due, Network, Option, Schedule
 from supersol.scheduling.replan.jumps import Lag, Sequences
 from supersol.scheduling.replan.old_plan import Objective, OldPlan
 
@@ -20,53 +21,73 @@ HEAT = 2.5, 0.25
 PENALTY, PENALTY_CYCLES = (15.0, 200.0), 20
 """For each usual task's length past a limit. It rises again and again, so that the search can cut
 across schedules that are late."""
+MISSED = 40
+"""So many tasks may change to bring a job a usual task's length nearer to its date, or to meet the
+date. A smaller gain is not worth the disturbance."""
 HOPE = 12
-SEQUENCE_HEAT = 0.02
-"""While the sequences are kept and only the objective counts, in lengths of a usual task."""
+OBJECTIVE_HEAT = 0.3, 0.02
+"""Where only the objective counts, in lengths of a usual task."""
 EFFORT_PER_NODE = 100
-NO_LIMIT = Objective(2 * NEVER, NEVER)
+ANY_START = NEW - 1
+
+
+class Goal(NamedTuple):
+    """With no `limit` on the objective, the goal is the best objective."""
+
+    limit: Objective | None = None
+    agreed: Sequence[Due] = ()
+    """Within the limit, these dates are won back, and then as few tasks as possible change."""
+    in_sequence: bool = False
+    """Keep every sequence, and start nothing earlier than the old plan does."""
+
+
+class Start(NamedTuple):
+    """The super solution to begin with, or the old plan."""
+
+    schedule: Schedule
+    repairs: Repairs
+    """Room is kept for those that jump."""
+    order: Sequence[int]
+    fixed: int
+    """So many tasks lead the order and keep their turns: those that have started or are frozen."""
 
 
 class Annealing:
-    """It begins with the sequences of `first`, and with no start earlier than in both plans.
-
-    With a `limit` on the objective, it seeks the fewest changes. With none, it keeps the sequences
-    and seeks the best objective. The repairs of `first` that jump are kept unless `doubted`.
-    """
+    """A due date of no weight is a limit on its task's promise."""
 
     def __init__(
-        self,
-        network: Network,
-        old: OldPlan,
-        first: Result[Schedule],
-        doubted: Container[int],
-        limit: Objective | None = None,
-        seed: int = 0,
-        work: int = 0,
+        self, network: Network, old: OldPlan, start: Start, goal: Goal, seed: int = 0, work: int = 0
     ) -> None:
-        assert first.values is not None
-        self._count, self._work, self._limit = len(network), work, limit
-        if limit is None:
-            network = replace(network, release=list(map(max, network.release, old.starts)))
-        network, schedule, lags = _with_promise_tasks(network, first, doubted)
-        self._network = network
-        self._state = state = annealer_for(network, seed, (limit or NO_LIMIT).horizon)
-        graph, trial, rows = state.graph, state.trial, state.graph.arrays.first_option.tolist()
+        self._count, self._work, self._goal = len(network), work, goal
+        wanted = list(old.schedule.starts) if goal.limit else [ANY_START] * len(network)
+        if goal.in_sequence:
+            network = replace(network, release=list(map(max, network.release, old.schedule.starts)))
+        for task in start.order[: start.fixed]:
+            pinned = work and task not in network.started
+            wanted[task] = start.schedule.starts[task] if pinned else ANY_START
+        network, lags, ends = _with_promise_tasks(network, start)
+        agreed = [due._replace(task=ends.get(due.task, due.task)) for due in goal.agreed]
+        self._network, more = network, len(network) - self._count
+        self._state = state = annealer_for(
+            network, seed, goal.limit.horizon if goal.limit else NEVER, agreed
+        )
+        graph, trial = state.graph, state.trial
+        graph.fixed, state.moves.in_sequence = start.fixed, goal.in_sequence
+        order, waived = [*start.order, *ends.values()], [False] * len(network)
+        write_listing(state.given, graph, network, _extended(start.schedule, more), waived, order)
         if any(lags):
             jumps = trial.jumps
-            jumps.options.load(map(add, rows, schedule.choices))
+            jumps.options.load(state.given.options.tolist())
             jumps.first_lag.load(offsets(lags))
             columns = zip(*chain.from_iterable(lags), strict=True)
             for vector in jumps.earlier, jumps.later, jumps.gap, jumps.ahead:
                 vector.load(next(columns))
-        if limit is not None:
-            more = len(network) - self._count
-            starts = [NEW - 1 if at in network.started else t for at, t in enumerate(old.starts)]
-            trial.old.starts.load([*starts, *[NEW - 1] * more])
-            trial.old.options.load(map(add, rows, [*old.choices, *[0] * more]))
-            trial.prices.changed, trial.prices.max_tardiness, trial.hope = 1, limit.tardiness, HOPE
-        state.moves.in_sequence = limit is None
-        write_listing(state.given, graph, network, schedule, [False] * len(network))
+        trial.old.starts.load([*wanted, *[ANY_START] * more])
+        write_listing(trial.old.listing, graph, network, _extended(old.schedule, more), (), ())
+        trial.hope, prices = HOPE, trial.prices
+        if goal.limit:
+            prices.changed, prices.ranked, prices.max_tardiness = 1, True, goal.limit.tardiness
+            prices.missed = missed_price(trial.span, goal)
         anneal(state, 0)
 
     @property
@@ -78,18 +99,21 @@ class Annealing:
         state, graph, prices = self._state, self._state.graph, self._state.trial.prices
         done, span = min(1.0, max(spent, graph.effort / self._work)), state.trial.span
         per_tardiness = 1 / (span * mean_weight(self._network))
-        if self._limit is None:
-            state.temperature = SEQUENCE_HEAT * (1 - done)
-            prices.tardiness, prices.excess = per_tardiness, 0.01 / span
-            graph.deadline, graph.strict = state.best.horizon - 1, state.best.tardiness == 0
-            state.next_tidy = 0
-        else:
+        penalty = _between(PENALTY, done * PENALTY_CYCLES % 1)
+        prices.past_limits = (
+            penalty / span * (MISSED if self._goal.agreed else 1) ** 0.5 + penalty / 10
+        )
+        if self._goal.limit:
             state.temperature = _between(HEAT, done)
-            penalty = _between(PENALTY, done * PENALTY_CYCLES % 1)
             prices.tardiness, prices.overdue = 0.1 * per_tardiness, penalty * per_tardiness
             prices.excess = penalty / span
+        else:
+            state.temperature, tardy = _between(OBJECTIVE_HEAT, done), state.best.tardiness > 0
+            prices.tardiness, prices.excess = per_tardiness, (0.01 if tardy else 1) / span
+            graph.deadline, state.next_tidy = state.best.horizon - 1, 0
+            graph.strict = self._goal.in_sequence and not tardy
         anneal(state, graph.effort + 1 + (0 if graph.strict else self._work // STAGES))
-        # From a strict deadline, one backward pass gives the least horizon.
+        # For given sequences, one strict backward pass gives the least horizon.
         return graph.effort < self._work and not graph.strict
 
     def best(self) -> Schedule:
@@ -98,24 +122,33 @@ class Annealing:
         return found._replace(starts=found.starts[:count], choices=found.choices[:count])
 
 
+def missed_price(span: float, goal: Goal) -> float:
+    return MISSED / (span * fmean([due.weight for due in goal.agreed] or [1]))
+
+
+def _extended(schedule: Schedule, more: int) -> Schedule:
+    last = 2 * max(schedule.horizon, *schedule.starts)
+    starts, choices = [*schedule.starts, *[last] * more], [*schedule.choices, *[0] * more]
+    return schedule._replace(starts=starts, choices=choices)
+
+
 def _between(ends: tuple[float, float], share: float) -> float:
     return float(ends[0] * (ends[1] / ends[0]) ** share)
 
 
 def _with_promise_tasks(
-    network: Network, first: Result[Schedule], doubted: Container[int]
-) -> tuple[Network, Schedule, list[list[Lag]]]:
+    network: Network, start: Start
+) -> tuple[Network, list[list[Lag]], dict[int, int]]:
     """The lags of each task's jump. Where a jump moves the last task of a job, a new task of no
     length follows it. That task cannot be pushed, so its start is the promise."""
-    schedule = first.values
-    assert schedule is not None
+    schedule = start.schedule
     lags: list[list[Lag]] = [[] for _ in network.options]
     if network.a > 1 or network.keep_order:
-        return network, schedule, lags
+        return network, lags, {}
     sequences, due = Sequences(network, schedule), {due.task for due in network.due}
     promises: dict[int, int] = {}
     for broken, *_ in network.assigned(schedule.choices).breaks():
-        moves = {} if broken in doubted else first.repairs.get((broken,)) or {}
+        moves = start.repairs.get((broken,)) or {}
         for lag in sequences.lags(broken, moves) if broken in moves else ():
             if lag.later >= 0:
                 lags[broken].append(lag)
@@ -134,6 +167,4 @@ def _with_promise_tasks(
         down=[*network.down, *[()] * more],
         due=[due._replace(task=promises.get(due.task, due.task)) for due in network.due],
     )
-    starts = [*schedule.starts, *[max(schedule.starts) + schedule.horizon + 1] * more]
-    schedule = schedule._replace(starts=starts, choices=[*schedule.choices, *[0] * more])
-    return network, schedule, lags + [[]] * more
+    return network, lags + [[]] * more, promises

@@ -13,9 +13,16 @@ from supersol.scheduling.network import Network, Schedule
 from supersol.scheduling.query import NetworkCost
 from supersol.scheduling.replan.jumps import Sequences
 from supersol.scheduling.replan.old_plan import Objective, OldPlan
-from supersol.scheduling.temporal import Values, schedule_of, temporal_problem, values_of
+from supersol.scheduling.temporal import (
+    TemporalProblem,
+    Values,
+    schedule_of,
+    temporal_problem,
+    values_of,
+)
 from supersol.solver.budget import Budget
 
+HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
 QUESTION_NODES = 1_500
 NEARBY = 12
 """The most pins that a small round lets go of, and half as many more that it tries."""
@@ -38,9 +45,10 @@ class Pinning:
         work: int,
         budget: Budget,
     ) -> None:
-        self._network, self._old, self._random = network, old, Random(seed)
+        self._old, self._random = old, Random(seed)
         self._work_left, self._budget, self._idle_rounds = work, budget, 0
-        problem = temporal_problem(network, limit.horizon, limit.horizon)
+        self._network = network = _limits_within(network, limit.horizon)
+        problem = _with_limits(network, limit.horizon, limit.horizon)
         self._search = RepairMac(TemporalQuery(problem, "nothing", max_tardiness=limit.tardiness))
         self._count, self._low, self._high = len(problem.low), problem.low, problem.high
         if network.flexible:
@@ -49,7 +57,7 @@ class Pinning:
             self._high = self._high + last_options + [0] * (self._count - len(network))
         self._tasks = [
             task
-            for task, start in enumerate(old.starts)
+            for task, start in enumerate(old.schedule.starts)
             if task not in network.started and start >= network.release[task]
         ]
         self._spread = SPREAD * sum(on.length for on in network.best_options) / len(network)
@@ -82,7 +90,7 @@ class Pinning:
         return self._work_left > 0 and self._idle_rounds < PATIENCE * (len(self._tasks) + 2)
 
     def _near(self, task: int, pinned: list[int], loose: list[int]) -> tuple[list[int], list[int]]:
-        starts, random = self._old.starts, self._random
+        starts, random = self._old.schedule.starts, self._random
 
         def distance(other: int) -> float:
             return abs(starts[other] - starts[task]) * random.random()
@@ -94,7 +102,7 @@ class Pinning:
         self, task: int, pinned: list[int], loose: list[int]
     ) -> tuple[list[int], list[int]]:
         """Pinning from the last back makes the new plan meet the old one as soon as it can."""
-        starts, random = self._old.starts, self._random
+        starts, random = self._old.schedule.starts, self._random
         until = starts[task] + random.random() * self._spread
         freed = [other for other in pinned if starts[other] < until and random.random() < 0.7]
         wanted = sorted(loose + freed, key=lambda at: random.random() * self._spread - starts[at])
@@ -112,9 +120,11 @@ class Pinning:
     def _can_pin(self, tasks: set[int]) -> bool:
         low, high, search = list(self._low), list(self._high), self._search
         for task in tasks:
-            low[task] = high[task] = self._old.starts[task]
+            low[task] = high[task] = self._old.schedule.starts[task]
             if self._network.flexible:
-                low[self._count + task] = high[self._count + task] = self._old.choices[task]
+                low[self._count + task] = high[self._count + task] = self._old.schedule.choices[
+                    task
+                ]
         before = search.work
         if (
             values := search.any_within(low, high, Budget(None, QUESTION_NODES)).values
@@ -129,9 +139,23 @@ class Pinning:
         return {
             task
             for task in self._tasks
-            if values[task] == old.starts[task]
-            and (not flexible or values[self._count + task] == old.choices[task])
+            if values[task] == old.schedule.starts[task]
+            and (not flexible or values[self._count + task] == old.schedule.choices[task])
         }
+
+
+def _limits_within(network: Network, horizon: int) -> Network:
+    due = [at if at.weight else at._replace(time=min(at.time, horizon)) for at in network.due]
+    return replace(network, due=due)
+
+
+def _with_limits(network: Network, earliest: int, latest: int) -> TemporalProblem:
+    """A due date of no weight is a limit on its task's promise."""
+    problem = temporal_problem(network, earliest, latest)
+    for promise, due in enumerate(network.due, problem.horizon + 1):
+        if not due.weight:
+            problem.high[promise] = due.time
+    return problem
 
 
 def best_in_order(network: Network, old: OldPlan, first: Schedule, budget: Budget) -> Schedule:
@@ -141,10 +165,13 @@ def best_in_order(network: Network, old: OldPlan, first: Schedule, budget: Budge
     for sequence in Sequences(network, first).of_machine:
         for task, follower in pairwise(sequence):
             ordering += task, follower, options[task].length
-    release = list(map(max, network.release, old.starts))
+    release = list(map(max, network.release, old.schedule.starts))
     assigned = replace(network.assigned(first.choices), release=release)
-    problem, values = temporal_problem(assigned, 0, first.horizon), values_of(assigned, first)
-    costs: list[NetworkCost] = ["tardiness", "objective"] if network.due else ["objective"]
+    assigned = _limits_within(assigned, first.horizon)
+    problem, values = _with_limits(assigned, 0, first.horizon), values_of(assigned, first)
+    costs: list[NetworkCost] = (
+        ["tardiness", "objective"] if network.tardiness(first.promises) else ["objective"]
+    )
     for cost in costs:
         tardiness = assigned.tardiness(schedule_of(assigned, values).promises)
         search = RepairMac(TemporalQuery(problem, cost, None, 0, tardiness, values, ordering))

@@ -1,22 +1,25 @@
-"""The fewest changed tasks that can be found, at no worse an objective than need be."""
+"""The three rules of replanning: hurt no job, win back dates, and then change little."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
-from operator import le
+from operator import add, le
 from random import Random
+from typing import Any, NamedTuple
 
-from supersol.csp.result import Repairs, Result
+from supersol.csp.restrictions import Break
+from supersol.csp.result import Repairs
+from supersol.scheduling.graph.arrays import start_order
 from supersol.scheduling.graph.repairs import KeptSequences, Waited
-from supersol.scheduling.network import Network, Schedule
-from supersol.scheduling.repair.fewest import Promises, promises_of
+from supersol.scheduling.local.annealing.search import AnnealingSearch, usual_length
+from supersol.scheduling.network import NEVER, NEW, Due, Network, Schedule
+from supersol.scheduling.repair.fewest import Promises
 from supersol.scheduling.repair.verdicts import repairs_keeping
-from supersol.scheduling.replan.annealing import Annealing
-from supersol.scheduling.replan.old_plan import Objective, OldPlan, objective_of, promised
-from supersol.scheduling.replan.pinning import Pinning, best_in_order
+from supersol.scheduling.replan.annealing import Annealing, Goal, Start, missed_price
+from supersol.scheduling.replan.old_plan import Objective, OldPlan, objective_of
+from supersol.scheduling.replan.pinning import HONOURED, Pinning, best_in_order
 from supersol.solver.budget import Budget
-
-Answer = Result[Schedule]
 
 EXACT_TASKS = 400
 """With more waiting tasks than this, the exact search gains too little for its time."""
@@ -27,98 +30,170 @@ MOVES_PER_PAIR = 20
 PINNING_WORK = 400_000_000
 IN_ORDER_NODES = 5_000
 MAX_WORKERS = 4
+WAIT = Goal(in_sequence=True)
+
+
+class Answer(NamedTuple):
+    schedule: Schedule
+    """Its promises are those of the network's due dates, and then of the old plan's `dates`."""
+    repairs: Repairs
 
 
 class Replanner:
     """Its work is counted, so the answer repeats unless the time limit comes first."""
 
     def __init__(self, network: Network, old: OldPlan, budget: Budget, workers: int, seed: int):
-        self.network, self.old, self._budget = network, old, budget
+        self._dues, self._budget = network.due, budget
         self._workers, self._random = min(workers, MAX_WORKERS), Random(seed)
+        self._network, self._old = network, old._replace(schedule=_equipped(network, old.schedule))
+        self._limit_promises([None] * len(old.dates))
+        self._order, starts = old.order(network), old.schedule.starts
+        turns = enumerate(self._order, 1)
+        frozen = [turn for turn, task in turns if NEW != starts[task] < old.frozen_until]
+        self._fixed = max([len(network.started), *frozen])
         self._waiting = len(network) - len(network.started)
         self._doubted: set[int] = set()
         """The tasks whose jumps have failed, and which now get room to be late in sequence."""
-        self._exact = self._waiting <= EXACT_TASKS
+        self._exact = self._waiting <= EXACT_TASKS and network.features <= HONOURED
+        self._exact &= self._fixed == len(network.started)
         work = ANNEALING_WORK // 3 if self._exact else ANNEALING_WORK
         self._work = min(work, MOVES_PER_PAIR * (self._waiting + 8) ** 3)
 
     def objective(self, answer: Answer) -> Objective:
-        assert answer.values is not None
-        return objective_of(self.network, answer.values)
+        return objective_of(self._network, answer.schedule)
 
     def changed(self, answer: Answer) -> int:
-        assert answer.values is not None
-        return len(self.old.changed(answer.values))
+        return len(self._old.changed(answer.schedule))
 
-    def in_order(self) -> Answer:
-        """The best found that keeps every sequence and starts nothing earlier."""
-        answer, budget = self._waiting_for_all(), self._budget
+    def waiting(self) -> Answer:
+        """Keep every sequence, and start nothing earlier. From here on, no promise passes both its
+        job's date and what this gives it."""
+        answer, budget, old = self._with_old_pushes(), self._budget, self._old
+        self._protect(answer)
         if self._is_as_before(answer) or not self._waiting:
             return answer
         with budget.share(0.2):
-            answer = self._annealed(answer, None, self._work // 8)
-        if not self._exact or budget.exhausted or answer.values is None:
-            return answer
-        with budget.share(0.2):
-            budget.node_limit = budget.nodes + budget.allowance(IN_ORDER_NODES)
-            best = best_in_order(self.network, self.old, answer.values, budget)
-        return min([answer, self._with_repairs(best)[0] or answer], key=self.objective)
+            answer = self._annealed(answer, WAIT, self._work // 8)
+        if self._exact and not budget.exhausted:
+            with budget.share(0.2):
+                budget.node_limit = budget.nodes + budget.allowance(IN_ORDER_NODES)
+                best = best_in_order(self._network, old, answer.schedule, budget)
+            answer = self._better(answer, best, self.objective)
+        self._protect(answer)
+        return answer
 
-    def fewest_changes(self, in_order: Answer) -> Answer:
-        """As good as the old plan or, where `in_order` is not, as that."""
-        limit = self.old.objective if self._is_as_before(in_order) else self.objective(in_order)
-        return self._improved(in_order, limit)
+    def by_the_rules(self, waiting: Answer) -> Answer:
+        """As good as the old plan or, where `waiting` is not, as that."""
+        limit = self._old.objective if self._is_as_before(waiting) else self.objective(waiting)
+        dates = [date for date in self._old.dates if date.weight and date.time is not None]
+        agreed = [Due(task, time or 0, weight) for task, time, weight in dates]
+        return self._improved(waiting, Goal(limit, agreed))
 
-    def as_good_as(self, best: Answer, in_order: Answer) -> Answer:
-        first = min(in_order, best, key=self.objective)
-        return self._improved(first, self.objective(first))
+    def optimised(self, waiting: Answer, best: Answer | None) -> Answer:
+        """The best objective at any job's expense, and then the fewest changes. `best` is what a
+        search that knew nothing of the old plan found, if there was one."""
+        self._limit_promises([None] * len(self._old.dates))
+        if best is None:
+            with self._budget.share(0.6):
+                best = self._annealed(waiting, Goal(), self._work)
+        first = min(waiting, best, key=self.objective)
+        return self._improved(first, Goal(self.objective(first)))
+
+    def _promises(self, answer: Answer) -> Sequence[int]:
+        return answer.schedule.promises[len(self._dues) :]
+
+    def _limit_promises(self, times: Sequence[int | None]) -> None:
+        dated = zip(self._old.dates, times, strict=True)
+        limits = [Due(date.task, NEVER if time is None else time, 0) for date, time in dated]
+        self._network = replace(self._network, due=[*self._dues, *limits])
+
+    def _protect(self, answer: Answer) -> None:
+        dated = zip(self._old.dates, self._promises(answer), strict=True)
+        self._limit_promises([None if at.time is None else max(at.time, end) for at, end in dated])
 
     def _is_as_before(self, answer: Answer) -> bool:
-        pairs = zip(self.objective(answer), self.old.objective, strict=True)
-        return all(new <= old for new, old in pairs)
+        return all(map(le, self.objective(answer), self._old.objective))
 
-    def _improved(self, answer: Answer, limit: Objective) -> Answer:
-        if self.changed(answer):
-            with self._budget.share(0.25 if self._exact else 1):
-                answer = self._annealed(answer, limit, self._work)
-        if not self._exact or not self.changed(answer) or (first := answer.values) is None:
+    def _missed(self, answer: Answer, goal: Goal, each: float = 0) -> float:
+        ends = dict(zip((at.task for at in self._old.dates), self._promises(answer), strict=True))
+        late = [due for due in goal.agreed if ends[due.task] > due.time]
+        return sum(due.weight * (ends[due.task] - due.time + int(each)) for due in late)
+
+    def _improved(self, answer: Answer, goal: Goal) -> Answer:
+        old, budget = self._old, self._budget
+        if self.changed(answer) or self._missed(answer, goal) or NEW in old.schedule.starts:
+            with budget.share(0.25 if self._exact else 1):
+                answer = self._annealed(answer, goal, self._work)
+        if not self._exact or not self.changed(answer) or goal.limit is None:
             return answer
-        network, old, budget = self.network, self.old, self._budget
-        found = self._run(
-            lambda seed: Pinning(network, old, first, limit, seed, PINNING_WORK, budget)
+        # The exact search must keep what the annealing has won.
+        won = {due.task for due in goal.agreed}
+        limits = zip(
+            old.dates, self._promises(answer), self._network.due[len(self._dues) :], strict=True
         )
-        return self._best(answer, found, limit)
+        self._limit_promises(
+            [max(at.time or 0, end) if at.task in won else due.time for at, end, due in limits]
+        )
+        objective = self.objective(answer)
+        limit = objective if objective.horizon > goal.limit.horizon else goal.limit
+        pinning = partial(Pinning, self._network, old, answer.schedule, limit, budget=budget)
+        for found in self._run(partial(pinning, work=PINNING_WORK)):
+            answer = self._better(answer, found, lambda at: (self.changed(at), self.objective(at)))
+        return answer
 
-    def _waiting_for_all(self) -> Answer:
-        """Each break pushes the same tasks as it did, and each jump that still works is kept."""
-        network, old = self.network, self.old
-        first = Result("feasible", old.with_new_tasks_last(network), old.repairs)
-        answer = None
+    def _with_old_pushes(self) -> Answer:
+        """Each break pushes the same tasks as it did, and each jump that still works is kept. So
+        nothing shifts by more than the news delays it."""
+        old, answer = self._old, None
+        last = 2 * max(old.objective.horizon, *old.schedule.starts)
+        starts = [last if start == NEW else start for start in old.schedule.starts]
         while answer is None:
-            schedule = Annealing(network, old, first, self._doubted).best()
-            answer, failed = self._with_repairs(schedule)
-            assert answer or not failed <= self._doubted
-            self._doubted |= failed
-        return self.changed(answer) and self._unchanged(first) or answer
+            start = self._start(
+                Answer(old.schedule._replace(starts=starts), old.repairs), self._order
+            )
+            doubts = len(self._doubted)
+            answer = self._with_repairs(Annealing(self._network, old, start, WAIT).best())
+            assert answer or len(self._doubted) > doubts
+        return (self.changed(answer) and self._unchanged(start)) or answer
 
-    def _unchanged(self, first: Answer) -> Answer | None:
+    def _unchanged(self, start: Start) -> Answer | None:
         """The old plan, if it still holds. It may have repairs that the graph has no room for."""
-        network, old = self.network, self.old
-        plain = Annealing(network.plain(), old, first, ()).best()
-        if plain.starts != list(old.starts):
+        network, old = self._network, self._old
+        plain = Annealing(network.plain(), old, start._replace(repairs={}), WAIT).best()
+        if plain.starts != list(old.schedule.starts):
             return None
-        promises = [old.promises[due.task] for due in network.due]
+        promises = [old.promises.get(due.task, 0) for due in network.due]
         schedule = plain._replace(horizon=old.objective.horizon, promises=promises)
         holds = plain.horizon <= schedule.horizon and all(map(le, plain.promises, promises))
-        return self._with_repairs(schedule)[0] if holds else None
+        return self._with_repairs(schedule) if holds else None
 
-    def _annealed(self, first: Answer, limit: Objective | None, work: int) -> Answer:
+    def _start(self, answer: Answer, order: Sequence[int] = ()) -> Start:
+        if not order:
+            fixed = self._order[: self._fixed]
+            free = {*self._order[self._fixed :]}
+            order = fixed + [at for at in start_order(self._network, answer.schedule) if at in free]
+        trusted = {at: moves for at, moves in answer.repairs.items() if at[0] not in self._doubted}
+        return Start(answer.schedule, trusted, order, self._fixed)
+
+    def _annealed(self, first: Answer, goal: Goal, work: int) -> Answer:
         """It starts over, with less work, if a jump that it counted on turns out not to work."""
+        network, old = self._network, self._old
+        span = usual_length(network)
+        price = missed_price(span, goal)
+
+        def rank(answer: Answer) -> tuple[object, ...]:
+            objective = self.objective(answer)
+            if goal.limit is None:
+                return objective
+            cost = self.changed(answer) + price * self._missed(answer, goal, span)
+            return objective > goal.limit, cost, objective, sum(self._promises(answer))
+
         while True:
-            doubted = set(self._doubted)
-            make = partial(Annealing, self.network, self.old, first, doubted, limit, work=work)
-            answer = self._best(first, self._run(make), limit)
-            if self._doubted == doubted:
+            doubts, answer = len(self._doubted), first
+            make = partial(Annealing, network, old, self._start(first), goal, work=work)
+            for found in self._run(make):
+                answer = self._better(answer, found, rank)
+            if len(self._doubted) == doubts or answer is not first:
                 return answer
             work = 1 + work // 2
 
@@ -148,58 +223,75 @@ class Replanner:
         budget.nodes += sum(search.nodes for search in searches)
         return [schedule for search in searches if (schedule := search.best()) is not None]
 
-    def _best(self, first: Answer, found: list[Schedule], limit: Objective | None) -> Answer:
-        """By the fewest changes within the limit. With no limit, the objective comes first."""
+    def _better(self, answer: Answer, found: Schedule, rank: Callable[[Answer], Any]) -> Answer:
+        limits = [due.time for due in self._network.due[len(self._dues) :]]
+        rival = Answer(found, {})
+        if rank(rival) < rank(answer) and all(map(le, self._promises(rival), limits)):
+            return self._with_repairs(found) or answer
+        return answer
 
-        def rank(schedule: Schedule | None) -> tuple[int, ...]:
-            assert schedule is not None
-            objective = objective_of(self.network, schedule)
-            changed = len(self.old.changed(schedule))
-            if limit is None:
-                return *objective, changed
-            return objective > limit, changed, *objective
-
-        if not found:
-            return first
-        answer, failed = self._with_repairs(min(found, key=rank))
-        self._doubted |= failed
-        if answer is None or rank(answer.values) > rank(first.values):
-            return first
-        return (
-            answer if limit is not None or self.objective(answer) < self.objective(first) else first
-        )
-
-    def _with_repairs(self, schedule: Schedule) -> tuple[Answer | None, set[int]]:
-        """Its repairs keep the old promises where they can. Gives None, and the broken tasks, if
-        some breaks have no repair that is quick to find."""
-        network, options = self.network, self.network.chosen(schedule.choices)
-        needed = dict(promises_of(network, schedule))
-        wished = needed | {
-            task: max(
-                schedule.starts[task] + options[task].length, min(time, needed.get(task, time))
-            )
-            for task, time in self.old.promises.items()
-        }
+    def _with_repairs(self, schedule: Schedule) -> Answer | None:
+        """Its repairs keep the old promises where they can. If some break has no repair that is
+        quick to find, gives None and doubts the jumps of its tasks."""
+        network, options = self._network, self._network.chosen(schedule.choices)
+        sequences, waits = KeptSequences(network, schedule), network.waits
+        ends = sequences.ends()
+        needed = [schedule.horizon] * len(network)
+        for due, promise in zip(network.due, schedule.promises, strict=True):
+            needed[due.task] = min(needed[due.task], promise)
         breaks = list(network.assigned(schedule.choices).breaks())
         delays = [{task: options[task].delay for task in broken} for broken in breaks]
-        repairs: Repairs = {}
-        tight = True
-        for broken, moves in zip(
-            breaks, KeptSequences(network, schedule).repairs(delays, network.b), strict=True
-        ):
-            if moves is not None and _keeps(moves, needed, schedule.horizon):
-                repairs[broken] = {task: start for task, (start, _) in moves.items()}
-                tight &= _keeps(moves, wished, schedule.horizon)
+        repairs = {
+            broken: moves
+            for broken, moves in zip(breaks, sequences.repairs(delays, network.b), strict=True)
+            if moves and all(end + waits[at] <= needed[at] for at, (_, end) in moves.items())
+        }
+        if network.features <= HONOURED:
+            limits = {due.task: needed[due.task] for due in network.due}
+            if len(repairs) < len(breaks):
+                repairs = self._reordering(schedule, limits) | repairs
+            old = self._old.promises
+            wished = {at: max(ends[at], min(end, old.get(at, end))) for at, end in limits.items()}
+            moved = (move for moves in repairs.values() for move in moves.items())
+            if not network.keep_order and any(end > wished.get(at, end) for at, (_, end) in moved):
+                repairs |= self._reordering(schedule, wished)
         if len(repairs) < len(breaks):
-            repairs = repairs_keeping(network, schedule, needed) | repairs
-            tight = False
-        if failed := {task for broken in breaks if broken not in repairs for task in broken}:
-            return None, failed
-        if not tight:
-            repairs |= repairs_keeping(network, schedule, wished)
-        ordered = {broken: repairs[broken] for broken in breaks}
-        return promised(network, schedule.starts, schedule.choices, ordered), set()
+            self._doubted.update(
+                task for broken in breaks if broken not in repairs for task in broken
+            )
+            return None
+        for moves in repairs.values():
+            for task, (_, end) in moves.items():
+                ends[task] = max(ends[task], end)
+        ends = list(map(add, ends, waits))
+        promised = schedule._replace(
+            horizon=max(ends), promises=[ends[due.task] for due in network.due]
+        )
+        return Answer(
+            promised,
+            {at: {task: start for task, (start, _) in repairs[at].items()} for at in breaks},
+        )
+
+    def _reordering(self, schedule: Schedule, promises: Promises) -> dict[Break, Waited]:
+        """Repairs that may jump, with their ends. They are sought only where work never pauses."""
+        network, options = self._network, self._network.chosen(schedule.choices)
+        found = {}
+        for broken, moves in repairs_keeping(network, schedule, promises).items():
+            longer = {task: options[task].delay * network.overrun for task in broken}
+            found[broken] = {
+                task: (start, start + options[task].length + longer.get(task, 0))
+                for task, start in (moves or {}).items()
+            }
+        return found
 
 
-def _keeps(moves: Waited, promises: Promises, horizon: int) -> bool:
-    return all(end <= min(horizon, promises.get(task, end)) for task, (_, end) in moves.items())
+def _equipped(network: Network, old: Schedule) -> Schedule:
+    """New tasks get the options and resources that a first schedule gives them."""
+    if NEW not in old.starts or not network.features & {"flexible", "needs"}:
+        return old
+    built = AnnealingSearch(network.plain(), 0, 0, NEVER).schedule()
+    sources = [built if start == NEW else old for start in old.starts]
+    return old._replace(
+        choices=[source.choices[task] for task, source in enumerate(sources)],
+        held=built.held and [source.held[task] for task, source in enumerate(sources)],
+    )

@@ -39,6 +39,8 @@ class Moves(Struct):
     """Of so many random tasks, the one with the least slack is moved."""
     focus: Vec[int32]
     """Tasks to move in place of those: the critical ones, or the ones that replanning changed."""
+    late: Vec[int32]
+    """In replanning, the last tasks of the jobs that should end sooner."""
     slack: Vec[int]
     least_slack: int
     """As they were at the last tidying."""
@@ -365,7 +367,7 @@ def _go_into_gaps(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
     """Put the task into a gap, on any of its machines, and so too the rest of its job that it then
     holds up, or that is new."""
     arrays, nodes, random, old = graph.arrays, graph.nodes, moves.random, trial.old
-    ready, share = _job_ready(graph, task), (2 + draw(random, 12)) / 10
+    ready, share = _job_ready(graph, task), draw(random, 14) / 10
     if draw(random, 2) and old.starts[task] >= 0:
         ready = max(ready, nodes[task].start + draw(random, 1 + int(min(3 * trial.span, 1e9))))
     moves.chain.size = moves.targets.size = 0
@@ -402,18 +404,18 @@ def _take_places(graph: Graph, trial: Trial, moves: Moves) -> None:
             if targets[other] != NOBODY:
                 targets[other] -= targets[other] > was
                 targets[other] += targets[other] > now or (targets[other] == now and other > index)
-        stays = option == trial.old.options[task] and place > was
+        stays = option == trial.old.listing.options[task] and place > was
         graph.nodes[task].floor = trial.old.starts[task] * stays
 
 
 @kernel
-def _go_back(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
+def _go_back(graph: Graph, trial: Trial, task: int) -> None:
     start, node = trial.old.starts[task], graph.nodes[task]
     if start >= graph.arrays.release[task] and trial.change[task] >= 0:
-        place = _place_at(graph, start)
-        _take_option(
-            graph, trial, moves, task, place - (place > node.place), trial.old.options[task]
-        )
+        place, old, trial.held.size = _place_at(graph, start), trial.old.listing, 0
+        for at in range(old.first_held[task], old.first_held[task + 1]):
+            trial.held.push(old.held[at])
+        move(graph, trial, task, place - (place > node.place), old.options[task], node.waived)
         node.floor = start
 
 
@@ -444,6 +446,12 @@ def _pick(graph: Graph, moves: Moves) -> int:
     random, focus, free = moves.random, moves.focus, len(graph.order) - graph.fixed
     if graph.strict and len(focus):
         return focus[draw(random, len(focus))]
+    if len(moves.late) and (len(focus) == 0 or draw(random, 2)):
+        task, reach = moves.late[draw(random, len(moves.late))], 2 << draw(random, 6)
+        for _ in range(draw(random, reach)):
+            task = _holder(graph, task)
+        graph.effort += reach // 8
+        return task
     if len(focus) and draw(random, 16):
         # The first of the changed tasks, and what holds them up, are the causes of the rest.
         task = focus[min(int(len(focus) * uniform(random) ** 2), len(focus) - 1)]
@@ -465,7 +473,7 @@ def _replan(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
     if kind < 4:
         _go_into_gaps(graph, trial, moves, task)
     elif kind < 7:
-        _go_back(graph, trial, moves, task)
+        _go_back(graph, trial, task)
     else:
         _lower_floor(graph, trial, moves, task)
 

@@ -13,7 +13,7 @@ from supersol.scheduling.graph.sequences import read_listing, set_up, write_list
 from supersol.scheduling.local.annealing.insertion import Insertion, anneal_priority
 from supersol.scheduling.local.annealing.priorities import priorities
 from supersol.scheduling.local.annealing.steps import Annealer, anneal
-from supersol.scheduling.network import NEVER, Network, Schedule
+from supersol.scheduling.network import NEVER, Due, Network, Schedule
 
 CELLS_PER_WORK = 75
 """Measured, so that a unit of work takes about a microsecond."""
@@ -48,20 +48,25 @@ KEEP_TARDINESS = 4
 LEAST_PRESSURE, MOST_PRESSURE = 0.1, 1000.0
 
 
-def annealer_for(network: Network, seed: int, limit: int) -> Annealer:
+def annealer_for(network: Network, seed: int, limit: int, agreed: Sequence[Due] = ()) -> Annealer:
     state = Annealer()
-    set_up(state.graph, network)
-    arrays, trial = state.graph.arrays, state.trial
+    set_up(state.graph, network, agreed)
+    trial = state.trial
     state.moves.random.bits, state.moves.draws = Random(seed).getrandbits(62) | 1, DRAWS
     state.graph.deadline = state.limit = min(limit, NEVER)
     state.best.over_limit = trial.prices.max_tardiness = 2 * NEVER
-    padded = [on.length + on.delay / (arrays.pushes + 1) for on in network.best_options]
-    trial.span = max(1.0, fmean(padded or [0]))
+    trial.span = usual_length(network)
     return state
 
 
+def usual_length(network: Network) -> float:
+    """Of a task, with its share of the slack."""
+    gaps = network.b // network.a + 1
+    return max(1.0, fmean([on.length + on.delay / gaps for on in network.best_options] or [0]))
+
+
 def mean_weight(network: Network) -> float:
-    return fmean([due.weight for due in network.due] or [1]) or 1.0
+    return fmean([due.weight for due in network.due if due.weight] or [1])
 
 
 class AnnealingSearch:

@@ -26,6 +26,7 @@ from supersol.scheduling.local.annealing.trials import (
     cost_of,
     costs_at_most,
     forward_pass,
+    horizon_binds,
     leaves_slack,
     may_jump,
     move_to,
@@ -43,7 +44,7 @@ class Best(Struct):
 
     over_limit: int
     loss: float
-    """What its waived breaks and changed tasks cost."""
+    """What its waived breaks, changed tasks and missed dates cost."""
     tardiness: int
     horizon: int
     shift: float
@@ -96,7 +97,7 @@ def _load(state: Annealer) -> None:
     state.given.order.size = 0
     for task in range(len(old.starts)):
         node = graph.nodes[task]
-        node.floor = min(node.start, old.starts[task]) * (node.option == old.options[task])
+        node.floor = min(node.start, old.starts[task]) * (node.option == old.listing.options[task])
     for task in range(len(trial.jumps.options)):
         if may_jump(graph, trial.jumps, task):
             move_to(graph, trial, task, graph.nodes[task].place, True)
@@ -112,7 +113,9 @@ def _load(state: Annealer) -> None:
 
 @kernel
 def _loss(trial: Trial) -> float:
-    return trial.totals.waived * trial.prices.waived + trial.totals.changed * trial.prices.changed
+    totals, prices = trial.totals, trial.prices
+    loss = totals.waived * prices.waived + totals.changed * prices.changed
+    return loss + totals.missed * prices.missed
 
 
 @kernel
@@ -134,7 +137,8 @@ def _keep_if_best(state: Annealer) -> None:
     graph, trial, best = state.graph, state.trial, state.best
     horizon = state.current_horizon = horizon_of(graph)
     tardiness, spent = trial.totals.tardiness, len(graph.arrays.finals) // 16
-    over_limit = max(0, horizon - state.limit) + max(0, tardiness - trial.prices.max_tardiness)
+    over_limit = max(0, horizon - state.limit) * horizon_binds(trial)
+    over_limit += max(0, tardiness - trial.prices.max_tardiness) + (trial.totals.past_limits > 0)
     rank = (over_limit, _loss(trial), tardiness, horizon, trial.totals.shift)
     if rank < (best.over_limit, best.loss, best.tardiness, best.horizon, best.shift):
         best.over_limit, best.loss, best.tardiness, best.horizon, best.shift = rank
@@ -147,8 +151,20 @@ def _keep_if_best(state: Annealer) -> None:
 
 
 @kernel
+def _is_late(graph: Graph, task: int) -> bool:
+    """For the deadline, a limit or an agreed date."""
+    arrays, promise = graph.arrays, promise_of(graph, task)
+    late = graph.nodes[task].judged and promise > graph.deadline
+    for at in range(arrays.first_due[task], arrays.first_due[task + 1]):
+        late |= promise > arrays.due_time[at] and (
+            arrays.due_agreed[at] or not arrays.due_weight[at]
+        )
+    return late
+
+
+@kernel
 def _find_focus(graph: Graph, trial: Trial, moves: Moves) -> None:
-    moves.focus.size, moves.least_slack = 0, NEVER
+    moves.focus.size, moves.late.size, moves.least_slack = 0, 0, NEVER
     moves.slack.resize(len(graph.order))
     moves.tabu.resize(TABU_SIZE)
     graph.effort += len(graph.order) // 8
@@ -158,6 +174,8 @@ def _find_focus(graph: Graph, trial: Trial, moves: Moves) -> None:
         if not graph.strict:
             if len(trial.old.starts) and trial.change[task] >= 0:
                 moves.focus.push(task)
+            if len(trial.old.starts) and _is_late(graph, task):
+                moves.late.push(task)
         elif slack <= moves.least_slack:
             moves.focus.size *= slack == moves.least_slack
             moves.least_slack = slack

@@ -6,8 +6,10 @@ from supersol.scheduling.graph.sequences import (
     NOBODY,
     Cell,
     Graph,
+    Listing,
     dequeue,
     enqueue,
+    holds,
     position,
     relocate,
     task_at,
@@ -30,6 +32,10 @@ class Totals(Struct):
     tardiness: int
     excess: float
     """How far the final tasks' promises lie past the deadline, in all."""
+    past_limits: float
+    """How far promises lie past their limits, and one for each frozen task that has moved."""
+    missed: float
+    """The weighted time by which agreed dates are missed, with a usual task's length for each."""
     waived: int
     changed: int
     shift: float
@@ -41,11 +47,15 @@ class Prices(Struct):
 
     tardiness: float
     excess: float
+    past_limits: float
+    missed: float
     waived: float
     changed: float
     max_tardiness: int
     overdue: float
     """For each unit past `max_tardiness`, beside its usual price."""
+    ranked: bool
+    """The horizon may pass its limit, if the tardiness is under `max_tardiness`."""
 
 
 class OldPlan(Struct):
@@ -53,7 +63,8 @@ class OldPlan(Struct):
 
     starts: Vec[int]
     """NEW for a task that it did not have, and less for one whose start does not matter."""
-    options: Vec[int32]
+    listing: Listing
+    """With its options and resources."""
 
 
 class Jumps(Struct):
@@ -119,23 +130,44 @@ class Trial(Struct):
 
 
 @kernel
+def horizon_binds(trial: Trial) -> bool:
+    return not (trial.prices.ranked and trial.totals.tardiness < trial.prices.max_tardiness)
+
+
+@kernel
 def cost_of(trial: Trial) -> float:
     totals, prices = trial.totals, trial.prices
-    late = totals.tardiness * prices.tardiness + totals.excess * prices.excess
+    late = totals.tardiness * prices.tardiness + totals.excess * prices.excess * horizon_binds(
+        trial
+    )
+    late += totals.past_limits * prices.past_limits + totals.missed * prices.missed
     late += max(0, totals.tardiness - prices.max_tardiness) * prices.overdue
     return late + totals.waived * prices.waived + (totals.changed + totals.shift) * prices.changed
 
 
 @kernel
-def _charge(graph: Graph, totals: Totals, task: int, sign: int) -> None:
+def _charge(graph: Graph, trial: Trial, task: int, sign: int) -> None:
     """Add what the task's promise costs to the totals, or take it off."""
     if not graph.nodes[task].judged:
         return
-    arrays, promise = graph.arrays, promise_of(graph, task)
+    arrays, totals, promise = graph.arrays, trial.totals, promise_of(graph, task)
     for at in range(arrays.first_due[task], arrays.first_due[task + 1]):
-        totals.tardiness += sign * arrays.due_weight[at] * max(0, promise - arrays.due_time[at])
+        late, weight = max(0, promise - arrays.due_time[at]), arrays.due_weight[at]
+        if arrays.due_agreed[at]:
+            totals.missed += sign * weight * (late + int(trial.span) * (late > 0))
+        else:
+            totals.tardiness += sign * weight * late
+            totals.past_limits += sign * late * (weight == 0)
     if arrays.first_successor[task] == arrays.first_successor[task + 1]:
         totals.excess += sign * max(0, promise - graph.deadline)
+
+
+@kernel
+def _is_equipped_as(graph: Graph, listing: Listing, task: int) -> bool:
+    same = graph.nodes[task].option == listing.options[task]
+    for at in range(listing.first_held[task] + 1, listing.first_held[task + 1]):
+        same &= holds(graph.held[task], listing.held[at])
+    return same
 
 
 @kernel
@@ -145,9 +177,10 @@ def _charge_change(graph: Graph, trial: Trial, task: int) -> None:
     if old.starts[task] == NEW:
         change = HASTE * node.start / trial.span
     elif old.starts[task] >= 0:
-        if distance or node.option != old.options[task]:
+        if distance or not _is_equipped_as(graph, old.listing, task):
             change = distance / (distance + trial.span)
         trial.totals.changed += int(change >= 0) - int(was >= 0)
+        trial.totals.past_limits += (int(change >= 0) - int(was >= 0)) * (node.place < graph.fixed)
     trial.change[task] = change
     trial.totals.shift += max(0.0, change) - max(0.0, was)
 
@@ -172,12 +205,14 @@ def backward_pass(graph: Graph, trial: Trial) -> None:
 @kernel
 def forward_pass(graph: Graph, trial: Trial) -> None:
     totals = trial.totals
-    totals.tardiness, totals.excess, totals.waived = 0, 0.0, 0
+    totals.tardiness = totals.waived = totals.changed = 0
+    totals.excess = totals.past_limits = totals.missed = totals.shift = 0.0
     for task in graph.order:
         time_task(graph, task)
-        _charge(graph, totals, task, 1)
+        _charge(graph, trial, task, 1)
         totals.waived += _is_waived(graph, task)
         if len(trial.old.starts):
+            trial.change[task] = -1.0
             _charge_change(graph, trial, task)
     graph.effort += len(graph.order) + 1
 
@@ -313,9 +348,9 @@ def _relist(graph: Graph, trial: Trial, first: int) -> None:
 @kernel
 def _retime(graph: Graph, trial: Trial, task: int) -> int:
     start = graph.nodes[task].start
-    _charge(graph, trial.totals, task, -1)
+    _charge(graph, trial, task, -1)
     change = time_task(graph, task)
-    _charge(graph, trial.totals, task, 1)
+    _charge(graph, trial, task, 1)
     if len(trial.old.starts):
         _charge_change(graph, trial, task)
     if change or start != graph.nodes[task].start:
