@@ -48,9 +48,10 @@ def test_random_plants_keep_their_guarantee_objective_and_dates(briefly, monkeyp
         audits.append(real(*arguments))
         return audits[-1]
 
-    for seed in range(60):
+    # The last seeds tie operations of no length, and move one back into a rest.
+    for seed in *range(50), 120, 147, 456, 465, 585:
         shop, settings = random_plant(
-            seed, operations=8, machines=3, max_duration=9, capacity=seed % 2
+            seed, operations=6 + seed % 9, machines=3, max_duration=9, max_b=4, capacity=seed % 2
         )
         options = vars(settings) | {"repair_jobs": None}
         plan = solve(shop, **options, workers=1, node_limit=300)

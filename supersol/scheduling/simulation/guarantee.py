@@ -12,7 +12,8 @@ covered tasks can break together. Tasks give way only for those breaks. Every ot
 
 from supersol.compiled.kernels import entry, kernel
 from supersol.compiled.structs import Struct, Vec, int32
-from supersol.scheduling.graph.sequences import NOBODY, Graph, dequeue, enqueue, position
+from supersol.scheduling.graph.repairs import are_tied
+from supersol.scheduling.graph.sequences import NOBODY, Arc, Graph, dequeue, enqueue, position
 from supersol.scheduling.graph.times import end_of, first_fit, last_fit, past_down_times
 from supersol.scheduling.network import NEVER
 from supersol.scheduling.simulation.runs import Runs, link, planned_end, ready_over
@@ -119,6 +120,32 @@ def _end_in_repair(state: Guarantee, task: int, ready: int) -> int:
 
 
 @kernel
+def _push_if_late(state: Guarantee, task: int, ready: int) -> None:
+    arrays, node = state.runs.graph.arrays, state.runs.graph.nodes[task]
+    if ready > node.start:
+        _push(state, task, ready)
+        is_broken = state.tasks[task].broken_in == state.repair
+        if arrays.started[task] or not (is_broken or arrays.movable[node.option]):
+            state.victim = task
+
+
+@kernel
+def _push_over(state: Guarantee, task: int, arc: Arc, ready: int) -> None:
+    """Tasks of no length at one instant do not push each other, and are pushed together."""
+    graph = state.runs.graph
+    if arc.resource == NOBODY or graph.nodes[arc.task].length:
+        _push_if_late(state, arc.task, ready)
+        return
+    sequence, first = graph.sequences[arc.resource], NOBODY
+    for at in range(position(graph, arc.resource, graph.nodes[task].place) + 1, len(sequence)):
+        if not are_tied(graph, task, sequence[at]):
+            if first != NOBODY and not are_tied(graph, first, sequence[at]):
+                return
+            first = sequence[at]
+            _push_if_late(state, first, ready)
+
+
+@kernel
 def _wait(state: Guarantee, allowed: int) -> int:
     """Let everyone wait for the broken tasks. Gives 0, or by how much that repair fails."""
     graph, broken = state.runs.graph, len(state.pushed)
@@ -131,15 +158,9 @@ def _wait(state: Guarantee, allowed: int) -> int:
         state.tasks[task].reach = max(state.tasks[task].reach, end)
         for arc in graph.arcs_out[task]:
             if arc.task < len(graph.order):
-                after, ready = graph.nodes[arc.task], ready_over(graph, arc, end)
-                if ready > after.start:
-                    _push(state, arc.task, ready)
-                    is_broken = state.tasks[arc.task].broken_in == state.repair
-                    if graph.arrays.started[arc.task] or not (
-                        is_broken or graph.arrays.movable[after.option]
-                    ):
-                        state.victim = arc.task
-                        return ready - after.start
+                _push_over(state, task, arc, ready_over(graph, arc, end))
+        if state.victim != NOBODY:
+            return state.tasks[state.victim].ready - graph.nodes[state.victim].start
         if len(state.pushed) - broken > allowed:
             return _least_push(state, broken)
     return 0
@@ -214,9 +235,10 @@ def look_upstream(state: Guarantee, task: int) -> None:
             if depth < state.depth and arc.task < len(graph.order):
                 before = state.tasks[arc.task]
                 pushes = ready_over(graph, arc, before.reach) > graph.nodes[after].start
-                if pushes and before.walk != state.walk:
+                may_be_tied = graph.nodes[arc.task].length == 0
+                if (pushes or may_be_tied) and before.walk != state.walk:
                     before.walk = state.walk
-                    _note(upstream, arc.task, 0, depth + 1)
+                    _note(upstream, arc.task, 0, depth + (not may_be_tied))
 
 
 @kernel
@@ -232,13 +254,15 @@ def shift(state: Guarantee, task: int, by: int) -> bool:
         start = first_fit(arrays, held, start, work)[0]
     elif first_fit(arrays, held, start, work)[0] != start:
         start = last_fit(arrays, held, end_of(arrays, held, node.start, work) + by, work)
+        if first_fit(arrays, held, start, work)[0] != start:
+            return False
     if not arrays.release[task] <= start <= state.deadline[task]:
         return False
     if state.tasks[task].moved_in != state.move:
         state.tasks[task].moved_in = state.move
         _note(state.moved, task, node.start, 0)
     node.start = start
-    if by < 0:
+    if by < 0 or node.length == 0:
         look_upstream(state, task)
     _look_again(state, task)
     return True
