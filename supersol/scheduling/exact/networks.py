@@ -7,6 +7,7 @@ from itertools import chain, pairwise
 from operator import attrgetter
 
 from supersol.csp.result import Result
+from supersol.scheduling.balance import evenly_loaded
 from supersol.scheduling.bounds import keeps_order, windows
 from supersol.scheduling.crews import cliques
 from supersol.scheduling.exact.repair_mac import ChoiceSum, RepairMac, TemporalQuery
@@ -70,15 +71,24 @@ def proved_at_once(query: NetworkQuery, budget: Budget) -> Result[Schedule] | No
 def with_repairs(query: NetworkQuery, found: Result, budget: Budget, may_fail: bool) -> Result:
     """Finding a repair that is known to exist is quick. Proving that there is none may not be."""
     assert found.values is not None
+    listed = _listed(query, found, budget, may_fail)
+    if not (may_fail or listed.undecided or query.cost in ("unrepairable", "repair-size")):
+        even = evenly_loaded(query.network, found.values, listed.repairs)
+        if even is not found.values:
+            found = replace(found, values=even)
+            listed = _listed(query, found, budget, may_fail)
+    status = "feasible" if listed.undecided else found.status
+    return replace(found, status=status, repairs=listed.repairs, undecided=listed.undecided)
+
+
+def _listed(query: NetworkQuery, found: Result, budget: Budget, may_fail: bool) -> Result:
+    assert found.values is not None
     if may_fail or not query.network.features <= HONOURED:
         from supersol.scheduling.repair.verdicts import repairs_of
 
-        listed = repairs_of(query.network, found.values, budget)
-    else:
-        exact = query.cost == "repair-size" and found.status == "optimal"
-        listed = smallest_repairs(query.network, found.values, exact=exact)
-    status = "feasible" if listed.undecided else found.status
-    return replace(found, status=status, repairs=listed.repairs, undecided=listed.undecided)
+        return repairs_of(query.network, found.values, budget)
+    exact = query.cost == "repair-size" and found.status == "optimal"
+    return smallest_repairs(query.network, found.values, exact=exact)
 
 
 def temporal_query(query: NetworkQuery) -> TemporalQuery:

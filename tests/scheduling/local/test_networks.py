@@ -63,6 +63,7 @@ def test_each_field_of_a_network_is_drawn_in_these_tests():
     """A new field needs a feature in `definition`, or a search could drop it unseen."""
     drawn = [random_network(Random(seed), set(FEATURES)) for seed in range(20)]
     drawn.append(random_network(Random(0), set()))
+    drawn += [encode(*random_plant(seed, capacity=True)).network for seed in range(60)]
     for field in fields(Network):
         assert len({repr(getattr(network, field.name)) for network in drawn}) > 1, field.name
 
@@ -134,3 +135,17 @@ def test_tiny_plants_reach_their_least_cost_where_repairs_only_push():
         search.run(3000)
         found = encoding.tardiness(search.tardiness), encoding.time(search.horizon)
         assert found == least_cost(shop, settings), seed
+
+
+def test_a_task_that_two_paths_reach_is_pushed_once():
+    """A's break pushes B and C, which b = 2 allows, though C follows both A and B."""
+    options = [(Option(machine, 1, delay, True),) for machine, delay in [(0, 5), (1, 0), (0, 0)]]
+    network = Network(options, [(1,), (2,), ()], [0] * 3, [(), ()], a=1, b=2)
+    assert AnnealingSearch(network, 0, 0, NEVER).schedule().starts == [0, 1, 2]
+
+
+def test_a_late_task_may_go_behind_a_down_time():
+    """Its length fits a day, but not with its delay."""
+    nights = tuple((24 * day + 8, 24 * day + 24) for day in range(365))
+    search = LocalSearch(one_machine([7], delay=2, down=[nights]), 0)
+    assert (search.schedule().starts, search.horizon) == ([0], 31)

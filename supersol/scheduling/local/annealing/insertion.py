@@ -51,6 +51,8 @@ class Insertion(Struct):
     shortest: int
     """No task fits a gap that is shorter."""
     gaps: Vec[Vec[Gap]]
+    load: Vec[int]
+    """Of each machine. It settles ties."""
     ready: Vec[int]
     """When each task's successors may start, or NOBODY until it is placed."""
     pending: Vec[int32]
@@ -69,7 +71,9 @@ class Insertion(Struct):
 def _clear(arrays: NetworkArrays, state: Insertion) -> None:
     count = len(arrays.release)
     state.gaps.resize(len(arrays.steady))
-    for gaps in state.gaps:
+    state.load.resize(len(state.gaps))
+    for resource in range(len(state.gaps)):
+        gaps, state.load[resource] = state.gaps[resource], 0
         gaps.resize(1)
         gaps[0].since, gaps[0].until, gaps[0].before, gaps[0].after = 0, NEVER, count, count
     state.held.resize(count)
@@ -244,13 +248,15 @@ def _place(arrays: NetworkArrays, state: Insertion, task: int, ready: int) -> No
     held, least, chosen, start, end = state.held[task], 0, NOBODY, 0, 0
     for option in range(arrays.first_option[task], arrays.first_option[task + 1]):
         padded = arrays.length[option] + state.padding[option]
-        if chosen != NOBODY and ready + padded * THRIFT >= least:
+        if chosen != NOBODY and ready + padded * THRIFT > least:
             continue
         since, until = _staff(arrays, state, task, option, ready)
         cost = until + (padded + _added_changeovers(arrays, state, task, until)) * (THRIFT - 1)
-        if chosen == NOBODY or cost < least:
+        load = state.load[arrays.machine[option]]
+        if chosen == NOBODY or (cost, load) < (least, state.load[held[0]]):
             least, chosen, start, end = cost, option, since, until
             copy_tasks(state.trying, held)
+    state.load[held[0]] += arrays.length[chosen]
     for resource in held:
         if not arrays.unlimited[resource]:
             _occupy(arrays, state, resource, task, start, end)
