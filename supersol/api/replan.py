@@ -4,47 +4,41 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from itertools import accumulate, pairwise
 from typing import Any
 
 from supersol.api.availability import Overtime, Restarts, Stops
 from supersol.api.confirming import confirmed, warn_of_a_large_shop
 from supersol.api.effort import Effort
-from supersol.api.engines import REPLAN_KERNELS, solving_kernels
+from supersol.api.engines import REPLAN_KERNELS, SLACK_KERNELS, solving_kernels
+from supersol.api.replan_search import WorkLeft
 from supersol.api.replan_stats import changes_between, dates_of, kept_by_repair, missed_dates
+from supersol.api.reports import names_of
 from supersol.api.schedules import (
     Source,
     finished,
     limited,
-    times_of,
-    valid_repairs,
     valid_schedule,
     with_repairs,
 )
-from supersol.api.updates import Update, Updated, names_of, take_in
+from supersol.api.slack import MAX_SHARE, with_slack_placed
+from supersol.api.updates import Update, Updated, take_in
 from supersol.compiled.building import prepare
 from supersol.csp.keywords import one_of
-from supersol.csp.result import Repairs, Result
 from supersol.errors import InputError, Interrupted
 from supersol.formats.values import shown, warn
 from supersol.gc_pause import collector_paused
 from supersol.jobshop.commitments import (
     date_to_meet,
-    has_own_date,
     with_first_dates,
     with_new_dates,
 )
-from supersol.jobshop.encoder import check_break_count, encode
+from supersol.jobshop.encoder import encode
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.options import COMMITS
 from supersol.jobshop.past import Past
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Settings, ShopGoal
 from supersol.jobshop.situation import Situation
-from supersol.jobshop.units import Time, to_json, to_ticks
-from supersol.scheduling.network import NEW, Schedule
-from supersol.scheduling.replan.old_plan import Date, Objective, OldPlan
-from supersol.scheduling.replan.search import Answer, Replanner
 from supersol.solver.budget import Budget, Progress
 
 SOLVING_SHARE, SEARCH_SHARE = 0.7, 0.85
@@ -87,36 +81,20 @@ def replan(
     old, overtime = _old_plan(plan, reading)
     warn_of_a_large_shop(effort.time_limit, old.instance, reads_plan=True)
     if commit is not None:
-        old = replace(
-            old, settings=replace(old.settings, commit=one_of(commit, "--commit", COMMITS))
-        )
-    solving = (
-        solving_kernels(effort.engine, encode(old.instance, old.settings).network)
-        if optimise
-        else ()
-    )
-    prepare(*REPLAN_KERNELS, *solving)
-    # An export says so if its due dates were edited, but not which. Any late job may be one.
+        settings = replace(old.settings, commit=one_of(commit, "--commit", COMMITS))
+        old = replace(old, settings=settings)
+    _prepare(old, effort, optimise)
+    # An export shows that its due dates were edited, but not which. Any late job's may have been.
     recorded = {key: old.stats[key] for key in old.stats.keys() & {"old_tardiness"}}
     cut_short = [tuple(at) for at in _stats_of(plan, old).get("overrun_cut_short", ())]
     old = with_first_dates(with_repairs(old), except_late=bool(recorded))
-    updated = take_in(
-        old, Update(now, progress, down, up, add, orders, overtime, reading), cut_short
-    )
-    settings = _settings_after(old.settings, updated.known)
-    past = Past(updated.known)
-    shop = past.shop(settings)
-    _warn_of(past, shop)
-    frozen_until = shop.now if freeze is None else updated.time_of(freeze, "--freeze")
-    if frozen_until < shop.now:
-        raise InputError(
-            f"--freeze {freeze} is before --now; give the time until which work is frozen"
-        )
-    if freeze is None:
-        frozen_until = 0
-    news = any(overtime) or any(each is not None for each in (progress, down, up, add, orders))
     with collector_paused():
-        rest = _Rest(old, updated, shop, settings, frozen_until, news)
+        update = Update(now, progress, down, up, add, orders, freeze, overtime, reading)
+        updated = take_in(old, update, cut_short)
+        settings, past = _settings_after(old.settings, updated.known), Past(updated.known)
+        shop = past.shop(settings)
+        _warn_of(past, shop)
+        work = WorkLeft(old, updated, shop, settings)
     best, interrupted, seconds = None, False, effort.time_limit
     if optimise and freeze is None:
         best, interrupted = _solved(shop, settings, effort, no_symmetry_breaking)
@@ -124,15 +102,27 @@ def replan(
     with limited(seconds) as budget:
         budget.node_limit, budget.interrupted = effort.node_limit, interrupted
         with budget.share(SEARCH_SHARE, of_nodes=False):
-            new, waiting = rest.planned(budget, effort, optimise, best)
-        missed = {} if budget.out_of_time else missed_dates(new)
-        hints = {"optimise_keeps": [], "repair_keeps": kept_by_repair(old, updated, past, missed)}
+            with budget.share(1 - MAX_SHARE * settings.has_noise, of_nodes=False):
+                new, waiting = work.planned(budget, effort, optimise, best)
+            if settings.has_noise:
+                new = _with_slack(new, updated, budget, effort, optimise)
+            missed = {} if optimise or budget.out_of_time else missed_dates(new)
+            hints = {
+                "optimise_keeps": work.kept_by_optimising(missed, budget),
+                "repair_keeps": kept_by_repair(old, updated, past, missed),
+            }
         with collector_paused():
             new, broken = with_new_dates(confirmed(new, budget))
-    stats = dates_of(new, broken) | changes_between(old, new, updated, past) | recorded | hints
-    return finished(
-        new, {"replan": stats | {"keeping_orders": waiting}} | _effort_with(best, budget), budget
-    )
+    account = dates_of(new, broken) | changes_between(old, new, updated, past) | recorded | hints
+    stats = {"replan": account | {"keeping_orders": waiting}, **new.stats}
+    return finished(new, stats | _effort_with(best, budget), budget)
+
+
+def _prepare(old: Plan, effort: Effort, optimise: bool) -> None:
+    kernels = [*REPLAN_KERNELS, *SLACK_KERNELS * old.settings.has_noise]
+    if optimise:
+        kernels += solving_kernels(effort.engine, encode(old.instance, old.settings).network)
+    prepare(*kernels)
 
 
 def _old_plan(source: Source, reading: dict[str, Any]) -> tuple[Plan, Overtime]:
@@ -185,125 +175,26 @@ def _warn_of(past: Past, shop: JobShop) -> None:
         )
 
 
-class _Rest:
-    """The work that is left, and the old plan, in the terms of the search."""
-
-    def __init__(
-        self,
-        old: Plan,
-        updated: Updated,
-        shop: JobShop,
-        settings: Settings,
-        frozen_until: Time,
-        news: bool,
-    ) -> None:
-        known, moment = updated.known, updated.change.moment
-        origins = [(job, at) for job, at in enumerate(known.origins) if at is not None]
-        assert old.promises is not None
-        promises = {job: moment(old.promises[at], True) for job, at in origins}
-        horizon = moment(old.horizon or old.makespan or 0, True)
-        dates = [date_to_meet(job) for job in shop.jobs]
-        times = {*times_of(old), *promises.values(), horizon, frozen_until, *filter(None, dates)}
-        times |= {was.start for was in known.planned.values()}
-        self.encoding = encoding = encode(shop, settings, times)
-        check_break_count(encoding.network)
-        self._asked = old.settings.horizon and moment(old.settings.horizon, True)
-        network = encoding.network
-        self.network = network = (
-            replace(network, due=()) if settings.objective == "horizon" else network
-        )
-        starts, choices, ranks = [NEW] * len(network), [0] * len(network), [0] * len(network)
-        held: list[tuple[int, ...]] = [()] * len(network)
-        number = {label: at for at, label in enumerate(encoding.resources, len(encoding.machines))}
-        for task, at in enumerate(encoding.positions):
-            op, was = shop.jobs[at[0]].operations[at[1]], known.planned.get(at)
-            if op.started is not None:
-                starts[task] = network.release[task]
-                held[task] = tuple(need[0] for need in network.options[task][0].needs)
-            elif was and (fitting := shop.options_taking(op, was.machine, was.held)):
-                option = next(
-                    (each for each in fitting if each.duration == was.duration), fitting[0]
-                )
-                starts[task], ranks[task] = max(0, encoding.ticks(was.start)), was.rank
-                choices[task] = shop.options_of(op).index(option)
-                held[task] = tuple(number[name] for name in was.held)
-        schedule = Schedule(starts, choices, 0, held=held if "needs" in network.features else ())
-        ends = {
-            encoding.jobs[job][-1]: encoding.ticks(end)
-            for job, end in promises.items()
-            if encoding.jobs[job]
-        }
-        tardiness = network.tardiness([ends.get(due.task, due.time) for due in network.due])
-        repairs = (
-            {} if updated.change.calendar != old.instance.calendar else self._repairs(old, known)
-        )
-        agreed = [
-            Date(
-                tasks[-1],
-                None if date is None else encoding.ticks(date),
-                to_ticks(job.weight, encoding.weight_scale) * (news and has_own_date(job)),
-            )
-            for job, tasks, date in zip(shop.jobs, encoding.jobs, dates, strict=True)
-            if tasks
-        ]
-        objective, until = (
-            Objective(tardiness, encoding.ticks(horizon)),
-            encoding.ticks(frozen_until),
-        )
-        self.old = OldPlan(schedule, ranks, repairs, ends, objective, agreed, until)
-
-    def _repairs(self, old: Plan, known: Situation) -> Repairs:
-        """The old plan's, for the tasks that are all still there."""
-        sizes = [len(job.operations) for job in old.instance.jobs]
-        jobs = [range(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
-        task = {
-            jobs[was.position[0]][was.position[1]]: self.encoding.jobs[job][index]
-            for (job, index), was in known.planned.items()
-        }
-        return {
-            tuple(sorted(task[at] for at in broken)): {task[at]: time for at, time in moves.items()}
-            for broken, moves in valid_repairs(old, replace(self.encoding, jobs=jobs)).items()
-            if moves and moves.keys() <= task.keys()
-        }
-
-    def planned(
-        self, budget: Budget, effort: Effort, optimise: bool, best: Plan | None
-    ) -> tuple[Plan, dict[str, Any]]:
-        """The new plan, not yet verified, and what waiting would give. `best` is from `solve`."""
-        encoding = self.encoding
-        replanner = Replanner(self.network, self.old, budget, effort.workers or 1, effort.seed)
-        waiting = replanner.waiting()
-        if optimise:
-            answer = replanner.optimised(waiting, self._answer_of(best))
-        else:
-            answer = replanner.by_the_rules(waiting)
-        result = Result("feasible", *answer)
-        tardiness, horizon = replanner.objective(waiting)
-        kept = {"changed": replanner.changed(waiting), "horizon": to_json(encoding.time(horizon))}
-        if self.network.due:
-            kept["tardiness"] = to_json(encoding.tardiness(tardiness))
-        return self._plan_of(result, best), kept
-
-    def _answer_of(self, plan: Plan | None) -> Answer | None:
-        if plan is None or plan.promises is None or plan.undecided:
-            return None
-        encoding = self.encoding
-        promised = zip(encoding.jobs, plan.promises, strict=True)
-        ends = {tasks[-1]: encoding.ticks(promise) for tasks, promise in promised if tasks}
-        promises = [ends[due.task] for due in self.network.due] + list(ends.values())
-        schedule = encoding.schedule_of(plan, plan.horizon or 0)._replace(promises=promises)
-        return Answer(schedule, valid_repairs(plan, encoding))
-
-    def _plan_of(self, result: Result[Schedule], best: Plan | None) -> Plan:
-        """It keeps a horizon that was asked for while that holds, and what `solve` has proved."""
-        plan = self.encoding.plan(result, {})
-        if self._asked is not None and (plan.horizon or 0) <= self._asked:
-            plan = replace(plan, settings=replace(plan.settings, horizon=self._asked))
-        if best is None:
-            return plan
-        status = "optimal" if best.status == "optimal" else plan.status
-        bounds = best.lower_bound, best.tardiness_bound
-        return replace(plan, status=status, lower_bound=bounds[0], tardiness_bound=bounds[1])
+def _with_slack(
+    plan: Plan, updated: Updated, budget: Budget, effort: Effort, optimise: bool
+) -> Plan:
+    """Slack is placed for the plan's noise, by moving only the operations that move anyway."""
+    assert plan.starts is not None
+    shop, free = plan.instance, set()
+    for job, index in ((at, n) for at, row in enumerate(plan.starts) for n in range(len(row))):
+        was, now = updated.known.planned.get((job, index)), plan.starts[job][index]
+        moves = was is None or (was.start, was.machine) != (now, plan.option((job, index)).machine)
+        frozen = was is not None and was.start < updated.frozen_until
+        if (moves or optimise) and not frozen and shop.jobs[job].operations[index].started is None:
+            free.add((job, index))
+    if not free:
+        return plan
+    dates = {
+        at: date for at, job in enumerate(shop.jobs) if (date := date_to_meet(job)) is not None
+    }
+    placed = with_slack_placed(plan, budget, effort.seed, free, dates)
+    # A job at risk keeps its promise, but its planned end must not pass its date either.
+    return placed if missed_dates(placed).keys() <= missed_dates(plan).keys() else plan
 
 
 def _solved(shop: JobShop, settings: Settings, effort: Effort, plain: bool) -> tuple[Plan, bool]:
@@ -311,6 +202,7 @@ def _solved(shop: JobShop, settings: Settings, effort: Effort, plain: bool) -> t
     from supersol.api.solving import solve
 
     keywords: dict[str, Any] = vars(settings) | effort._asdict() | {"no_symmetry_breaking": plain}
+    keywords |= {"overrun_chance": None, "spread": None}  # Slack is placed once, at the end.
     keywords["time_limit"] = effort.time_limit and effort.time_limit * SOLVING_SHARE
     if settings.repair_jobs is not None:
         keywords["repair_jobs"] = [shop.job_labels[job] for job in settings.repair_jobs]

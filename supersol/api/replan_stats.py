@@ -18,8 +18,8 @@ REPAIR_SECONDS = 1
 
 def changes_between(old: Plan, new: Plan, updated: Updated, past: Past) -> dict[str, Any]:
     """Positions are those of the new plan, and times count as in the new plan."""
-    assert old.promises is not None and new.starts is not None
-    known, moment = updated.known, updated.change.moment
+    assert new.starts is not None
+    known = updated.known
     waiting = {at: was for at, was in sorted(known.planned.items()) if at not in past.spans}
     moves, reassigned = [], []
     for (job, index), was in waiting.items():
@@ -28,8 +28,6 @@ def changes_between(old: Plan, new: Plan, updated: Updated, past: Past) -> dict[
             moves.append([job, index, to_json(was.start), to_json(start), was.machine, machine])
         if {*new.held((job, index))} != {*was.held}:
             reassigned.append((job, index))
-    origins = list(enumerate(known.origins))
-    promises = {job: moment(old.promises[at], True) for job, at in origins if at is not None}
     operations = {
         "reassigned": reassigned,
         "corrected": _corrected(updated, past),
@@ -43,12 +41,12 @@ def changes_between(old: Plan, new: Plan, updated: Updated, past: Past) -> dict[
         "changed": len(moves),
         "waiting": len(waiting),
         "moves": sorted(moves, key=lambda move: move[3]),
-        "added": [job for job, at in origins if at is None],
+        "added": [job for job, at in enumerate(known.origins) if at is None],
         "removed": removed,
         "edited": sorted({job for job, _ in edits}),
         "edits": list(map(list, edits)),
-        "old_horizon": to_json(moment(old.horizon or old.makespan or 0, True)),
-        **changed_promises(old, new, promises),
+        "old_horizon": to_json(updated.old_horizon),
+        **changed_promises(old, new, updated.old_promises),
         **{key: [list(at) for at in sorted(each)] for key, each in operations.items()},
     }
 

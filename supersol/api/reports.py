@@ -107,10 +107,10 @@ class Reports:
     def _is_usual_end(
         self, end: Time, start: Time, usual: Time | None, hours: Working, report: Report
     ) -> bool:
-        """With its rests and its stops or without, as an earlier plan may have shown it."""
+        """With its stops or without, as an earlier plan may have shown it."""
         if usual is None:
             return False
-        ends = [start + usual, hours.hours.end(start, usual), hours.end(start, usual)]
+        ends = [hours.hours.end(start, usual), hours.end(start, usual)]
         return end in ends or (report.dated and bool(self._alike(end, ends)))
 
     def _check_ahead(self, start: Time, planned: Time | None, is_usual: bool, place: str) -> None:

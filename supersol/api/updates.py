@@ -15,7 +15,7 @@ from supersol.api.availability import (
     with_stops,
 )
 from supersol.api.reading import read_addition, read_orders, read_progress
-from supersol.api.reports import MOST_NAMED, Reports, names_of  # noqa: F401
+from supersol.api.reports import MOST_NAMED, Reports
 from supersol.errors import InputError
 from supersol.formats.consistency import suggestion
 from supersol.formats.recalendar import OtherHours
@@ -46,6 +46,7 @@ class Update:
     up: Restarts | None
     add: Any
     orders: Any
+    freeze: Any
     overtime: Overtime
     reading: dict[str, Any]
 
@@ -91,6 +92,17 @@ class Updated:
         if update.progress is not None:
             rows = read_progress(update.progress, known.shop, **update.reading)
             Reports(known, self.change.moment).take(rows)
+        self.frozen_until = 0 if update.freeze is None else self.time_of(update.freeze, "--freeze")
+        if update.freeze is not None and self.frozen_until < known.shop.now:
+            raise InputError(
+                f"--freeze {update.freeze} is before --now; give the time at which it ends"
+            )
+        edited = any(standing_date(job) is None for job in plan.instance.jobs)
+        self.has_news = edited or not self.only_progress or update.progress is not None
+        ends, moment = plan.promises or [], self.change.moment
+        origins = enumerate(known.origins)
+        self.old_promises = {job: moment(ends[at], True) for job, at in origins if at is not None}
+        self.old_horizon = moment(plan.horizon or plan.makespan or 0, True)
 
     def time_of(self, value: Any, flag: str, end: bool = False) -> Time:
         """A bare number counts as the old plan counts, whatever hours are being added."""

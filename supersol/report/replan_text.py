@@ -15,7 +15,7 @@ from supersol.report.changes_text import (
     promise_lines,
 )
 from supersol.report.layout import Fact, Screen, section, table
-from supersol.report.shop_text import heading, operation_names, question
+from supersol.report.shop_text import heading, operation_names, question, slack_facts
 from supersol.report.terminal import counted, printable
 
 Rows = list[list[str]]
@@ -78,6 +78,7 @@ def _facts(plan: Plan, account: Account) -> list[Fact]:
         ),
         *promise_facts(plan, account),
         ("breaks", breaks_text(plan)),
+        *(slack_facts(plan) if "slack" in plan.stats else []),
     ]
 
 

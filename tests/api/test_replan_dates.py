@@ -9,6 +9,8 @@ import pytest
 import supersol
 from supersol import Job, JobShop, Machine, Operation, Plan
 from supersol.jobshop.settings import Settings
+from supersol.report.layout import Screen
+from supersol.report.replan_text import replan_text
 from tests.api.test_replan_facts import OVERRUNS, QUICK, WEEK, replanned, solved
 from tests.support.disturbances import operations, progress_table, random_news
 from tests.support.random_plants import random_plant
@@ -82,6 +84,28 @@ def test_a_rush_order_hurts_no_one_unless_asked_and_the_way_is_shown():
     new = replanned(plan, 0, add=rush)
     assert (new.promises, new.stats["replan"]["optimise_keeps"]) == ([5, 10, 15], [2])
     assert replanned(plan, 0, add=rush, optimise=True).promises[2] == 5
+
+
+def test_a_date_that_a_repair_would_keep_is_pointed_out():
+    """To be ready for another overrun, B must leave room after A, which now ends at 6."""
+    plan = on_the_saw({}, {}, break_kind="overrun")
+    new = replanned(plan, 1, progress=progress_table(plan, [(0, 0, 0, 6)]))
+    assert new.stats["replan"]["broken"] == [0, 1]
+    assert new.stats["replan"]["repair_keeps"] == {"late": [0, 0], "by": 2, "jobs": [1]}
+    assert "`supersol repair --late A:0 --by 2` would keep the date of B" in replan_text(
+        new, Screen()
+    )
+
+
+def test_slack_is_placed_again_without_moving_more():
+    shop, stop = supersol.generate(6, 5, max_duration=40, seed=1), (0, 20, 60)
+    plan = supersol.solve(shop, delay=10, keep_order=True, spread=0.1, **QUICK)
+    bare = replace(plan, settings=replace(plan.settings, spread=0))
+    placed, plain = (supersol.replan(each, 20, down=stop, **QUICK) for each in (plan, bare))
+    before, after = placed.stats["slack"]["moved"]
+    assert after < before and placed.horizon == plain.horizon and placed.settings.spread == 0.1
+    assert placed.stats["replan"]["changed"] <= plain.stats["replan"]["changed"]
+    assert supersol.replan(plan, 20, **QUICK).starts == plan.starts
 
 
 @pytest.mark.parametrize("optimise", [False, True])

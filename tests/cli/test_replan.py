@@ -30,3 +30,23 @@ def test_a_morning_of_news_and_then_an_afternoon_without(command, tmp_path):
 def test_the_progress_is_never_written_over(command):
     refused = command("replan", "plan.json", "--now", "1", "--progress", "p.csv", "-o", "p.csv")
     assert refused.code == 2 and "it is the input" in refused.err
+
+
+def test_the_output_leads_with_dates_and_leaves_out_finished_jobs(command, tmp_path):
+    """Pin is finished, though late. Hub overruns by more than the plan covers."""
+    rows = "job,machine,duration\nPin,Drill,1\nHub,Saw,3\nAxle,Saw,4\n"
+    (tmp_path / "orders.csv").write_text(rows)
+    shop = supersol.read(tmp_path / "orders.csv", **CALENDAR)
+    settings = Settings(b=0, delay=1, break_kind="overrun")
+    schedule = supersol.Plan("feasible", shop, settings, [[0], [0], [4]])
+    supersol.write_plan(supersol.audit(schedule, horizon=9), tmp_path / "plan.json")
+    (tmp_path / "done.csv").write_text("job,step,start,end\nPin,0,0,3\nHub,0,0,6\n")
+    done = command("replan", "plan.json", "--now", "3", "--progress", "done.csv", "--workers", "1")
+    lines = done.out.splitlines()
+    assert lines[3:7] == [
+        "Dates that broke",
+        "  job   committed         now ends          late by  new date",
+        "  Hub   2027-01-08 12:00  2027-01-08 14:00  2 h      2027-01-08 15:00",
+        "  Axle  2027-01-11 09:00  2027-01-11 11:00  2 h      2027-01-11 12:00",
+    ]
+    assert "dates         2 broke" in lines and "Pin" not in done.out

@@ -95,9 +95,14 @@ class Replanner:
         self._limit_promises([None] * len(self._old.dates))
         if best is None:
             with self._budget.share(0.6):
-                best = self._annealed(waiting, Goal(), self._work)
+                best = self.least_objective(waiting)
         first = min(waiting, best, key=self.objective)
         return self._improved(first, Goal(self.objective(first)))
+
+    def least_objective(self, waiting: Answer) -> Answer:
+        """At any job's expense, and with any number of changes."""
+        self._limit_promises([None] * len(self._old.dates))
+        return self._annealed(waiting, Goal(), self._work)
 
     def _promises(self, answer: Answer) -> Sequence[int]:
         return answer.schedule.promises[len(self._dues) :]
