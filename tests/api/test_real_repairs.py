@@ -16,16 +16,19 @@ from tests.support.schedules import earliest_repairs, random_schedule
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no operation uses")
 BATCH = 25
+CAPACITY = 5000
+"""From this seed on, plants have people, rests and changeovers too."""
 
 
 def random_plan(seed):
     rng = random.Random(seed)
-    shop, settings = random_plant(seed, operations=6, machines=rng.choice([2, 3]), max_duration=4)
+    size = {"operations": 6, "machines": rng.choice([2, 3]), "max_duration": 4}
+    shop, settings = random_plant(seed, capacity=seed >= CAPACITY, **size)
     plan = random_schedule(rng, shop, settings)
     return rng, replace(plan, horizon=max(plan.makespan, shop.now) + rng.choice([0, 2, 5, 9]))
 
 
-@pytest.mark.parametrize("first", range(0, 8 * BATCH, BATCH))
+@pytest.mark.parametrize("first", [*range(0, 8 * BATCH, BATCH), CAPACITY])
 def test_the_beam_finds_the_fewest_moves_of_every_break(first, monkeypatch):
     monkeypatch.setattr(verdicts, "SHORT_QUEUE", 0)
     for seed in range(first, first + BATCH):
@@ -59,7 +62,7 @@ def best_repairs(plan, late, by):
     return [(size, max(ends)) for size, ends in found]
 
 
-@pytest.mark.parametrize("first", range(1000, 1000 + 8 * BATCH, BATCH))
+@pytest.mark.parametrize("first", [*range(1000, 1000 + 8 * BATCH, BATCH), CAPACITY + BATCH])
 def test_repair_keeps_the_tightest_limits_with_the_fewest_moves(first):
     for seed in range(first, first + BATCH):
         rng, plan = random_plan(seed)

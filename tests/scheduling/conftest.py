@@ -1,6 +1,9 @@
 import pytest
 
 from supersol.scheduling.exact import repair_mac
+from supersol.scheduling.lns import search as lns
+from supersol.scheduling.lns import subproblem
+from supersol.scheduling.portfolio import shares
 
 
 @pytest.fixture(params=["calm", "restless"])
@@ -10,3 +13,12 @@ def regime(request, monkeypatch):
     if request.param == "restless":
         monkeypatch.setattr(repair_mac, "RESTART_UNIT", 1)
         monkeypatch.setattr(repair_mac, "NOGOOD_LIMIT", 1)
+
+
+@pytest.fixture
+def as_if_large(monkeypatch):
+    monkeypatch.setattr(shares, "TINY", 0)
+    monkeypatch.setattr("supersol.scheduling.portfolio.search.TINY", 0)
+    monkeypatch.setattr(shares, "PROVABLE", 0)
+    monkeypatch.setattr(lns, "FIRST_SIZE", 4)
+    monkeypatch.setattr(subproblem, "MAX_DEPTH", 1)

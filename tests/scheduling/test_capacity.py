@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 import supersol
-from supersol.jobshop.instance import Job, JobShop, Machine, Operation, Resource
+from supersol.jobshop.instance import Changeover, Job, JobShop, Machine, Operation, Resource
 from supersol.jobshop.settings import Settings
 from supersol.scheduling import crews
 from supersol.scheduling.bounds import lower_bound, serial_horizon, tardiness_bound
@@ -25,6 +25,15 @@ def exact_plant(seed, **options):
     """A plant with only the rules that repair-MAC takes, and at least one of the new ones."""
     always = (("needs",), ("needs", "modes"), ("wait",), ("unlimited",))[seed % 4]
     return random_plant(seed, capacity=True, always=always, never=DECLINED, **options)
+
+
+def resting_plant(seed, objective):
+    """With a rule that repair-MAC declines, and few enough choices to enumerate."""
+    size, never = {"operations": 3, "max_duration": 2}, ("shifts", "modes", "count", "pairs")
+    always = DECLINED[seed % 3 :][:1]
+    return random_plant(
+        seed, capacity=True, always=always, never=never, objective=objective, **size
+    )
 
 
 def project(seed, tasks, sizes, longest=4):
@@ -66,10 +75,7 @@ def test_the_least_cost_is_that_of_enumeration(regime):
 
 def test_the_bounds_hold_under_every_rule():
     for seed in range(SEEDS):
-        always = (DECLINED[seed % 3],)
-        shop, settings = random_plant(
-            seed, capacity=True, always=always, operations=3, max_duration=2, objective="horizon"
-        )
+        shop, settings = resting_plant(seed, "horizon")
         network, truth = network_of(shop, settings), least_cost(shop, settings)
         assert truth is None or lower_bound(network) <= truth[1] <= serial_horizon(network), seed
 
@@ -162,3 +168,57 @@ def test_rests_and_changeovers_are_declined_by_name(rule, name, flag):
     case = next(case for case in CAPACITY_CASES if f"-{rule}+overrun" in case.name)
     with pytest.raises(supersol.InputError, match=name):
         supersol.solve(case.shop, **case.keywords, **flag)
+
+
+def test_known_optima_with_rests_or_changeovers_have_plans_and_no_false_proof():
+    met = []
+    for case in CAPACITY_CASES:
+        if any(rule in case.name for rule in DECLINED):
+            plan = supersol.solve(case.shop, **case.keywords, node_limit=10_000, workers=1)
+            found, least = ((each.tardiness or 0, each.horizon) for each in (plan, case))
+            assert plan.lower_bound <= case.horizon and found >= least, case.name
+            assert plan.status == "feasible" or found == least, case.name
+            met.append(found == least)
+    assert met.count(False) <= 4
+
+
+def test_auto_never_proves_what_enumeration_refutes():
+    for seed in range(400, 400 + SEEDS):
+        objective = ("default", "repairable", "max-repair", "mean-repair")[seed % 4]
+        shop, settings = resting_plant(seed, objective)
+        plan = solve(shop, settings, "auto", node_limit=2000)
+        nothing_breaks = {"break_machines": ()} if objective == "repairable" else {}
+        goal = "default" if objective == "default" else "horizon"
+        asked = replace(settings, objective=goal, **nothing_breaks)
+        if plan.status == "infeasible":
+            assert least_cost(shop, asked) is None, seed
+        elif plan.status == "optimal":
+            cost = (plan.tardiness or 0) * (objective == "default"), plan.horizon
+            assert least_cost_near(shop, asked, cost) == cost, seed
+
+
+def test_the_shop_without_its_changeovers_gives_a_proof():
+    shop = supersol.generate(4, 4, seed=3)
+    jobs = [
+        Job(tuple(replace(op, family=str(number)) for op in job.operations))
+        for number, job in enumerate(shop.jobs)
+    ]
+    press = [Machine(0, changeovers=[Changeover("0", "1", 1)])]
+    settings = Settings(keep_order=True)
+    shop, least = JobShop(tuple(jobs), equipment=press), solve(shop, settings).horizon
+    assert lower_bound(network_of(shop, settings)) < least
+    assert cost_of(solve(shop, settings, "auto")) == (0, least)
+
+
+def test_neighbourhoods_keep_waits_people_and_pools(as_if_large):
+    met = 0
+    for seed in range(SEEDS):
+        shop, settings = exact_plant(seed, operations=9, machines=3)
+        if seed % 4 == 0:
+            shop, settings = project(seed, 12, [4, 5]), Settings(break_machines=())
+        truth, plan = solve(shop, settings), solve(shop, settings, "auto", node_limit=1500)
+        if truth.starts is not None and plan.starts is not None:
+            assert (plan.tardiness or 0, plan.horizon) >= cost_of(truth), seed
+            assert plan.lower_bound <= truth.horizon, seed
+            met += plan.horizon == truth.horizon
+    assert met > SEEDS // 2

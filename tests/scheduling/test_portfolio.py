@@ -8,8 +8,6 @@ import pytest
 import supersol
 from supersol.jobshop.settings import Settings
 from supersol.scheduling.lns import search as lns
-from supersol.scheduling.lns import subproblem
-from supersol.scheduling.portfolio import shares
 from supersol.scheduling.portfolio.board import Board
 from supersol.scheduling.portfolio.members import Local
 from supersol.solver.budget import Budget
@@ -29,15 +27,6 @@ def cost(plan):
     second = {"repairable": len(plan.unrepairable), "max-repair": max(sizes, default=0)}
     second |= {"mean-repair": sum(sizes), "default": 0}
     return plan.horizon, second[plan.settings.objective]
-
-
-@pytest.fixture
-def as_if_large(monkeypatch):
-    monkeypatch.setattr(shares, "TINY", 0)
-    monkeypatch.setattr("supersol.scheduling.portfolio.search.TINY", 0)
-    monkeypatch.setattr(shares, "PROVABLE", 0)
-    monkeypatch.setattr(lns, "FIRST_SIZE", 4)
-    monkeypatch.setattr(subproblem, "MAX_DEPTH", 1)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
