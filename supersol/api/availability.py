@@ -166,23 +166,29 @@ class Overtime(NamedTuple):
         if new and not shop.calendar.shifts and shop is before:
             warn("--shift adds nothing, since the shop already works at all hours")
         if apart:
-            example = f"{apart[0]}={new[0]}"
-            warn(f"--shift leaves out {listed(apart)}, whose hours differ; add {example!r}")
+            example = f"all={new[0]}"
+            warn(
+                f"--shift leaves out {listed(apart)}, whose hours differ; name them, or use {example!r}"
+            )
         for name, shift in self.own_shifts:
-            shop = _with_own_shift(shop, unit_named(shop, name, "--shift"), shift)
+            units: list[Unit] = [("machine", label) for label in shop.machines]
+            units += [("resource", label) for label in shop.resource_labels]
+            everyone = name == "all" and all(label != name for _, label in units)
+            for unit in units if everyone else [unit_named(shop, name, "--shift")]:
+                shop = _with_own_shift(shop, unit, shift, quietly=everyone)
         return shop
 
 
-def _with_own_shift(shop: JobShop, unit: Unit, shift: Shift) -> JobShop:
+def _with_own_shift(shop: JobShop, unit: Unit, shift: Shift, quietly: bool) -> JobShop:
     kind, name = unit
     entries = _entries(shop, kind)
     for member in entries[name].members if name in entries else [name]:
         details = (shop.details if kind == "machine" else shop.resource_details).get(member)
         usual = (details and details.shifts) or shop.calendar.shifts
-        if not usual or isinstance(usual, str):
-            warn(f"--shift: {shown(member)} already works at all hours")
-        else:
+        if usual and not isinstance(usual, str):
             shop = with_entry(shop, kind, member, shifts=_joined(usual, [shift]))
+        elif not quietly:
+            warn(f"--shift: {shown(member)} already works at all hours")
     return shop
 
 

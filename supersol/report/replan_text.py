@@ -167,5 +167,6 @@ def _move_rows(plan: Plan, account: Account) -> Rows:
     for job, index, old, new, old_machine, machine in account["moves"]:
         on = printable(machine) + f" (was {printable(old_machine)})" * (machine != old_machine)
         span = calendar.show_span(new, plan.ends[job][index])
-        rows.append([names[job, index], on, calendar.show(old), *span])
+        if machine != old_machine or span[0] != calendar.show(old):  # Not by mere seconds.
+            rows.append([names[job, index], on, calendar.show(old), *span])
     return rows
