@@ -40,7 +40,9 @@ def _verdict(explanation: Explanation, calendar: Calendar) -> list[str]:
         if promise > due:
             standing = f"is {length_text(promise - due, calendar)} late"
         unless = ", though it is on time if nothing breaks" * (end <= due < promise)
-        lines.append(f"It is due at {calendar.show(due, True)}, so its promise {standing}{unless}.")
+        shop = explanation.plan.instance
+        date = shop.show_due(shop.jobs[explanation.position])
+        lines.append(f"It is due at {date}, so its promise {standing}{unless}.")
     if explanation.late_alone:
         lines.append(f"It would be late even alone in the shop: it cannot be done before {alone}.")
     elif explanation.alone < end:

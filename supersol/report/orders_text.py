@@ -5,6 +5,7 @@ from typing import NamedTuple
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.units import Time
 from supersol.report import layout
+from supersol.report.changes_text import late_text
 from supersol.report.layout import Fact, Screen, section
 from supersol.report.terminal import printable, time_text
 
@@ -45,9 +46,10 @@ def late_orders(plan: Plan, screen: Screen) -> list[str]:
         ends = (calendar.show(time, end=True) for time in order[2:])
         times = shop.show_due(shop.jobs[order.job]), *ends
         weight = time_text(shop.jobs[order.job].weight)
-        rows.append(
-            [printable(labels[order.job]), *times, calendar.show_length(order.late_by), weight]
-        )
+        late_by = calendar.show_length(order.late_by)
+        if calendar.on_clock:
+            late_by = late_text(shop, order.job, order.due, order.promise)
+        rows.append([printable(labels[order.job]), *times, late_by, weight])
     if all(job.weight == 1 for job in shop.jobs):
         rows = [row[:-1] for row in rows]
     dated = sum(job.due is not None for job in shop.jobs)
