@@ -35,7 +35,7 @@ def leaving_time_for_slack(budget: Budget, operations: int) -> AbstractContextMa
     from supersol.scheduling.simulation.slack import seconds_to_place
 
     left = inf if budget.time_limit is None else max(budget.time_limit - budget.seconds, 1e-9)
-    needed = seconds_to_place(operations) / SEARCH_SHARE
+    needed = 0.3 + 1.4 * seconds_to_place(operations)  # With the measuring and the new repairs.
     return budget.share(1 - min(MAX_SHARE, needed / left), of_nodes=False)
 
 
@@ -60,7 +60,8 @@ def with_slack_placed(
     from supersol.scheduling.simulation.slack import Limits, SlackPlacer
     from supersol.scheduling.simulation.tally import Disturbance, Durations
 
-    latest = _latest_promises(plan, dates or {})
+    dates, promises = _earliest_dates(plan, dates or {}), plan.promises or []
+    latest = {job: max(date, promises[job]) for job, date in dates.items()}
     # As in `simulate`, every operation of a plain schedule can overrun.
     simulated = replace(settings, break_machines=settings.break_machines or None)
     horizon = plan.horizon or 0
@@ -73,6 +74,8 @@ def with_slack_placed(
     if settings.objective == "max-repair":
         network = replace(network, b=max(sizes.values(), default=0))
     pinned = _setting_the_objective(plan)
+    # Where only the promise passes a date, the planned end must not come to pass it too.
+    pinned |= {(job, len(plan.starts[job]) - 1) for job in dates if promises[job] > dates[job]}
     if free is not None:
         pinned |= set(encoding.positions).difference(free)
     limits = Limits(
@@ -108,12 +111,11 @@ def with_slack_placed(
     )
 
 
-def _latest_promises(plan: Plan, dates: Mapping[int, Time]) -> dict[int, Time]:
-    latest = {}
-    for at, (job, promise) in enumerate(zip(plan.instance.jobs, plan.promises or (), strict=True)):
-        if given := [date for date in (job.due, job.committed, dates.get(at)) if date is not None]:
-            latest[at] = max(promise, min(given))
-    return latest
+def _earliest_dates(plan: Plan, dates: Mapping[int, Time]) -> dict[int, Time]:
+    jobs = enumerate(plan.instance.jobs)
+    given = {at: {job.due, job.committed, dates.get(at)} for at, job in jobs}
+    listed = {at: [date for date in each if date is not None] for at, each in given.items()}
+    return {at: min(each) for at, each in listed.items() if each}
 
 
 def _setting_the_objective(plan: Plan) -> set[Position]:

@@ -5,15 +5,16 @@ and `guarantee` makes the others give way. The move is judged by simulation: the
 played again, from the tasks that moved and as far as anything changes. Each round has fresh runs,
 so the schedule is not fitted to any.
 
-The cost is the number of late starts plus their total delay, weighted to count alike at first.
-Slack that moves inward would make jobs end late more often, so passing the horizon and missing a
-date each have a price. After each round a price rises if that now happens more often than it did
-in the given schedule, and otherwise falls.
+The cost is the number of late starts plus their total delay, weighted to count alike at first,
+plus the tardiness. Slack that moves inward would make jobs end late more often, so passing the
+horizon and missing a date each have a price too. After each round a price rises if that now happens
+more often than it did in the given schedule, and otherwise falls.
 """
 
 import math
 from collections.abc import Collection, Mapping
 from itertools import chain
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -45,8 +46,8 @@ from supersol.scheduling.simulation.runs import lay_out, planned_end, play, rows
 from supersol.scheduling.simulation.tally import Disturbance, Draws, Durations, batches
 from supersol.solver.budget import Budget
 
-ROUNDS = 600
-"""A large schedule has fewer, since drawing its runs takes longer."""
+ROUNDS, DRAWN_CELLS = 600, 20_000_000
+"""A large schedule has fewer rounds, so that tasks times runs times rounds stays within this."""
 MEASURING_RUNS = 4096
 EFFORT_PER_TASK, MAX_EFFORT = 130_000, 70_000_000
 LARGE = 450
@@ -56,11 +57,14 @@ HOT, COLD = 3, 0.012
 """The first and last temperatures, as shares of the mean cost of a task."""
 RESEQUENCING = 0.45
 """The share of moves that change a sequence."""
+TARDINESS = 10
+"""How many times more a job of mean weight costs for ending late than a task for starting late."""
 EARLINESS = 0.002
 """What starting one mean duration later costs, so that no task drifts for nothing."""
 TOLERATED = (0.02, 0.025, 0.03, 0.04)
 """How much less often the horizon, or the average date, may be kept in the end. Each time that the
 loss is larger, some more rounds follow at higher prices."""
+NEGLIGIBLE, LEAST_GAIN = 0.005, 0.01
 NEAR, FAR = 3, 3
 """A miss is priced in part from so many mean start delays before the time to so many after it.
 Among so few runs, real misses alone would be too rare to steer by."""
@@ -103,6 +107,7 @@ class _Placing(Struct):
     date_price: float
     per_lateness: float
     """A miss costs in full only from 1 / `per_lateness` on, so that a nearer miss is a gain."""
+    per_weight: float
     per_start: float
     log_step: float
     resequencing: float
@@ -117,12 +122,14 @@ class _Placing(Struct):
 
 
 def seconds_to_place(tasks: int) -> float:
-    """About how long `place_slack` takes if nothing stops it."""
-    return _effort_for(tasks) * SECONDS_PER_EFFORT
+    """About how long placing takes if nothing stops it."""
+    return _effort_for(tasks, has_rests=False) * SECONDS_PER_EFFORT
 
 
-def _effort_for(tasks: int) -> int:
-    return min(MAX_EFFORT, int(EFFORT_PER_TASK * tasks * min(1, 0.15 + tasks / LARGE)))
+def _effort_for(tasks: int, has_rests: bool) -> int:
+    """Each step takes longer where work pauses."""
+    most = MAX_EFFORT * 2 // 5 if has_rests else MAX_EFFORT
+    return min(most, int(EFFORT_PER_TASK * tasks * min(1, 0.15 + tasks / LARGE)))
 
 
 class SlackPlacer:
@@ -135,74 +142,77 @@ class SlackPlacer:
         noise: Disturbance,
     ) -> None:
         self._state = state = _Placing()
-        self._schedule, self._durations, self._tasks = schedule, durations, len(network)
-        self._rounds = max(ROUNDS // 6, min(ROUNDS, ROUNDS * LARGE // 2 // len(network)))
-        self._free = len(network) - len({*limits.pinned, *network.started})
-        self._runs = 256 if len(network) < 700 else 128 if len(network) < 1500 else 64
-        self._random, self._strata = (
-            np.random.default_rng(noise.seed),
-            _stratified(noise._replace(seed=noise.seed + 2**32, runs=self._runs)),
-        )
+        self._schedule, self._durations = schedule, durations
+        self._tasks = tasks = len(network)
+        self._free = tasks - len({*limits.pinned, *network.started})
+        self._effort = _effort_for(self._free, any(network.off))
+        self._runs = 256 if tasks < 700 else 128 if tasks < 1500 else 64
+        self._rounds = max(16, min(ROUNDS, DRAWN_CELLS // (tasks * self._runs)))
+        self._random = np.random.default_rng(noise.seed)
+        # With a seed of their own, these are not the draws that `simulate` then judges it on.
+        self._strata = _stratified(noise._replace(seed=noise.seed + 2**32, runs=self._runs))
         _set_up(state.guarantee, network, schedule, limits)
-        waits, runs = network.waits, state.guarantee.runs
-        state.horizon.load(
-            NEVER if after else schedule.horizon - wait
-            for after, wait in zip(network.successors, waits, strict=True)
-        )
-        state.date.load(limits.dates.get(task, NEVER) - wait for task, wait in enumerate(waits))
-        self._horizon, self._date = (
-            np.array(v.tolist())[:, None] for v in (state.horizon, state.date)
-        )
-        self._dates = max(1, len(limits.dates))
-        chosen = network.chosen(schedule.choices)
-        typical = max(1.0, sum(max(on.length, on.delay) for on in chosen) / len(chosen))
-        state.log_step, state.per_start = math.log(2 + 1.2 * typical), EARLINESS / typical
+        self._set_up_costs(network, limits)
         state.resequencing, state.random.bits = RESEQUENCING * limits.resequence, 2 * noise.seed + 1
+        state.queued.load([False] * tasks)
         # Each task has a second row, in which a move is tried.
+        runs = state.guarantee.runs
         runs.count = self._runs
-        runs.row.load(range(0, 2 * len(network), 2))
-        self._delays, self._ends = (
-            rows_of(runs, v, 2 * len(network)) for v in (runs.delays, runs.ends)
-        )
+        runs.row.load(range(0, 2 * tasks, 2))
+        self._delays = rows_of(runs, runs.delays, 2 * tasks)
+        self._ends = rows_of(runs, runs.ends, 2 * tasks)
         for vector in state.change, state.past, state.new_past:
             rows_of(runs, vector, 1)
-        state.queued.load([False] * len(network))
+
+    def _set_up_costs(self, network: Network, limits: Limits) -> None:
+        state, waits = self._state, np.array(network.waits, dtype=float)
+        horizons = [NEVER if after else self._schedule.horizon for after in network.successors]
+        dates = [limits.dates.get(task, NEVER) for task in range(len(network))]
+        self._horizon, self._date = (horizons - waits)[:, None], (dates - waits)[:, None]
+        self._dates = max(1, len(limits.dates))
+        state.horizon.load(self._horizon.flat)
+        chosen = network.chosen(self._schedule.choices)
+        typical = max(1.0, fmean(max(option.length, option.delay) for option in chosen))
+        state.log_step, state.per_start = math.log(2 + 1.2 * typical), EARLINESS / typical
+        state.per_weight = TARDINESS / fmean([due.weight for due in network.due] or [1])
 
     def place(self, budget: Budget) -> tuple[Schedule, Figures, Figures] | None:
         """The new schedule, and how the old and the new fare. None if nothing is gained."""
-        state, began = self._state, budget.seconds
-        if not self._free or budget.out_of_time or not _holds(state):
+        if not self._free or budget.out_of_time or not _holds(self._state):
             return None
         before = self._measure(budget, 0.1)
         if not before.late_starts:
             return None
         self._set_prices(before)
-        effort, cost = _effort_for(self._free), 2 * before.late_starts / self._tasks
-        # Without the effort to settle again, heat would only undo a good schedule.
-        hot = HOT * min(1.0, MAX_EFFORT / self._free / EFFORT_PER_TASK) ** 2
-        with budget.share(0.85, of_nodes=False):
-            done = 0.0
-            while done < 1 and not budget.out_of_time:
-                self._round(before, effort, cost * max(hot, COLD) ** (1 - done) * COLD**done)
-                done += 1 / self._rounds
-                if budget.time_limit is not None:
-                    # Short of time, it cools sooner.
-                    spent = (budget.seconds - began) / max(budget.time_limit - began, 1e-9)
-                    done = max(done, 1.25 * spent - 0.25)
+        with budget.share(0.8, of_nodes=False):
+            self._cool(before, budget)
         for tolerated in TOLERATED:
-            after = self._measure(budget, 0.4)
-            losses = (
-                after.past_horizon - before.past_horizon,
-                after.missed_dates - before.missed_dates,
+            after = self._measure(budget, 0.5)
+            loss = max(
+                after.past_horizon - before.past_horizon, after.missed_dates - before.missed_dates
             )
-            if max(losses) <= tolerated:
-                gain = 2 - after.late_starts / before.late_starts - after.delay / before.delay
-                starts = [node.start for node in state.guarantee.runs.graph.nodes.tolist()[:-1]]
-                return (self._schedule._replace(starts=starts), before, after) if gain > 0 else None
-            for _ in range(self._rounds // 8):
-                if not budget.out_of_time:
-                    self._round(before, effort, 2 * cost * COLD, strictness=max(losses))
+            if loss <= tolerated:
+                gain = 1 - (after.late_starts / before.late_starts + after.delay / before.delay) / 2
+                nodes = self._state.guarantee.runs.graph.nodes.tolist()[:-1]
+                placed = self._schedule._replace(starts=[node.start for node in nodes])
+                return (placed, before, after) if gain > LEAST_GAIN else None
+            with budget.share(0.5, of_nodes=False):
+                for _ in range(self._rounds // 8):
+                    if not budget.out_of_time:
+                        self._round(before, 2 * COLD, loss)
         return None
+
+    def _cool(self, before: Figures, budget: Budget) -> None:
+        began, done = budget.seconds, 0.0
+        seconds = math.inf if budget.time_limit is None else max(budget.time_limit - began, 1e-9)
+        # Without the effort or the time to settle again, heat would only undo a good schedule.
+        affordable = min(MAX_EFFORT, seconds / SECONDS_PER_EFFORT)
+        wanted = max(self._effort, EFFORT_PER_TASK * self._free * (self._free > LARGE))
+        hot = max(COLD, HOT * min(1.0, affordable / wanted) ** 2)
+        while done < 1 and not budget.out_of_time:
+            self._round(before, hot ** (1 - done) * COLD**done)
+            # Short of time, it cools sooner.
+            done = max(done + 1 / self._rounds, 1.25 * (budget.seconds - began) / seconds - 0.25)
 
     def _set_prices(self, before: Figures) -> None:
         state = self._state
@@ -213,28 +223,26 @@ class SlackPlacer:
         state.horizon_price = before.late_starts
         state.date_price = before.late_starts / self._dates
 
-    def _round(
-        self, before: Figures, effort: int, temperature: float, strictness: float = 0
-    ) -> None:
+    def _round(self, before: Figures, heat: float, loss: float = 0) -> None:
+        """A `loss` that is still to be won back raises the prices faster and further."""
         state, now, speed = self._state, self._fresh_runs(), min(1, 250 / self._rounds)
 
-        def adjusted(price: float, excess: float, usual: float) -> float:
-            return min(
-                max(price * math.exp(speed * (excess + strictness)), usual / 20),
-                MAX_PRICE * usual * (1 + 30 * strictness),
-            )
+        def adjusted(price: float, excess: float, first: float) -> float:
+            price *= math.exp(speed * (excess + loss))
+            return min(max(price, first / 20), first * MAX_PRICE * (1 + 30 * loss))
 
-        usual = before.late_starts
-        excess = now.past_horizon - before.past_horizon - 0.005
-        state.horizon_price = adjusted(state.horizon_price, excess, usual)
-        excess = now.missed_dates - before.missed_dates - 0.005
-        state.date_price = adjusted(state.date_price, 4 * excess, usual / self._dates)
-        _anneal(state, effort // self._rounds, temperature)
+        excess = now.past_horizon - before.past_horizon - NEGLIGIBLE
+        state.horizon_price = adjusted(state.horizon_price, excess, before.late_starts)
+        excess = now.missed_dates - before.missed_dates - NEGLIGIBLE
+        state.date_price = adjusted(state.date_price, 4 * excess, before.late_starts / self._dates)
+        mean_cost = 2 * before.late_starts / self._tasks
+        _anneal(state, self._effort // self._rounds, heat * mean_cost)
 
     def _measure(self, budget: Budget, share: float) -> Figures:
+        count = min(MEASURING_RUNS // self._runs, self._rounds // 2)
         with budget.share(share, of_nodes=False):
             rounds = [self._fresh_runs()]
-            while len(rounds) * self._runs < MEASURING_RUNS and not budget.out_of_time:
+            while len(rounds) < count and not budget.out_of_time:
                 rounds.append(self._fresh_runs())
         return Figures(*np.mean(rounds, axis=0).tolist())
 
@@ -338,6 +346,12 @@ def _replay(state: _Placing, task: int) -> bool:
         for run in range(count):
             missed = _miss(state, ends[new + run] - date) - _miss(state, ends[old + run] - date)
             change[run] += state.date_price * missed
+    arrays = runs.graph.arrays
+    for at in range(arrays.first_due[task], arrays.first_due[task + 1]):
+        due = float(arrays.due_time[at] - arrays.wait[task])
+        price = per_delay * state.per_weight * arrays.due_weight[at]
+        for run in range(count):
+            change[run] += price * (max(ends[new + run], due) - max(ends[old + run], due))
     return differences > 0
 
 
