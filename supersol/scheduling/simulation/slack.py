@@ -49,10 +49,10 @@ from supersol.solver.budget import Budget
 ROUNDS, DRAWN_CELLS = 600, 20_000_000
 """A large schedule has fewer rounds, so that tasks times runs times rounds stays within this."""
 MEASURING_RUNS = 4096
-EFFORT_PER_TASK, MAX_EFFORT = 130_000, 70_000_000
+EFFORT_PER_TASK, MAX_EFFORT = 130_000, 60_000_000
 LARGE = 450
 """A smaller schedule needs less effort for each task, since a move disturbs fewer others."""
-SECONDS_PER_EFFORT = 8e-8
+SECONDS_PER_EFFORT = 9e-8
 HOT, COLD = 3, 0.012
 """The first and last temperatures, as shares of the mean cost of a task."""
 RESEQUENCING = 0.45
