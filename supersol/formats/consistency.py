@@ -131,7 +131,7 @@ def _check_needs(shop: JobShop, source: str) -> None:
     sound: set[Needs] = {()}
     for number, job in enumerate(shop.jobs):
         for index, op in enumerate(job.operations):
-            for option in op.options or (op.needs and [Option(op.machine, op.duration)]):
+            for option in op.options or ([Option(op.machine, op.duration)] if op.needs else []):
                 if (needs := op.needs + option.needs) in sound:
                     continue
                 lead = f"{source}: {_name(shop, number, index)} needs"
