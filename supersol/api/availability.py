@@ -167,9 +167,7 @@ class Overtime(NamedTuple):
             warn("--shift adds nothing, since the shop already works at all hours")
         if apart:
             example = f"all={new[0]}"
-            warn(
-                f"--shift leaves out {listed(apart)}, whose hours differ; name them, or use {example!r}"
-            )
+            warn(f"--shift leaves out {listed(apart)}, whose hours differ; try {example!r}")
         for name, shift in self.own_shifts:
             units: list[Unit] = [("machine", label) for label in shop.machines]
             units += [("resource", label) for label in shop.resource_labels]

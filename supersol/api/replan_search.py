@@ -46,7 +46,7 @@ class WorkLeft:
         agreed = [
             Date(
                 last,
-                dates[job] and ticks(dates[job] or 0),
+                None if (date := dates[job]) is None else ticks(date),
                 to_ticks(weights[job], encoding.weight_scale),
             )
             for job, last in lasts.items()

@@ -72,8 +72,8 @@ class Reports:
             )
         if report.remaining == 0:
             return run._replace(end=min(now, hours.end(start, usual)))
-        if usual and (end := hours.end(start, usual)) < now:
-            ended = shop.calendar.show(end, end=True)
+        if usual and hours.end(start, usual) < now:
+            ended = shop.calendar.show(hours.end(start, usual), end=True)
             warn(f"{place}: there is no end, so it is taken to have ended at {ended}")
         return run
 
