@@ -15,7 +15,7 @@ from supersol.scheduling.graph.sequences import (
 from supersol.scheduling.graph.times import first_fit
 from supersol.scheduling.local.annealing.trials import Trial, move, move_to, save
 from supersol.scheduling.local.xorshift import Xorshift, draw, uniform
-from supersol.scheduling.network import NEVER
+from supersol.scheduling.network import NEVER, NEW
 
 WAIVE = 0.25
 FAVOUR = 0.1
@@ -27,7 +27,17 @@ RESTAFF = 0.5
 """Chances, each among the moves that are left to choose from."""
 DOUBT = 0.3
 """The most that chance adds to the cost of a candidate, in lengths of a usual task."""
+GAP_ROUNDS = 12
 TABU_SIZE, TENURE = 1 << 12, 5
+
+
+class Step(Struct):
+    """Where one task of a job is to go."""
+
+    task: int32
+    option: int32
+    place: int32
+    start: int
 
 
 class Moves(Struct):
@@ -48,8 +58,11 @@ class Moves(Struct):
     """By a hash of two tasks: until how many moves are kept, they may not swap back."""
     kept: int
     pair: int
-    pair_held: Vec[int32]
+    trying: Vec[int32]
     costs: Vec[float]
+    steps: Vec[Step]
+    job_chance: float
+    """Of moving a whole job."""
     chain: Vec[int32]
     targets: Vec[int]
     """The tasks that `_drag` takes along, and the times that they go to."""
@@ -94,14 +107,16 @@ def _free_at(graph: Graph, task: int, resource: int, place: int) -> tuple[int, i
 
 
 @kernel
-def _staff(graph: Graph, trial: Trial, moves: Moves, task: int, place: int, option: int) -> None:
+def _staff(
+    graph: Graph, trial: Trial, moves: Moves, task: int, place: int, option: int, ready: int
+) -> None:
     """Choose `trial.held`: for each need, whoever would end the task soonest, and hold up least."""
-    arrays, held, pair = graph.arrays, trial.held, moves.pair_held
+    arrays, held, pair = graph.arrays, trial.held, moves.trying
     held.resize(1)
     pair.resize(2)
     held[0] = pair[0] = arrays.machine[option]
     for need in range(arrays.first_need[option], arrays.first_need[option + 1]):
-        ready = max(_job_ready(graph, task), _free_at(graph, task, held[0], place)[0])
+        ready = max(ready, _free_at(graph, task, held[0], place)[0])
         moves.costs.size = 0
         for at in range(arrays.first_candidate[need], arrays.first_candidate[need + 1]):
             pair[1] = arrays.candidate[at]
@@ -118,7 +133,7 @@ def _staff(graph: Graph, trial: Trial, moves: Moves, task: int, place: int, opti
 def _take_option(
     graph: Graph, trial: Trial, moves: Moves, task: int, place: int, option: int
 ) -> None:
-    _staff(graph, trial, moves, task, place, option)
+    _staff(graph, trial, moves, task, place, option, _job_ready(graph, task))
     move(graph, trial, task, place, option, graph.nodes[task].waived)
 
 
@@ -343,69 +358,112 @@ def _favour(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
 
 
 @kernel
-def _first_gap(graph: Graph, trial: Trial, task: int, option: int, ready: int, share: float) -> int:
-    """The first time from `ready` on at which the machine is free for that share of the task."""
-    arrays, machine = graph.arrays, graph.arrays.machine[option]
-    trial.held.size = 0
-    trial.held.push(machine)
-    needed = share * (arrays.length[option] + arrays.delay[option])
-    start = first_fit(arrays, trial.held, ready, arrays.length[option])[0]
-    first = max(0, position(graph, machine, _place_at(graph, ready)) - 1)
-    for at in range(first, len(graph.sequences[machine])):
-        other = graph.sequences[machine][at]
-        end = graph.cells[other * graph.width].end
-        if other != task and end > start:
-            if graph.nodes[other].start - start >= needed and _is_free(graph, other):
+def _gap_on(graph: Graph, held: Vec[int32], task: int, ready: int, work: int) -> int:
+    """The first time from `ready` on at which the last of `held` is free for so much work."""
+    resource = held[len(held) - 1]
+    start, end = first_fit(graph.arrays, held, ready, work)
+    first = max(0, position(graph, resource, _place_at(graph, ready)) - 1)
+    for at in range(first, len(graph.sequences[resource])):
+        other = graph.sequences[resource][at]
+        busy_until = graph.cells[other * graph.width].end
+        if other != task and busy_until > start:
+            if end <= graph.nodes[other].start and _is_free(graph, other):
                 break
-            start = first_fit(arrays, trial.held, end, arrays.length[option])[0]
-            graph.effort += at & 1
+            start, end = first_fit(graph.arrays, held, busy_until, work)
+            graph.effort += 1
     return start
 
 
 @kernel
-def _go_into_gaps(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
-    """Put the task into a gap, on any of its machines, and so too the rest of its job that it then
-    holds up, or that is new."""
-    arrays, nodes, random, old = graph.arrays, graph.nodes, moves.random, trial.old
-    ready, share = _job_ready(graph, task), draw(random, 14) / 10
-    if draw(random, 2) and old.starts[task] >= 0:
-        ready = max(ready, nodes[task].start + draw(random, 1 + int(min(3 * trial.span, 1e9))))
-    moves.chain.size = moves.targets.size = 0
-    while True:
-        chosen, start, end = NOBODY, 0, NEVER
-        for option in range(arrays.first_option[task], arrays.first_option[task + 1]):
-            gap = _first_gap(graph, trial, task, option, ready, share)
-            if gap + arrays.length[option] < end and (chosen == NOBODY or draw(random, 4)):
-                chosen, start, end = option, gap, gap + arrays.length[option]
-        moves.chain.push(task)
-        moves.chain.push(chosen)
-        moves.targets.push(_place_at(graph, start))
-        after, ready = _job_neighbour(graph, task, True), end + arrays.wait[task]
-        if after == task or (nodes[after].start >= end and old.starts[after] >= end):
+def _first_gap(graph: Graph, moves: Moves, task: int, option: int, ready: int, work: int) -> int:
+    """About the first time at which the option's machine, and someone for each need, is free."""
+    arrays, pair = graph.arrays, moves.trying
+    for _ in range(GAP_ROUNDS):
+        pair.resize(1)
+        pair[0] = arrays.machine[option]
+        start = ready = _gap_on(graph, pair, task, ready, work)
+        pair.resize(2)
+        for need in range(arrays.first_need[option], arrays.first_need[option + 1]):
+            soonest = NEVER
+            for at in range(arrays.first_candidate[need], arrays.first_candidate[need + 1]):
+                if soonest > start:
+                    pair[1] = arrays.candidate[at]
+                    soonest = min(soonest, _gap_on(graph, pair, task, start, work))
+            ready = max(ready, soonest)
+        if ready == start:
             break
-        task = after
-    _take_places(graph, trial, moves)
+    return ready
 
 
 @kernel
-def _take_places(graph: Graph, trial: Trial, moves: Moves) -> None:
-    """Move a chain of tasks, with their options, to places that were chosen beforehand. Those that
-    go later move first, from the last back, so that none is stopped by its neighbour in the job."""
-    count, targets = len(moves.targets), moves.targets
+def _go_into_gaps(graph: Graph, trial: Trial, moves: Moves, task: int, whole: bool) -> None:
+    """Put the task into a gap, on any of its machines, and so too the rest of its job: the `whole`
+    of it, or as much as the task then holds up. A gap may be too short, by a random share."""
+    arrays, nodes, random = graph.arrays, graph.nodes, moves.random
+    ready, share = _job_ready(graph, task), draw(random, 14) / 10
+    if whole and draw(random, 2):
+        ready += int(max(0, nodes[task].start - ready) * uniform(random))
+    elif not whole and draw(random, 2):
+        ready = max(ready, nodes[task].start + int(3 * trial.span * uniform(random)))
+    while True:
+        chosen, start, end = NOBODY, 0, NEVER
+        for option in range(arrays.first_option[task], arrays.first_option[task + 1]):
+            work = int(share * (arrays.length[option] + arrays.delay[option]))
+            gap = _first_gap(graph, moves, task, option, ready, work)
+            if chosen == NOBODY or (gap + arrays.length[option] < end and draw(random, 4)):
+                chosen, start, end = option, gap, gap + arrays.length[option]
+        _staff(graph, trial, moves, task, _place_at(graph, start), chosen, start)
+        end = first_fit(arrays, trial.held, start, arrays.length[chosen])[1]
+        step = moves.steps.grow()
+        step.task, step.option, step.start, step.place = (
+            task,
+            chosen,
+            start,
+            _place_at(graph, start),
+        )
+        after, ready = _job_neighbour(graph, task, True), end + arrays.wait[task]
+        if after == task or (nodes[after].start >= ready and not whole):
+            break
+        task = after
+    _take_steps(graph, trial, moves)
+
+
+@kernel
+def _take_steps(graph: Graph, trial: Trial, moves: Moves) -> None:
+    """Move a job's tasks to places that were chosen beforehand. Those that go later move first,
+    from the last back, so that none is stopped by its neighbour in the job."""
+    steps, count, old = moves.steps, len(moves.steps), trial.old
     for turn in range(2 * count):
         index = count - 1 - turn if turn < count else turn - count
-        task, option, place = moves.chain[2 * index], moves.chain[2 * index + 1], targets[index]
-        was = graph.nodes[task].place
-        if place == NOBODY or (turn < count and place <= was):
+        step = steps[index]
+        node = graph.nodes[step.task]
+        was = node.place
+        if step.place == NOBODY or (turn < count and step.place <= was):
             continue
-        _take_option(graph, trial, moves, task, place - (place > was), option)
-        now, targets[index] = graph.nodes[task].place, NOBODY
-        for other in range(count):
-            if targets[other] != NOBODY:
-                targets[other] -= targets[other] > was
-                targets[other] += targets[other] > now or (targets[other] == now and other > index)
-        stays = option == trial.old.listing.options[task] and place > was
-        graph.nodes[task].floor = trial.old.starts[task] * stays
+        later = step.place > was
+        _staff(graph, trial, moves, step.task, step.place - later, step.option, step.start)
+        move(graph, trial, step.task, step.place - later, step.option, node.waived)
+        step.place = NOBODY
+        for at in range(count):
+            other = steps[at]
+            if other.place != NOBODY:
+                other.place -= other.place > was
+                other.place += other.place > node.place or (
+                    other.place == node.place and at > index
+                )
+        if len(old.starts):
+            node.floor = old.starts[step.task] * (
+                later and step.option == old.listing.options[step.task]
+            )
+    steps.size = 0
+
+
+@kernel
+def _move_job(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
+    """From its first task that may move."""
+    while _job_neighbour(graph, task, False) != task:
+        task = _job_neighbour(graph, task, False)
+    _go_into_gaps(graph, trial, moves, task, True)
 
 
 @kernel
@@ -470,8 +528,13 @@ def _pick(graph: Graph, moves: Moves) -> int:
 @kernel
 def _replan(graph: Graph, trial: Trial, moves: Moves, task: int) -> None:
     kind = draw(moves.random, 9)
-    if kind < 4:
-        _go_into_gaps(graph, trial, moves, task)
+    if trial.old.starts[task] == NEW or (kind == 0 and len(moves.late)):
+        if kind < 4:
+            _move_job(graph, trial, moves, task)
+        else:
+            _go_into_gaps(graph, trial, moves, task, True)
+    elif kind < 4:
+        _go_into_gaps(graph, trial, moves, task, False)
     elif kind < 7:
         _go_back(graph, trial, task)
     else:
@@ -496,6 +559,8 @@ def propose(graph: Graph, trial: Trial, moves: Moves) -> None:
         return
     elif len(trial.old.starts) and uniform(random) < REPLAN:
         _replan(graph, trial, moves, task)
+    elif not graph.strict and uniform(random) < moves.job_chance:
+        _move_job(graph, trial, moves, task)
     elif len(graph.held[task]) > 1 and uniform(random) < OTHER_RESOURCE:
         _change_resource(graph, trial, moves, task)
     else:

@@ -24,8 +24,7 @@ class Job(NamedTuple):
 
 def priorities(network: Network) -> Iterator[list[int]]:
     """The likeliest first. Each begins with the tasks that have started."""
-    jobs = _jobs(network)
-    started = sorted(network.started, key=lambda task: network.release[task])
+    jobs, started = _jobs(network, _work(network)), _started(network)
     if not network.due:
         yield started + [job.task for job in sorted(jobs, key=lambda job: job.release - job.work)]
         return
@@ -35,13 +34,41 @@ def priorities(network: Network) -> Iterator[list[int]]:
             yield started + _dispatch(jobs, pace * machines, lookahead)
 
 
-def _jobs(network: Network) -> list[Job]:
+def bottleneck_priorities(network: Network, horizon: int) -> Iterator[list[int]]:
+    """Work counts by how full its machine is, and all of it takes about as long as `horizon`."""
+    own, load = _work(network), [0.0] * network.machine_count
+    for work, options in zip(own, network.options, strict=True):
+        for on in options:
+            load[on.machine] += work / len(options) * (on.machine not in network.unlimited)
+    if not (network.due and any(load)):
+        return
+    fullness = [(each / max(load)) ** 2 for each in load]
+    counted = zip(own, network.options, strict=True)
+    jobs = _jobs(
+        network, [work * min(fullness[on.machine] for on in each) for work, each in counted]
+    )
+    span = max(1, horizon - min((job.release for job in jobs), default=0))
+    for pace in PACES[0], 1 / PACES[1] ** 2:
+        for lookahead in LOOKAHEADS:
+            total = sum(job.work for job in jobs) or 1
+            yield _started(network) + _dispatch(jobs, pace * total / span, lookahead)
+
+
+def _started(network: Network) -> list[int]:
+    return sorted(network.started, key=lambda task: network.release[task])
+
+
+def _work(network: Network) -> list[float]:
+    """Of each task, with its share of the slack."""
+    gaps = network.b // network.a + 1
+    return [min([on.length + on.delay / gaps for on in each]) for each in network.options]
+
+
+def _jobs(network: Network, own: list[float]) -> list[Job]:
     due, weight = [inf] * len(network), [0] * len(network)
     for each in network.due:
         due[each.task] = min(due[each.task], each.time)
         weight[each.task] += each.weight
-    pushes = network.b // network.a
-    own = [min([on.length + on.delay / (pushes + 1) for on in each]) for each in network.options]
     work, release, jobs = list(own), list(network.release), []
     for task in network.topological_order:
         successors = network.successors[task]

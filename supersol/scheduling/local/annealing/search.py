@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from math import inf
 from operator import add
 from random import Random
@@ -11,7 +12,7 @@ from statistics import fmean
 from supersol.scheduling.bounds import tardiness_bound
 from supersol.scheduling.graph.sequences import read_listing, set_up, write_listing
 from supersol.scheduling.local.annealing.insertion import Insertion, anneal_priority
-from supersol.scheduling.local.annealing.priorities import priorities
+from supersol.scheduling.local.annealing.priorities import bottleneck_priorities, priorities
 from supersol.scheduling.local.annealing.steps import Annealer, anneal
 from supersol.scheduling.network import NEVER, Due, Network, Schedule
 
@@ -40,6 +41,7 @@ HOPE, WAIVED = 3, 0.5
 """`Trial.hope`, and the price of a waived break, in those lengths too."""
 DRAWS, HORIZON_DRAWS = 3, 12
 """Few tasks decide the horizon, so moves for it are aimed more closely."""
+JOB_CHANCE = 0.02
 TIE_BREAK = 1e-3
 TASKS_PER_STOP = 10
 """Where stops are more frequent, a path's slack says little of the horizon."""
@@ -82,7 +84,7 @@ class AnnealingSearch:
         self.expected_work, self._waiving = expected_work, waiving
         self._state = state = annealer_for(network, seed, limit)
         state.moves.waiving, state.trial.hope = waiving, HOPE * state.trial.span
-        state.trial.foresight = 1.0
+        state.trial.foresight, state.moves.job_chance = 1.0, JOB_CHANCE
         self._insertion = _insertion_for(state, waiving)
         self._pricing, self._cooling = _Pricing(network, state), _Cooling(state)
         self._priorities = priorities(network)
@@ -127,7 +129,8 @@ class AnnealingSearch:
     def _course(self) -> Iterator[None]:
         """Never ends, and yields after each call of a kernel."""
         state, cooling = self._state, self._cooling
-        for priority in self._priorities:
+        by_bottleneck = bottleneck_priorities(self._network, self.horizon)
+        for priority in chain(self._priorities, by_bottleneck):
             self._build(priority)
             yield
         while True:
