@@ -23,6 +23,8 @@ is no fixed gap between two starts, so their lemmas would be false."""
 
 REQUIRED, DOWN_TIME = -1, -2
 WAYS_PER_TASK = 4
+COARSE = 30
+"""With longer tasks, a search that branches on starts would gain one tick at a time."""
 
 Values = list[int]
 """A time for each variable. If there is any choice, then also what each choice takes, or NONE.
@@ -49,6 +51,8 @@ class Cumulative(NamedTuple):
     """The demands of the uses that are under way never add up to more than the capacity."""
 
     capacity: int
+    pooled: bool
+    """The units are alike and nothing breaks, and the lengths are at most COARSE."""
     demands: list[tuple[int, int]]
     """Each is a use's number and its demand."""
 
@@ -165,13 +169,18 @@ def _with_down_times(network: Network, uses: list[Use], first_variable: int) -> 
 def _cumulatives(network: Network, uses: list[Use]) -> list[Cumulative]:
     if not crews(network):
         return []
+    coarse = max(use.length for use in uses) <= COARSE
     options: list[list[int]] = [[] for _ in network.options]
     for at, use in enumerate(uses):
         if use.option == NONE:
             options[use.variable].append(at)
     return [
-        Cumulative(len(units), [(options[task][at], size) for (task, at), size in demands.items()])
-        for units, demands, _ in crews(network)
+        Cumulative(
+            len(units),
+            pooled and coarse,
+            [(options[task][at], size) for (task, at), size in demands.items()],
+        )
+        for units, demands, pooled in crews(network)
     ]
 
 

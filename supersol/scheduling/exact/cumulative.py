@@ -12,6 +12,7 @@ from supersol.compiled.structs import Vec
 from supersol.scheduling.exact.lemmas import add_lemma
 from supersol.scheduling.exact.literals import gap_guard, say, view_of
 from supersol.scheduling.exact.state import CumulativeResource, Demand, Search, Step
+from supersol.solver.core.activity import enqueue
 from supersol.solver.core.state import ALWAYS, NONE, Engine
 from supersol.solver.core.trail import guard_bound, guard_holds, imply, push_literal
 
@@ -20,14 +21,18 @@ UNCHANGED, PUSHED, FAILED = range(3)
 
 @kernel
 def post_cumulatives(search: Search) -> None:
+    """Conflicts in a pool are about bounds, not orders, so the search branches on starts too."""
     numbers, at = search.cumulative_list, 0
     while at < len(numbers):
-        resource, end = search.cumulatives.grow(), at + 2 + 2 * numbers[at + 1]
-        resource.capacity = numbers[at]
-        for pair in range(at + 2, end, 2):
+        resource, end = search.cumulatives.grow(), at + 3 + 2 * numbers[at + 2]
+        resource.capacity, pooled = numbers[at], numbers[at + 1]
+        for pair in range(at + 3, end, 2):
             activity, demand = search.layout.activities[numbers[pair]], resource.demands.grow()
             demand.view_id, demand.length = view_of(activity.variable), activity.length
             demand.taken, demand.size = search.presence[numbers[pair]].taken, numbers[pair + 1]
+            if pooled:
+                search.engine.variables[demand.view_id >> 1].decidable = True
+                enqueue(search.engine, demand.view_id >> 1)
         at = end
 
 

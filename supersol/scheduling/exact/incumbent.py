@@ -68,6 +68,7 @@ def follow_schedule(search: Search) -> None:
     search.guide.size = 0
     for value in search.layout.value:
         search.guide.push(value)
+        engine.variables[len(search.guide)].target = value
     for variable in range(len(search.low) + 1, len(engine.variables)):
         if len(engine.views[2 * variable].guarded):
             aim(search, 2 * variable)

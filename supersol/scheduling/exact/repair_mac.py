@@ -120,8 +120,8 @@ def _flat(sums: Sequence[ChoiceSum]) -> Iterable[int]:
 
 
 def _flat_cumulatives(cumulatives: Sequence[Cumulative]) -> Iterable[int]:
-    for capacity, demands in cumulatives:
-        yield from (capacity, len(demands), *chain.from_iterable(demands))
+    for capacity, pooled, demands in cumulatives:
+        yield from (capacity, pooled, len(demands), *chain.from_iterable(demands))
 
 
 class RepairMac:

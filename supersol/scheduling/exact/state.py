@@ -73,7 +73,7 @@ class Search(Struct):
     sums: Vec[int]
     """`ChoiceSum`s, end to end: the limit, `per_horizon`, the number of terms, then the terms."""
     cumulative_list: Vec[int]
-    """`Cumulative`s, end to end: the capacity, the number of demands, then the demands."""
+    """`Cumulative`s, end to end: the capacity, `pooled`, the number of demands, then those."""
     horizon: int
     """The problem's objective variable, or NONE."""
     weights: Vec[int]
