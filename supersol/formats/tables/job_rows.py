@@ -8,7 +8,7 @@ or a split lot.
 import re
 from collections.abc import Collection
 from functools import partial
-from itertools import accumulate, groupby, pairwise
+from itertools import groupby, pairwise
 
 from supersol.errors import InputError
 from supersol.formats import vocabulary as known
@@ -69,8 +69,10 @@ def _fill_down(table: Table) -> None:
             steps = ([min(readings(str(r.at(step))).values()) for r in rows] for rows in continued)
             fits = all(above <= own for above, own in steps) or len(naming) > 1
         if fits:
-            filled = accumulate(names, lambda above, own: above if own is None else own)
-            by_number = dict(zip((row.number for row in table.rows), filled, strict=True))
+            by_number: dict[int, Cell] = {}
+            last = names[0]
+            for row, name in zip(table.rows, names, strict=True):
+                by_number[row.number] = last = last if name is None else name
             table.replace_column(column, partial(_of_row, by_number))
             table.filled_down = True
             warn(f"{table.source}: a blank {table.name(column)} is taken from the row above")
@@ -216,7 +218,7 @@ def _split_step(routes: Routes, column: int) -> list[Line] | None:
         lots = [[min(readings(text).values(), default=0) for text in each] for each in texts]
         wholes = {lot[0] for lot in lots if not lot[1:]}
         for rows, lot in zip(route, lots, strict=True):
-            if lot[1:] and min(lot) and wholes == {sum(lot)} and sum(lot) > 3:
+            if lot[1:] and all(lot) and wholes == {sum(lot)} and sum(lot) > 3:
                 return rows
     return None
 
