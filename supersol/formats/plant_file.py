@@ -121,7 +121,7 @@ def plant_text(
         return f"{indent}{key}: {_flow(value)}{comment}\n"
 
     return "".join(
-        "column:\n" + "".join(line(role, each, "  ") for role, each in value.items())
+        "column:\n" + "".join(line(str(role), each, "  ") for role, each in value.items())
         if key == "column" and isinstance(value, dict)
         else line(key, value)
         for key, value in document.items()

@@ -195,7 +195,10 @@ def test_steps_are_named_as_in_the_file():
 )
 def test_progress(text, tmp_path):
     rows = read_progress(saved(tmp_path, text), SHOP, dates="day-first")
-    assert [row[:3] for row in rows] == [((1, 0), 4, 7.5), ((1, 1), None, None)]
+    assert [(row.position, *row.report[:2]) for row in rows] == [
+        ((1, 0), 4, 7.5),
+        ((1, 1), None, None),
+    ]
 
 
 def test_progress_names_a_step_that_is_not_there(tmp_path):
