@@ -8,10 +8,10 @@ description: >
   the shortest found. Durations are uniform from 1 to 99.
 
 instances:
-  - generate: {jobs: 6, machines: 6, min_duration: 1, max_duration: 99, count: 6, seed: 1}
-  - generate: {jobs: 10, machines: 10, min_duration: 1, max_duration: 99, count: 6, seed: 1}
-  - generate: {jobs: 15, machines: 15, min_duration: 1, max_duration: 99, count: 6, seed: 1}
-  - generate: {jobs: 30, machines: 15, min_duration: 1, max_duration: 99, count: 6, seed: 1}
+  - generate: {jobs: 6, machines: 6, min_duration: 1, max_duration: 99, count: 8, seed: 1}
+  - generate: {jobs: 10, machines: 10, min_duration: 1, max_duration: 99, count: 8, seed: 1}
+  - generate: {jobs: 15, machines: 15, min_duration: 1, max_duration: 99, count: 5, seed: 1}
+  - generate: {jobs: 30, machines: 15, min_duration: 1, max_duration: 99, count: 3, seed: 1}
 
 options:
   method: simulate
@@ -125,7 +125,7 @@ notes:
     every duration by a lognormal factor with a mean of 1 and that standard deviation. "mixed" is a
     5% overrun and a spread of 0.1 together. Each machine keeps its sequence, and nothing starts
     early. Each shop is run 2,000 times, on draws that the tuning has not seen. The intervals are
-    over the six shops of a size.
+    over the shops of a size: eight of the two smaller sizes, then five and three.
   - >
     A cell is marked where a super solution was not proved the shortest. The padded and plain
     schedules are the best of a few searches with the same node limit, and are never claimed optimal.

@@ -10,10 +10,9 @@ from supersol.csp.keywords import whole_number
 from supersol.errors import InputError
 from supersol.formats import READING_KEYWORDS
 from supersol.jobshop.options import Labels, fraction_of, noise_of
-from supersol.jobshop.outcomes import CONFIDENCE, outcomes_of
-from supersol.jobshop.simulation import Simulation
+from supersol.jobshop.simulation import CONFIDENCE, Simulation
 from supersol.jobshop.units import Time
-from supersol.scheduling.simulation.tally import Disturbance
+from supersol.scheduling.simulation.draws import Disturbance
 
 DEFAULT_CHANCE = 0.1
 DEFAULT_RUNS = 10_000
@@ -67,6 +66,8 @@ def simulate(
         schedules |= {"plain": others.plain, "padded": others.padded}
     else:
         prepare(*SIMULATION_KERNELS)
+    from supersol.jobshop.outcomes import outcomes_of  # Loads Numba.
+
     # The promises stay those that were made, whatever delay is simulated.
     outcomes = outcomes_of(schedules, given.promises or [], disturbance, confidence)
     if compare:

@@ -57,8 +57,9 @@ def with_slack_placed(
         return plan
     from supersol.jobshop.outcomes import work_done
     from supersol.scheduling.repair.verdicts import repairs_of
+    from supersol.scheduling.simulation.draws import Disturbance
     from supersol.scheduling.simulation.slack import Limits, SlackPlacer
-    from supersol.scheduling.simulation.tally import Disturbance, Durations
+    from supersol.scheduling.simulation.tally import Durations
 
     dates, promises = _earliest_dates(plan, dates or {}), plan.promises or []
     latest = {job: max(date, promises[job]) for job, date in dates.items()}

@@ -14,7 +14,7 @@ from supersol.jobshop.instance import JobShop
 from supersol.jobshop.outcomes import outcomes_of
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.units import to_json
-from supersol.scheduling.simulation.tally import Disturbance
+from supersol.scheduling.simulation.draws import Disturbance
 from supersol.solver.budget import Budget
 
 _MAX_KEPT_OPERATIONS = 200_000

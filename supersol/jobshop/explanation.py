@@ -6,7 +6,7 @@ at 8. Then 3 go to the press, 1 to the setter and 2 to slack.
 """
 
 from bisect import bisect_right
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, product
@@ -79,7 +79,7 @@ class Explanation:
     @property
     def parts(self) -> list[Part]:
         """They add up to `end`. Its own work comes first, and then the longest."""
-        totals: dict[tuple[Kind, Label | None], Time] = Counter({("work", None): 0})
+        totals: dict[tuple[Kind, Label | None], Time] = defaultdict(int, {("work", None): 0})
         for since, until, _, kind, name, _ in self.timeline:
             totals[kind, None if kind == "work" else name] += until - since
         parts = [Part(*cause, to_time(time)) for cause, time in totals.items()]

@@ -6,12 +6,12 @@ import numpy as np
 
 from supersol.jobshop.encoder import Encoding, encode
 from supersol.jobshop.plan import Plan
-from supersol.jobshop.simulation import Cause, Finish, Interval, JobOutcome, Outcome
+from supersol.jobshop.simulation import CONFIDENCE, Cause, Finish, Interval, JobOutcome, Outcome
 from supersol.jobshop.units import Time
-from supersol.scheduling.simulation.tally import Disturbance, Moments, Quantiles, Tally, Z, batches
+from supersol.scheduling.simulation.draws import Disturbance, batches
+from supersol.scheduling.simulation.tally import Moments, Quantiles, Tally, Z
 
 PERCENTILES = (50, 90, 99)
-CONFIDENCE = 0.9
 
 
 def outcomes_of(

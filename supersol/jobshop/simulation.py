@@ -10,6 +10,8 @@ from supersol.jobshop.units import Time, to_json
 if TYPE_CHECKING:
     import numpy as np
 
+CONFIDENCE = 0.9
+
 
 class Interval(NamedTuple):
     low: float
@@ -99,7 +101,7 @@ class Simulation:
     horizon: Time
     plans: list[Outcome]
     """`plan`, then `plain` and `padded` if they were asked for."""
-    confidence: float = 0.9
+    confidence: float = CONFIDENCE
 
     def __getitem__(self, name: str) -> Outcome:
         return {outcome.name: outcome for outcome in self.plans}[name]

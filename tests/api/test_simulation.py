@@ -17,7 +17,8 @@ from supersol import InputError, Job, JobShop, Machine, Operation, Plan
 from supersol.api.simulation import simulate
 from supersol.jobshop import outcomes
 from supersol.jobshop.settings import Settings
-from supersol.scheduling.simulation.tally import Draws, Quantiles
+from supersol.scheduling.simulation.draws import Draws
+from supersol.scheduling.simulation.tally import Quantiles
 from tests.support import schedules
 from tests.support.random_plants import random_plant
 from tests.support.random_shops import shop_of

@@ -69,7 +69,8 @@ def rows_of(runs: Runs, vector: Vec[float], rows: int) -> np.ndarray:
     if len(vector) < size:
         vector.load(bytes(8 * size))
     address = vector.data  # type: ignore[attr-defined]
-    return np.frombuffer((ctypes.c_double * size).from_address(address)).reshape(rows, runs.count)
+    memory = memoryview((ctypes.c_double * size).from_address(address))
+    return np.frombuffer(memory).reshape(rows, runs.count)
 
 
 @kernel

@@ -33,6 +33,7 @@ from supersol.scheduling.graph.sequences import (
 )
 from supersol.scheduling.local.xorshift import Xorshift, draw, tolerance, uniform
 from supersol.scheduling.network import NEVER, Network, Schedule
+from supersol.scheduling.simulation.draws import STRATIFIED_ROWS, Disturbance, stratified
 from supersol.scheduling.simulation.guarantee import (
     Guarantee,
     find_covered,
@@ -43,7 +44,7 @@ from supersol.scheduling.simulation.guarantee import (
     shift,
 )
 from supersol.scheduling.simulation.runs import lay_out, planned_end, play, rows_of
-from supersol.scheduling.simulation.tally import Disturbance, Draws, Durations, batches
+from supersol.scheduling.simulation.tally import Durations
 from supersol.solver.budget import Budget
 
 ROUNDS, DRAWN_CELLS = 600, 20_000_000
@@ -70,7 +71,6 @@ NEAR, FAR = 3, 3
 Among so few runs, real misses alone would be too rare to steer by."""
 MAX_PRICE = 8
 """As a multiple of the first price. Far higher, and a few unlucky runs would steer the search."""
-STRATIFIED_ROWS = 2048
 
 
 class Limits(NamedTuple):
@@ -150,7 +150,7 @@ class SlackPlacer:
         self._rounds = max(16, min(ROUNDS, DRAWN_CELLS // (tasks * self._runs)))
         self._random = np.random.default_rng(noise.seed)
         # With a seed of their own, these are not the draws that `simulate` then judges it on.
-        self._strata = _stratified(noise._replace(seed=noise.seed + 2**32, runs=self._runs))
+        self._strata = stratified(noise._replace(seed=noise.seed + 2**32, runs=self._runs))
         _set_up(state.guarantee, network, schedule, limits)
         self._set_up_costs(network, limits)
         state.resequencing, state.random.bits = RESEQUENCING * limits.resequence, 2 * noise.seed + 1
@@ -260,21 +260,6 @@ class SlackPlacer:
             past_horizon=np.count_nonzero(past) / self._runs,
             missed_dates=np.count_nonzero(ends > self._date) / self._runs / self._dates,
         )
-
-
-def _stratified(noise: Disturbance) -> Draws:
-    """Rows for tasks to pick from. Each has values spread evenly over the distribution, so that
-    so few runs are a fair sample for every task."""
-    random, (draws,) = (
-        np.random.default_rng(noise.seed),
-        batches(STRATIFIED_ROWS, noise),
-    )
-
-    def rows(values: np.ndarray) -> np.ndarray:
-        strata = random.permuted(np.sort(values, axis=None).reshape(noise.runs, -1), axis=1)
-        return random.permuted(strata.T, axis=1)
-
-    return Draws(noise.runs, *(None if values is None else rows(values) for values in draws[1:]))
 
 
 def _set_up(state: Guarantee, network: Network, schedule: Schedule, limits: Limits) -> None:

@@ -1,15 +1,15 @@
-"""Draws random durations for a schedule, and keeps what comes of them.
+"""Plays the draws through a schedule, and keeps what comes of them.
 
 Arrays have a row for each task and a column for each run.
 """
 
 from collections import abc
-from math import ceil, log1p, sqrt
-from typing import Any, NamedTuple
+from math import ceil, sqrt
 
 import numpy as np
 
 from supersol.scheduling.network import Network, Schedule
+from supersol.scheduling.simulation.draws import FEWEST_RUNS, Draws
 from supersol.scheduling.simulation.runs import (
     Runs,
     lay_out,
@@ -19,52 +19,9 @@ from supersol.scheduling.simulation.runs import (
     trace_causes,
 )
 
-BATCH_CELLS = 2**20
-"""Tasks times runs in one batch, which bounds the memory."""
 PLAYED_CELLS = 2**18
-FEWEST_RUNS, MOST_RUNS = 32, 2**14
 Z = 1.959964
 """Standard errors either side of a 95% interval."""
-
-
-class Disturbance(NamedTuple):
-    runs: int
-    seed: int
-    overrun_chance: float
-    spread: float
-
-
-class Draws(NamedTuple):
-    """They depend on the number of tasks, and not on the schedule."""
-
-    runs: int
-    overruns: np.ndarray | None
-    factors: np.ndarray | None
-
-    def taking(self, key: Any, runs: int) -> "Draws":
-        """The same rows or columns of each array."""
-        return Draws(runs, *(None if each is None else each[key] for each in self[1:]))
-
-
-def batches(tasks: int, disturbance: Disturbance) -> abc.Iterator[Draws]:
-    """Each kind has its own stream, so that adding a spread leaves the overruns as they were."""
-    runs, seed, chance, spread = disturbance
-    for_overruns, for_factors = np.random.default_rng(seed).spawn(2)
-    size = min(max(BATCH_CELLS // max(tasks, 1), FEWEST_RUNS), MOST_RUNS)
-    for done in range(0, runs, size):
-        shape = tasks, min(size, runs - done)
-        yield Draws(
-            runs=shape[1],
-            overruns=for_overruns.random(shape) < chance if chance else None,
-            factors=_lognormal(for_factors, spread, shape) if spread else None,
-        )
-
-
-def _lognormal(random: np.random.Generator, spread: float, shape: tuple[int, int]) -> np.ndarray:
-    """With a mean of 1, and `spread` as the standard deviation."""
-    variance = log1p(spread**2)
-    normal = random.standard_normal(shape, dtype=np.float32)
-    return np.exp(normal * np.float32(sqrt(variance)) - np.float32(variance / 2))
 
 
 class Durations:
