@@ -128,7 +128,7 @@ def _with_events(rules: Restrictions, events: Sequence[EventRule], least: float)
             raise InputError(f"{flag} goes by the broken variables, and {event.name!r} has none")
     enough = least * (1 - CHANCE_TOLERANCE)
     counted = tuple(at for at, event in enumerate(events) if event.chance >= enough)
-    listed = _likely_breaks(events, rules.a, enough) if least and rules.a > 1 else None
+    listed = tuple(_likely_breaks(events, rules.a, enough)) if least and rules.a > 1 else None
     return replace(rules, events=events, break_set=counted, min_chance=least, listed=listed)
 
 

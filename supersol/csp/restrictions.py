@@ -84,7 +84,7 @@ class Restrictions:
     """The user's own. None gives each variable the event that it must take an alternative."""
     min_chance: float = 0
     """It has already been applied to `listed`."""
-    costs: Mapping[int, ChangeCost] = field(default_factory=dict)
+    costs: Mapping[int, ChangeCost] = field(default_factory=dict, hash=False)
     """For the variables that do not simply cost 1. `b` is the most that a repair may cost."""
     priced: bool = False
     """Whether the user gave costs, even if all of them are 1."""

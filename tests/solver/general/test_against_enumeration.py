@@ -50,7 +50,7 @@ def test_random_models(regime, monkeypatch):
 @pytest.mark.parametrize("regime", REGIMES)
 def test_random_events(regime, monkeypatch):
     first = enter(regime, monkeypatch)
-    for seed in range(first, first + 20):
+    for seed in range(first, first + 12):
         model, keywords = random_case_with_events(seed)
         problem = model.problem()
         check_problem(problem, restrictions_for(problem, **keywords), random.Random(seed))

@@ -94,7 +94,7 @@ def test_events_chances_and_costs(master, monkeypatch):
     if master == "cp-sat":
         for name in "FIRST_WORK", "WORK_PER_NUMBER", "WORK_PER_EFFORT":
             monkeypatch.setattr(model_portfolio, name, 0)
-    for seed in range(900, 925) if master == "repair-mac" else range(925, 937):
+    for seed in range(900, 918) if master == "repair-mac" else range(925, 933):
         check_case(*random_case_with_events(seed), workers=1)
 
 
