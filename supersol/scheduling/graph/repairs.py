@@ -47,7 +47,7 @@ class _Waiting(Struct):
     """For each task, in the current repair."""
     first_move: int
     planned_ends: Vec[int]
-    heap: Vec[int32]
+    heap: Vec[int]
 
 
 @kernel

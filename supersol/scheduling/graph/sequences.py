@@ -355,7 +355,7 @@ def sort_by_start(graph: Graph) -> None:
 
 
 @kernel
-def enqueue(heap: Vec[int32], key: int) -> None:
+def enqueue(heap: Vec[int], key: int) -> None:
     """Into a binary heap with the least key first."""
     at = len(heap)
     heap.push(key)
@@ -366,7 +366,7 @@ def enqueue(heap: Vec[int32], key: int) -> None:
 
 
 @kernel
-def dequeue(heap: Vec[int32]) -> int:
+def dequeue(heap: Vec[int]) -> int:
     least, key, at = heap[0], heap.pop(), 0
     while 2 * at + 1 < len(heap):
         child = 2 * at + 1

@@ -65,7 +65,7 @@ class Guarantee(Struct):
     """The tasks that this move has shifted, with their old starts."""
     pending: Vec[int32]
     pushed: Vec[int32]
-    heap: Vec[int32]
+    heap: Vec[int]
     chain: Vec[Timed]
     upstream: Vec[Timed]
     victim: int

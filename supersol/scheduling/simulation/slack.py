@@ -117,7 +117,7 @@ class _Placing(Struct):
     """For each run: what this move adds to its cost, and the time past the horizon."""
     played: Vec[int32]
     queued: Vec[bool]
-    heap: Vec[int32]
+    heap: Vec[int]
     held: Vec[int32]
 
 

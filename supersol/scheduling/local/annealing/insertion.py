@@ -1,4 +1,4 @@
-"""Builds a schedule job by job: each task goes into the first gap that it fits.
+"""Builds a schedule job by job, or task by task: each task goes into the first gap that it fits.
 
 It only estimates. Each task is padded with its delay's share of b + 1 gaps, and a promise is taken
 to lie a whole delay past the end. That is enough to compare orders of jobs.
@@ -14,6 +14,8 @@ from supersol.scheduling.graph.sequences import (
     Listing,
     complete,
     copy_tasks,
+    dequeue,
+    enqueue,
     list_held,
     take_best,
 )
@@ -25,6 +27,8 @@ from supersol.scheduling.network import NEVER
 
 THRIFT = 4
 """In choosing an option, a tick of its length counts as this many ticks of waiting."""
+MOST_LOOKS = 100
+"""In dispatching, at so many tasks before one is placed."""
 PATIENCE = 20
 """A task waits at most so many of its own lengths for room to be late before a down time."""
 
@@ -56,6 +60,9 @@ class Insertion(Struct):
     ready: Vec[int]
     """When each task's successors may start, or NOBODY until it is placed."""
     pending: Vec[int32]
+    urgency: Vec[float]
+    """For `dispatch`: what is added to each task's start. None is negative."""
+    heap: Vec[int]
     trying: Vec[int32]
     pair: Vec[int32]
     alone: Vec[int32]
@@ -244,7 +251,8 @@ def _added_changeovers(arrays: NetworkArrays, state: Insertion, task: int, end: 
 
 
 @kernel
-def _place(arrays: NetworkArrays, state: Insertion, task: int, ready: int) -> None:
+def _choose(arrays: NetworkArrays, state: Insertion, task: int, ready: int) -> tuple[int, int, int]:
+    """An option with its start and padded end. Its resources are left in `state.held`."""
     held, least, chosen, start, end = state.held[task], 0, NOBODY, 0, 0
     for option in range(arrays.first_option[task], arrays.first_option[task + 1]):
         padded = arrays.length[option] + state.padding[option]
@@ -256,6 +264,13 @@ def _place(arrays: NetworkArrays, state: Insertion, task: int, ready: int) -> No
         if chosen == NOBODY or (cost, load) < (least, state.load[held[0]]):
             least, chosen, start, end = cost, option, since, until
             copy_tasks(state.trying, held)
+    return chosen, start, end
+
+
+@kernel
+def _place(arrays: NetworkArrays, state: Insertion, task: int, ready: int) -> None:
+    held = state.held[task]
+    chosen, start, end = _choose(arrays, state, task, ready)
     state.load[held[0]] += arrays.length[chosen]
     for resource in held:
         if not arrays.unlimited[resource]:
@@ -266,6 +281,53 @@ def _place(arrays: NetworkArrays, state: Insertion, task: int, ready: int) -> No
     built = state.built
     built.options[task], built.starts[task], built.promises[task] = chosen, start, promise
     state.placed += 1
+
+
+@kernel
+def _ready(arrays: NetworkArrays, state: Insertion, task: int) -> int:
+    """NOBODY until all its predecessors are placed."""
+    ready = arrays.release[task]
+    for at in range(arrays.first_predecessor[task + 1] - 1, arrays.first_predecessor[task] - 1, -1):
+        if state.ready[arrays.predecessor[at]] == NOBODY:
+            return NOBODY
+        ready = max(ready, state.ready[arrays.predecessor[at]])
+    return ready
+
+
+@kernel
+def _offer(arrays: NetworkArrays, state: Insertion, task: int, grain: float) -> int:
+    """Its place in the queue: by its earliest start and its urgency, and then by its number."""
+    start = _choose(arrays, state, task, _ready(arrays, state, task))[1]
+    return int(min((start + state.urgency[task]) / grain, 2.0**38)) * len(state.ready) + task
+
+
+@entry
+def dispatch(annealer: Annealer, state: Insertion) -> None:
+    """Build task by task, each time with the one that can start first. That leaves nobody idle, and
+    keeps a machine on one family. A task's place in the queue is looked at again before it goes."""
+    graph, heap, arrays = annealer.graph, state.heap, annealer.graph.arrays
+    grain, count, looks = annealer.trial.span / 64, len(arrays.release), 0
+    _clear(arrays, state)
+    for at in range(graph.fixed):
+        _place(arrays, state, state.priority[at], arrays.release[state.priority[at]])
+    for task in range(count):
+        if state.ready[task] == NOBODY and _ready(arrays, state, task) != NOBODY:
+            enqueue(heap, _offer(arrays, state, task, grain))
+    while len(heap):
+        task = dequeue(heap) % count
+        if looks < MOST_LOOKS:
+            key = _offer(arrays, state, task, grain)
+            if len(heap) and key > heap[0]:
+                enqueue(heap, key)
+                looks += 1
+                continue
+        _place(arrays, state, task, _ready(arrays, state, task))
+        looks = 0
+        for at in range(arrays.first_successor[task], arrays.first_successor[task + 1]):
+            if _ready(arrays, state, arrays.successor[at]) != NOBODY:
+                enqueue(heap, _offer(arrays, state, arrays.successor[at], grain))
+    graph.effort += (2 * count + state.work) // 4
+    list_held(state.held, state.built)
 
 
 @kernel

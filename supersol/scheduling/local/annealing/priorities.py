@@ -1,13 +1,15 @@
-"""First orders in which to insert the jobs, by dispatching them on one imagined machine."""
+"""Priorities for the first schedules: orders of jobs, and urgencies of tasks."""
 
 from collections.abc import Iterator
 from heapq import heappop, heappush
 from math import inf
+from operator import add
 from typing import NamedTuple
 
 from supersol.scheduling.network import Network
 
 PACES = 1.0, 0.8, 1.25
+URGENCY_SHARES = 0.03, 0.1, 0.01, 0.3
 LOOKAHEADS = 0.15, 0.05, 0.3, 0.6
 """As shares of the time that all the work takes."""
 
@@ -23,7 +25,8 @@ class Job(NamedTuple):
 
 
 def priorities(network: Network) -> Iterator[list[int]]:
-    """The likeliest first. Each begins with the tasks that have started."""
+    """Orders of jobs, by dispatching them on one imagined machine. The likeliest comes first, and
+    each begins with the tasks that have started."""
     jobs, started = _jobs(network, _work(network)), _started(network)
     if not network.due:
         yield started + [job.task for job in sorted(jobs, key=lambda job: job.release - job.work)]
@@ -34,24 +37,26 @@ def priorities(network: Network) -> Iterator[list[int]]:
             yield started + _dispatch(jobs, pace * machines, lookahead)
 
 
-def bottleneck_priorities(network: Network, horizon: int) -> Iterator[list[int]]:
-    """Work counts by how full its machine is, and all of it takes about as long as `horizon`."""
-    own, load = _work(network), [0.0] * network.machine_count
-    for work, options in zip(own, network.options, strict=True):
-        for on in options:
-            load[on.machine] += work / len(options) * (on.machine not in network.unlimited)
-    if not (network.due and any(load)):
-        return
-    fullness = [(each / max(load)) ** 2 for each in load]
-    counted = zip(own, network.options, strict=True)
-    jobs = _jobs(
-        network, [work * min(fullness[on.machine] for on in each) for work, each in counted]
-    )
-    span = max(1, horizon - min((job.release for job in jobs), default=0))
-    for pace in PACES[0], 1 / PACES[1] ** 2:
-        for lookahead in LOOKAHEADS:
-            total = sum(job.work for job in jobs) or 1
-            yield _started(network) + _dispatch(jobs, pace * total / span, lookahead)
+def urgencies(network: Network) -> Iterator[list[float]]:
+    """For dispatching tasks: small shares of the time at which each must start, and less for a
+    task of a heavier job. With a large share, resources would idle until an urgent task comes."""
+    own, weight = list(map(add, _work(network), network.waits)), [0] * len(network)
+    latest = [float(max((due.time for due in network.due), default=0))] * len(network)
+    for due in network.due:
+        latest[due.task], weight[due.task] = min(latest[due.task], due.time), due.weight
+    for task in reversed(network.topological_order):
+        after = network.successors[task]
+        latest[task] = min([latest[task], *(latest[at] for at in after)]) - own[task]
+        weight[task] = max([weight[task], *(weight[at] for at in after)])
+    first, lightest = min(latest, default=0), min(filter(None, weight), default=1)
+    weighted = [
+        (time - first) * lightest / (each or lightest)
+        for time, each in zip(latest, weight, strict=True)
+    ]
+    for share in URGENCY_SHARES:
+        yield [share * (time - first) for time in latest]
+        if len({*weight}) > 1:
+            yield [share * time for time in weighted]
 
 
 def _started(network: Network) -> list[int]:

@@ -11,8 +11,8 @@ from statistics import fmean
 
 from supersol.scheduling.bounds import tardiness_bound
 from supersol.scheduling.graph.sequences import read_listing, set_up, write_listing
-from supersol.scheduling.local.annealing.insertion import Insertion, anneal_priority
-from supersol.scheduling.local.annealing.priorities import bottleneck_priorities, priorities
+from supersol.scheduling.local.annealing.insertion import Insertion, anneal_priority, dispatch
+from supersol.scheduling.local.annealing.priorities import priorities, urgencies
 from supersol.scheduling.local.annealing.steps import Annealer, anneal
 from supersol.scheduling.network import NEVER, Due, Network, Schedule
 
@@ -28,6 +28,8 @@ JOB_SHARE = 0.35
 """Of a cooling."""
 LEAST_TRIES = 3
 """The order of jobs is not annealed unless each job can be moved so many times."""
+FAR_BEHIND = 1.5
+"""An order of jobs with so many times the best tardiness is not worth a long cooling."""
 TIME_TO_MEND = 150
 """With this much effort for each pair of tasks, a cooling does best from jobs that are packed too
 tightly. With less, it does best from cautious ones."""
@@ -85,13 +87,10 @@ class AnnealingSearch:
         self._state = state = annealer_for(network, seed, limit)
         state.moves.waiving, state.trial.hope = waiving, HOPE * state.trial.span
         state.trial.foresight, state.moves.job_chance = 1.0, JOB_CHANCE
-        self._insertion = _insertion_for(state, waiving)
+        self._insertion = Insertion()
         self._pricing, self._cooling = _Pricing(network, state), _Cooling(state)
-        self._priorities = priorities(network)
-        first = next(self._priorities)
-        self._insertion.best_priority.load(first)
-        self._build(first)
-        self._steps = self._course()
+        self._steps = chain(self._first_schedules(), self._course())
+        next(self._steps)
 
     @property
     def horizon(self) -> int:
@@ -126,13 +125,54 @@ class AnnealingSearch:
             self._return_to_best()
         return False
 
+    def _first_schedules(self) -> Iterator[None]:
+        """By orders of jobs and by dispatching, each with the padding that suits it best.
+
+        A task's share of the slack is usually enough. But where work pauses, a task that ends a
+        little later than was estimated may end a night later, and hold up all that follows.
+        """
+        network, insertion = self._network, self._insertion
+        usual = 0.0 if self._waiving else 1 / (self._state.graph.arrays.pushes + 1)
+        shares = (
+            [usual] if usual in (0, 1) or not network.breakable else [usual, (1 + usual) / 2, 1]
+        )
+        shares = shares[::-1] if network.off else shares
+        orders, urgent = priorities(network), urgencies(network)
+        first = next(orders)
+        insertion.best_priority.load(first)
+        insertion.cautious, insertion.least = not self._waiving, inf
+        trials: list[list[tuple[tuple[int, int], float]]] = [[], []]
+        urgency: list[float] = []
+        for share in shares:
+            self._pad(share)
+            trials[0].append((self._build(first), share))
+            yield
+            trials[1].append((self._dispatch(urgency := urgency or next(urgent)), share))
+            yield
+        self._pad(min(trials[1])[1])
+        for urgency in urgent:
+            self._dispatch(urgency)
+            yield
+        self._pad(min(trials[0])[1])
+        for order in orders:
+            self._build(order)
+            yield
+
+    def _pad(self, share: float) -> None:
+        """Insertion adds this share of its delay to each task."""
+        arrays = self._state.graph.arrays
+        padding = [int(delay * share) for delay in arrays.delay.tolist()]
+        self._insertion.padding.load(padding)
+        self._insertion.shortest = max(1, min(map(add, arrays.length.tolist(), padding), default=0))
+
+    def _dispatch(self, urgency: list[float]) -> tuple[int, int]:
+        self._insertion.urgency.load(urgency)
+        dispatch(self._state, self._insertion)
+        return self._load_built()
+
     def _course(self) -> Iterator[None]:
         """Never ends, and yields after each call of a kernel."""
         state, cooling = self._state, self._cooling
-        by_bottleneck = bottleneck_priorities(self._network, self.horizon)
-        for priority in chain(self._priorities, by_bottleneck):
-            self._build(priority)
-            yield
         while True:
             cooling.begin()
             self._pricing.update()
@@ -140,10 +180,13 @@ class AnnealingSearch:
             afresh = builds >= LEAST_TRIES * len(self._insertion.priority)
             # Repeated coolings take turns: from tight jobs, from cautious jobs, and from the best.
             turn = max(0, cooling.repeats - 1) % 3
-            if afresh and turn < 2 and not self._waiving and not state.graph.strict:
+            afresh &= turn < 2 and not self._waiving and not state.graph.strict
+            if afresh:
                 brief = cooling.length < TIME_TO_MEND * len(self._network) ** 2
                 yield from self._order_jobs(cautious=brief or turn == 1)
-            else:
+                repeated = cooling.repeats > 1
+                afresh = repeated or state.trial.totals.tardiness <= FAR_BEHIND * self.tardiness
+            if not afresh:
                 self._return_to_best()
             for until, progress in cooling.stage(1.0):
                 self._pricing.update()
@@ -165,12 +208,17 @@ class AnnealingSearch:
             yield
         self._build(insertion.best_priority.tolist())
 
-    def _build(self, priority: list[int]) -> None:
-        state, built = self._state, self._insertion.built
+    def _build(self, priority: list[int]) -> tuple[int, int]:
         self._insertion.priority.load(priority)
-        anneal_priority(state, self._insertion, 0)
+        anneal_priority(self._state, self._insertion, 0)
+        return self._load_built()
+
+    def _load_built(self) -> tuple[int, int]:
+        """Gives its tardiness and horizon, once it is timed exactly."""
+        state, built = self._state, self._insertion.built
         schedule = read_listing(built, state.graph, self._network)
         self._load(schedule, [self._waiving] * len(self._network), promises=built.promises.tolist())
+        return state.trial.totals.tardiness, state.current_horizon
 
     def _return_to_best(self) -> None:
         best = self._state.best.listing
@@ -271,15 +319,6 @@ class _Cooling:
         while (whole := self._begun + end * self.length - since) > graph.effort - since:
             until = int(min(self.allowed, graph.effort + whole / LEVELS + 1))
             yield until, (graph.effort - since) / whole
-
-
-def _insertion_for(state: Annealer, waiving: bool) -> Insertion:
-    insertion, arrays = Insertion(), state.graph.arrays
-    padding = [0 if waiving else delay // (arrays.pushes + 1) for delay in arrays.delay.tolist()]
-    insertion.padding.load(padding)
-    insertion.shortest = max(1, min(map(add, arrays.length.tolist(), padding), default=0))
-    insertion.least, insertion.cautious = inf, not waiving
-    return insertion
 
 
 def _unrepairable_tasks(network: Network) -> set[int]:

@@ -126,7 +126,7 @@ class Trial(Struct):
     stamp: int
     first_stale: int
     last_stale: int
-    heap: Vec[int32]
+    heap: Vec[int]
 
 
 @kernel
