@@ -140,6 +140,11 @@ def test_skills(files, tmp_path):
     assert [op.needs for op in shop.jobs[0].operations] == [(("Ann", "Bo"),), (("Bo",),)]
 
 
+def test_a_machine_whose_skill_is_ignored_runs_unattended(tmp_path):
+    shop = folder_of(tmp_path, {"column": "ignore=Mill"}, skills="Operator,Saw,Mill\nAnn,x,x\n")
+    assert [op.needs for op in shop.jobs[0].operations] == [(("Ann",),), ()]
+
+
 def test_people_and_tools_in_the_routing(tmp_path):
     routing = "Job,Machine,Hours,Operator,Tool\nA,Saw,1,Bo,Jig\nB,Saw,1,,\nC,Saw,1,Ann+Bo,\n"
     files = {"skills": "Operator,Saw\nAnn,x\nBo,x\n", "tools": "Tool,Qty\nJig,2\n"}
