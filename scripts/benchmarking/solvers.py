@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from importlib import import_module
 
 import supersol
+from scripts.benchmarking.crew_plants import crew_plant
 from scripts.benchmarking.instances import random_plant, random_shop
 from scripts.benchmarking.processes import peak_megabytes
 from supersol import JobShop, Plan
@@ -60,6 +61,10 @@ def warm_up(solver: str, cores: int, real: bool = False) -> None:
         _solve(solver, Contest(random_shop(size, seed=0), settings, 0.2, cores), False)
         if real:
             _solve(solver, Contest(random_plant(size, seed=0), settings, 0.2, cores), False)
+    if real and solver == SUPERSOL:
+        _solve(
+            solver, Contest(crew_plant(30, seed=0), Settings(keep_order=True), 0.2, cores), False
+        )
 
 
 def _measure(solver: str, contest: Contest, time_first_plan: bool) -> Run:

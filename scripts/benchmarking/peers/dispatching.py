@@ -27,8 +27,7 @@ RETIMINGS = 60_000
 def solve(shop: JobShop, settings: Settings, limits: Limits = NO_LIMITS) -> Plan:
     """With no time limit, it gives its first schedule."""
     plant, random = Plant(shop, replace(settings, horizon=None), capacity=True), Random(0)
-    latest = latest_starts(plant, lambda way: way.duration)
-    firsts = [[scale * latest[job[0]] for job in plant.jobs] for scale in SCALES]
+    firsts = first_urgencies(plant)
     best = dispatch(plant, urgencies := firsts.pop(0))
     first_seconds = time.perf_counter() - plant.began
     while time.perf_counter() - plant.began + first_seconds < (limits.seconds or 0):
@@ -36,6 +35,11 @@ def solve(shop: JobShop, settings: Settings, limits: Limits = NO_LIMITS) -> Plan
         if (found := dispatch(plant, tried)).cost <= best.cost:
             best, urgencies = found, tried
     return best.plan({"first_plan_seconds": first_seconds})
+
+
+def first_urgencies(plant: Plant) -> list[list[float]]:
+    latest = latest_starts(plant, lambda way: way.duration)
+    return [[scale * latest[job[0]] for job in plant.jobs] for scale in SCALES]
 
 
 def _shaken(urgencies: Sequence[float], horizon: int, random: Random) -> list[float]:

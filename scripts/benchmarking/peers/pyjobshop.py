@@ -2,7 +2,8 @@
 
 Its model is close to ours, and not the same: a changeover may lie in a rest, work pauses for a down
 time, and no machine has a family at time 0. So its machines, people and sequences are kept, and
-each operation is then timed again by our rules.
+each operation is then timed again by our rules. It starts from a dispatched schedule, since alone
+it finds none for a few hundred operations with shifts.
 """
 
 import time
@@ -12,10 +13,10 @@ from dataclasses import replace
 from itertools import permutations, product
 from typing import Any
 
-from pyjobshop import Model
+from pyjobshop import Model, ScheduledTask, Solution
 
 from scripts.benchmarking.peers.cpsat import NO_LIMITS, Limits
-from scripts.benchmarking.peers.dispatching import dispatch
+from scripts.benchmarking.peers.dispatching import dispatch, first_urgencies
 from scripts.benchmarking.peers.plant import NEVER, Plant, Way
 from scripts.benchmarking.peers.spacing import Spacing
 from supersol.jobshop.hours import Hours
@@ -34,11 +35,14 @@ def solve(shop: JobShop, settings: Settings, limits: Limits = NO_LIMITS) -> Plan
     if any(plant.breaks()):
         raise ValueError("PyJobShop has no breaks; use --plain")
     built = _PlantModel(plant)
+    hint = built.hint()
     spent = time.perf_counter() - plant.began
     seconds = float("inf") if limits.seconds is None else max(0.0, limits.seconds - spent)
-    result = built.model.solve(time_limit=seconds, num_workers=limits.workers, display=False)
+    result = built.model.solve(
+        time_limit=seconds, num_workers=limits.workers, display=False, initial_solution=hint
+    )
     if result.objective == float("inf"):
-        return Plan("unknown", shop, settings)
+        return built.first.plan({})
     spacing, placed = Spacing(plant), result.best.tasks
     for op in sorted(plant.order, key=lambda op: (placed[op].start, placed[op].end)):
         way, held = built.modes[placed[op].mode], []
@@ -54,7 +58,8 @@ class _PlantModel:
 
     def __init__(self, plant: Plant) -> None:
         self.plant, self.model, self.modes = plant, Model(), list[Way]()
-        self.latest = int(ROOM * dispatch(plant, [0] * len(plant.jobs)).cost[1])
+        self.first = dispatch(plant, first_urgencies(plant)[0])
+        self.latest = int(ROOM * self.first.cost[1])
         self._add_resources()
         self._add_tasks()
         self._add_changeovers()
@@ -62,6 +67,19 @@ class _PlantModel:
             self.model.set_objective(weight_total_tardiness=1)
         else:
             self.model.set_objective(weight_makespan=1)
+
+    def hint(self) -> Solution:
+        data, tasks = self.model.data(), []
+        for op, (way, start) in enumerate(zip(self.first.ways, self.first.starts, strict=True)):
+            held = zip(way.needs, way.held, strict=True)
+            pooled = way._replace(
+                held=tuple(need[0] if need in self.pools else unit for need, unit in held)
+            )
+            mode = next(mode for mode in data.task2modes(op) if self.modes[mode] == pooled)
+            end = self.plant.run(way, start, way.duration)[1]
+            paused = end - start - way.duration
+            tasks.append(ScheduledTask(mode, data.modes[mode].resources, start, end, breaks=paused))
+        return Solution(data, tasks)
 
     def _breaks(self, hours: Hours, down: Any) -> list[tuple[int, int]]:
         rests = hours.rests(0, from_ticks(self.latest, self.plant.scale))
