@@ -200,7 +200,7 @@ def _load_bound(network: Network, times: Windows, group: frozenset[int], tasks: 
     if keeps_order(network):
         end = max(end, heads + load + _idle_in_kept_order(best, network.b, used))
     bound = -(-(end + tails) // used)
-    if not network.off:
+    if not (network.off and load):
         return bound
     # A rest may absorb a delay, so this leaves the delays out.
     first, last = (min([each[task] for task in tasks]) for each in (times.head, times.tail))

@@ -222,3 +222,9 @@ def test_neighbourhoods_keep_waits_people_and_pools(as_if_large):
             assert plan.lower_bound <= truth.horizon, seed
             met += plan.horizon == truth.horizon
     assert met > SEEDS // 2
+
+
+def test_a_step_of_no_length_that_was_done_in_a_rest_does_not_raise_the_bound():
+    jobs = (Job((Operation("Saw", 0, started=1),)), Job((Operation("Drill", 1),)))
+    shop = JobShop(jobs, equipment=[Machine("Saw", off=[(0, 50)])], now=2)
+    assert lower_bound(network_of(shop, Settings(break_machines=()))) == 3
