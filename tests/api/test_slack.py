@@ -40,6 +40,13 @@ def test_fewer_operations_start_late_at_the_same_horizon(rules):
     assert after.on_time > before.on_time - 0.05
 
 
+def test_slack_is_placed_where_most_runs_end_near_the_horizon():
+    shop = supersol.generate(15, 12, min_duration=1, max_duration=99, seed=1)
+    slack_placed = solve(shop, **WAITING, spread=0.2, **BRIEF).stats["slack"]
+    (moved_before, moved), (kept_before, kept) = slack_placed["moved"], slack_placed["on_time"]
+    assert moved < 0.85 * moved_before and kept > kept_before - 0.05
+
+
 def test_random_plants_keep_their_guarantee_objective_and_dates(briefly, monkeypatch):
     """A placing that lost a break would only be dropped, so the audit is watched as well."""
     audits, changed = [], 0

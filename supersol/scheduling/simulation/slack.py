@@ -66,9 +66,11 @@ TOLERATED = (0.02, 0.025, 0.03, 0.04)
 """How much less often the horizon, or the average date, may be kept in the end. Each time that the
 loss is larger, some more rounds follow at higher prices."""
 NEGLIGIBLE, LEAST_GAIN = 0.005, 0.01
-NEAR, FAR = 3, 3
+NEAR, FAR = 2, 2
 """A miss is priced in part from so many mean start delays before the time to so many after it.
 Among so few runs, real misses alone would be too rare to steer by."""
+WIDE = 1.25
+"""A run costs in full only from so many times the usual run's time near and past the horizon."""
 MAX_PRICE = 8
 """As a multiple of the first price. Far higher, and a few unlucky runs would steer the search."""
 
@@ -106,7 +108,8 @@ class _Placing(Struct):
     horizon_price: float
     date_price: float
     per_lateness: float
-    """A miss costs in full only from 1 / `per_lateness` on, so that a nearer miss is a gain."""
+    per_past: float
+    """A miss of a date, or of the horizon, costs in full only from one over this on."""
     per_weight: float
     per_start: float
     log_step: float
@@ -235,6 +238,9 @@ class SlackPlacer:
         state.horizon_price = adjusted(state.horizon_price, excess, before.late_starts)
         excess = now.missed_dates - before.missed_dates - NEGLIGIBLE
         state.date_price = adjusted(state.date_price, 4 * excess, before.late_starts / self._dates)
+        # Many jobs may end near the horizon. If every run then cost in full, no move would matter.
+        usual = np.quantile(state.past.tolist(), max(0.5, 1 - now.past_horizon))
+        state.per_past = 1 / max(1 / state.per_lateness, WIDE * float(usual))
         mean_cost = 2 * before.late_starts / self._tasks
         _anneal(state, self._effort // self._rounds, heat * mean_cost)
 
@@ -304,8 +310,8 @@ def _enqueue(state: _Placing, task: int) -> None:
 
 
 @kernel
-def _miss(state: _Placing, lateness: float) -> float:
-    return min(max(lateness, 0.0) * state.per_lateness, 1.0)
+def _miss(lateness: float, per_lateness: float) -> float:
+    return min(max(lateness, 0.0) * per_lateness, 1.0)
 
 
 @kernel
@@ -329,7 +335,8 @@ def _replay(state: _Placing, task: int) -> bool:
             state.new_past[run] += max(ends[new + run], horizon) - max(ends[old + run], horizon)
     if date < NEVER // 2:
         for run in range(count):
-            missed = _miss(state, ends[new + run] - date) - _miss(state, ends[old + run] - date)
+            missed = _miss(ends[new + run] - date, state.per_lateness)
+            missed -= _miss(ends[old + run] - date, state.per_lateness)
             change[run] += state.date_price * missed
     arrays = runs.graph.arrays
     for at in range(arrays.first_due[task], arrays.first_due[task + 1]):
@@ -358,7 +365,7 @@ def _cost_of_move(state: _Placing) -> float:
             for arc in graph.arcs_out[task]:
                 _enqueue(state, arc.task)
     for run in range(count):
-        missed = _miss(state, state.new_past[run]) - _miss(state, state.past[run])
+        missed = _miss(state.new_past[run], state.per_past) - _miss(state.past[run], state.per_past)
         total += state.change[run] + state.horizon_price * missed
     return total / count
 
