@@ -12,8 +12,8 @@ from supersol.formats.limits import check_limit
 from supersol.formats.values import listed, shown, warn
 from supersol.jobshop.hours import NEVER
 from supersol.jobshop.instance import MAX_OPERATIONS, JobShop, Label, Needs, Option, Resource
-from supersol.jobshop.needs import matching
 from supersol.jobshop.units import Time
+from supersol.scheduling.needs import matching
 
 MAX_OPTIONS = 20 * MAX_OPERATIONS
 

@@ -9,8 +9,8 @@ from itertools import chain
 from supersol.errors import InputError
 from supersol.jobshop.hours import Interval
 from supersol.jobshop.instance import JobShop, Label, Machine, Needs
-from supersol.jobshop.needs import matching
 from supersol.jobshop.units import Time, to_ticks
+from supersol.scheduling.needs import matching
 from supersol.scheduling.network import Cycle, Network, Option
 
 

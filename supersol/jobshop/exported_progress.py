@@ -10,12 +10,12 @@ from dataclasses import replace
 
 from supersol.jobshop.changes import with_operations
 from supersol.jobshop.instance import Label
-from supersol.jobshop.needs import matching
 from supersol.jobshop.order_book import OrderBook, StepProgress
 from supersol.jobshop.past import Unit, steps_before, units_of
 from supersol.jobshop.settings import Position
 from supersol.jobshop.situation import Run, Situation, way_of, working
 from supersol.jobshop.units import Time, to_time
+from supersol.scheduling.needs import matching
 
 
 def take_progress(

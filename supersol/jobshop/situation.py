@@ -11,11 +11,11 @@ from typing import NamedTuple
 from supersol.jobshop.changes import with_operations
 from supersol.jobshop.hours import Hours, Interval
 from supersol.jobshop.instance import Fact, JobShop, Label, Operation, Option
-from supersol.jobshop.needs import matching
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position
 from supersol.jobshop.shifts import joined
 from supersol.jobshop.units import Time, to_time
+from supersol.scheduling.needs import matching
 
 Retime = Callable[[Time, bool], Time]
 """From one calendar to another. The second argument says whether the time is an end."""

@@ -8,8 +8,8 @@ from supersol import Job, JobShop, Machine, Operation, Resource
 from supersol.formats.validation import validated
 from supersol.jobshop.calendar import Calendar
 from supersol.jobshop.hours import NEVER
-from supersol.jobshop.needs import matching
 from supersol.jobshop.shifts import Shift
+from supersol.scheduling.needs import matching
 
 HOURS = 2000
 

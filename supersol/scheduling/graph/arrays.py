@@ -9,6 +9,7 @@ import numpy as np
 from supersol.compiled.structs import Struct, Vec, int32
 from supersol.scheduling.bounds import serial_horizon
 from supersol.scheduling.down_times import DownTimes, load_down_times
+from supersol.scheduling.needs import matching
 from supersol.scheduling.network import NEVER, Due, Network, Option, Schedule
 
 HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started", "wait"}
@@ -116,7 +117,7 @@ def tabulate(arrays: NetworkArrays, network: Network, agreed: Sequence[Due] = ()
 def _tabulate_needs(arrays: NetworkArrays, options: list[Option]) -> None:
     kinds = {on.needs for on in options}
     runs = {needs: [(each, len([*run])) for each, run in groupby(needs)] for needs in kinds}
-    usual = {needs: one_of_each(needs) for needs in kinds}
+    usual = {needs: matching(needs) or [] for needs in kinds}
     rows = [runs[on.needs] for on in options]
     arrays.first_need.load(offsets(rows))
     arrays.units.load(units for row in rows for _, units in row)
@@ -134,24 +135,6 @@ def _tabulate_changeovers(arrays: NetworkArrays, network: Network) -> None:
     arrays.first_changeover.load(offsets(rows))
     arrays.changeover_pair.load(one * FAMILIES + two for row in rows for (one, two), _ in row)
     arrays.changeover_time.load(time for row in rows for _, time in row)
-
-
-def one_of_each(needs: Sequence[Sequence[int]]) -> tuple[int, ...]:
-    """A different resource for each requirement, by augmenting paths."""
-    meets: dict[int, int] = {}
-
-    def assign(need: int, seen: set[int]) -> bool:
-        for resource in sorted(needs[need], key=meets.__contains__):
-            if resource not in seen:
-                seen.add(resource)
-                if resource not in meets or assign(meets[resource], seen):
-                    meets[resource] = need
-                    return True
-        return False
-
-    for need in range(len(needs)):
-        assign(need, set())
-    return tuple(sorted(meets, key=meets.__getitem__))
 
 
 def offsets(rows: Iterable[Sized]) -> Iterable[int]:

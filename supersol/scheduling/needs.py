@@ -1,8 +1,9 @@
-"""Giving each requirement of an operation a resource of its own."""
+"""Giving each requirement of a task a resource of its own."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
-from supersol.jobshop.instance import Label
+Label = TypeVar("Label")
 
 
 def matching(needs: Sequence[Sequence[Label]]) -> list[Label] | None:
