@@ -1,4 +1,4 @@
-"""The manual's examples run and print what it shows, and its links lead somewhere."""
+"""The manual's examples print what it shows, its links lead somewhere, and its lists are whole."""
 
 import os
 import re
@@ -6,8 +6,11 @@ import shutil
 import subprocess
 import sys
 
+import click
 import pytest
 
+import supersol
+from supersol.cli import COMMANDS, main
 from tests.support.command import ROOT
 from tests.support.examples import BLOCK, matches
 
@@ -66,3 +69,38 @@ def test_links_lead_to_files():
     ]
     assert links
     assert [str(link) for link in links if not link.exists()] == []
+
+
+def anchors(page):
+    text = re.sub(r"(?ms)^```.*?^```", "", page.read_text(encoding="utf-8"))
+    headings = re.findall(r"(?m)^#+ (.*)", text)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_lead_to_headings():
+    links = [
+        (page.name, page.parent / target if target else page, anchor)
+        for page in PAGES
+        for target, anchor in re.findall(
+            r"\]\((?!\w+:)([^)#\s]*)#([^)]+)", page.read_text(encoding="utf-8")
+        )
+    ]
+    assert links
+    assert [link for link in links if link[2] not in anchors(link[1])] == []
+
+
+def test_the_readme_leads_to_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_commands_page_lists_every_flag():
+    listed = re.findall(r"`(--?[a-z-]+)", (ROOT / "docs/commands.md").read_text(encoding="utf-8"))
+    commands = [main.get_command(click.Context(main), name) for name in COMMANDS]
+    flags = {flag for each in commands for p in each.params for flag in p.opts + p.secondary_opts}
+    assert {flag for flag in flags if flag.startswith("-")} - set(listed) == set()
+
+
+def test_python_page_lists_every_public_name():
+    listed = re.findall(r"`(\w+)", (ROOT / "docs/python.md").read_text(encoding="utf-8"))
+    assert set(supersol.__all__) - set(listed) == set()

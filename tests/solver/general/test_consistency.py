@@ -1,4 +1,4 @@
-"""What docs/models.md says of propagation."""
+"""What docs/model-engines.md says of propagation."""
 
 import random
 from itertools import product
