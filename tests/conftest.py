@@ -1,10 +1,11 @@
+import compileall
 from collections import Counter
 from functools import partial
 
 import pytest
 
 from supersol.compiled.building import prepare
-from tests.support.command import run_command
+from tests.support.command import ROOT, run_command
 
 
 @pytest.fixture
@@ -15,7 +16,9 @@ def command(tmp_path):
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes():
-    """Otherwise each test worker would compile the same kernels."""
+    """Otherwise each test worker would compile the same kernels. And where Python is told to write
+    no bytecode, each command that a test runs would compile the package's source."""
+    compileall.compile_dir(ROOT / "supersol", quiet=2)
     prepare("supersol")
 
 

@@ -27,8 +27,8 @@ from supersol.scheduling.network import NEVER
 
 THRIFT = 4
 """In choosing an option, a tick of its length counts as this many ticks of waiting."""
-MOST_LOOKS = 100
-"""In dispatching, at so many tasks before one is placed."""
+FEWEST_LOOKS, ALL_LOOKS = 10, 300_000
+"""Dispatching looks at a limited number of tasks before it places one, so that it is soon done."""
 PATIENCE = 20
 """A task waits at most so many of its own lengths for room to be late before a down time."""
 
@@ -315,7 +315,7 @@ def dispatch(annealer: Annealer, state: Insertion) -> None:
             enqueue(heap, _offer(arrays, state, task, grain))
     while len(heap):
         task = dequeue(heap) % count
-        if looks < MOST_LOOKS:
+        if looks < max(FEWEST_LOOKS, ALL_LOOKS // count):
             key = _offer(arrays, state, task, grain)
             if len(heap) and key > heap[0]:
                 enqueue(heap, key)
