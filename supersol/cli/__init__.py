@@ -17,7 +17,7 @@ from supersol.errors import InputError, InputWarning, InvalidPlan
 
 COMMANDS = {
     "generate": "Write random job shops.",
-    "solve": "Find a super solution of a job shop or an XCSP3 model.",
+    "solve": "Find a super solution of a job shop or a model.",
     "verify": "Check a saved plan from the definition.",
     "frontier": "Trade the objective against repairable breaks.",
     "audit": "Tell how robust an existing schedule is.",

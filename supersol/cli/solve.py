@@ -46,7 +46,7 @@ PRICE_OPERATIONS = 300
 @effort_options
 @output_options
 def command(file: str, as_json: bool, output: str | None, gantt: str | None, **flags: Any) -> int:
-    """Find a super solution of the job shop or XCSP3 model in FILE.
+    """Find a super solution of the job shop or model in FILE.
 
     A LIST has commas between names, as the file spells them. Exits with 0 for an answer, 1 if there
     is none, 2 for bad input, 3 if a limit came first, 130 after Ctrl-C and 143 after SIGTERM.

@@ -9,7 +9,6 @@ from supersol.csp.model import Model
 from supersol.csp.plan import ModelPlan
 from supersol.csp.result import Result
 from supersol.errors import InputError
-from supersol.experiments import simulated
 from supersol.experiments.code import Code
 from supersol.experiments.rules import Problem, case_for, rules_in
 from supersol.jobshop.encoder import Encoding, encode
@@ -83,6 +82,8 @@ def run(problem: Problem, keywords: dict[str, Any]) -> Record:
     method = options.pop("method", "solve")
     if method == "simulate":
         assert isinstance(problem, JobShop)
+        from supersol.experiments import simulated  # It brings in Numba.
+
         return simulated.run(problem, options)
     if isinstance(method, Code):
         from supersol.experiments.own_methods import own_method

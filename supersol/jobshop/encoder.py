@@ -196,7 +196,7 @@ def _ways(
 
 def _times(shop: JobShop, settings: Settings, ways: list[list[_Way]]) -> set[Time]:
     times = {shop.now, 0 if isinstance(settings.delay, Share) else settings.delay}
-    _, durations, delays = zip(*chain.from_iterable(ways), strict=True)
+    _, durations, delays = zip((0, 0, 0), *chain.from_iterable(ways), strict=True)
     for job in shop.jobs:
         times.update((job.release, job.due or 0))
     for op in shop.operations:

@@ -33,7 +33,7 @@ def frontier(**point):
         (frontier(), 0, "a frontier of 1 plan"),
         (frontier(horizon=4), 1, "horizon is 4, but its plan has 5"),
         (PLAN["instance"], 2, "plan.json: not a plan"),
-        (PLAN | {"version": 3}, 2, "version 3"),
+        (PLAN | {"version": 4}, 2, "version 4"),
         ('{"starts": ', 2, "plan.json: line 1"),
         (None, 2, "plan.json"),
     ],

@@ -316,7 +316,7 @@ def test_rests_changeovers_waits_and_people(opened):
     assert "11:00\tChange over from red to white" in lists["Press"] and "at Press" in lists["Ann"]
     assert "then wait 2 h" in lists["Press"]
     page.click("#tab-orders")
-    assert page.rows("#orders tbody tr")[0][2] == "Tue 12 Jan 16:00✗ missed"
+    assert page.rows("#orders tbody tr")[0][2] == "Tue 12 Jan 16:00✗ broken"
     assert "Late even alone in the shop" in page.text("#orders td.status")
 
 

@@ -13,7 +13,7 @@ function showChanges(goToJob, goToOperation) {
   const byStart = [...operations].sort((one, other) => one.start - other.start);
   const sections = [
     [
-      "Committed dates that are missed",
+      "Committed dates that are broken",
       ["Job", "Was", "Now", "Change"],
       slipped("oldCommitted").map((each) => [job(each), at(each.oldCommitted), at(each.promise), shift(each.oldCommitted, each.promise)]),
     ],

@@ -26,7 +26,7 @@ function orderColumns(goTo) {
     },
     date("Committed", "committed", (job) => [
       formerly(job.oldCommitted, "alarm"),
-      !job.done && job.promise > job.committed && alarm(job.end > job.committed ? "✗ missed" : "! at risk"),
+      !job.done && job.promise > job.committed && alarm(job.end > job.committed ? "✗ broken" : "! at risk"),
     ]),
     date("Due", "due"),
     hasDueDates && { title: "Status", className: "status", key: (job) => job.margin, content: statusOf },

@@ -94,7 +94,10 @@ class Turns:
 def search(query: NetworkQuery, budget: Budget, workers: int) -> Result[Schedule]:
     if len(query.network) <= TINY and (proved := proved_at_once(query, budget)):
         return proved
-    allowed, board, workers = not budget.exhausted, Board(query, budget), min(workers, MAX_WORKERS)
+    # On a large shop, working out the bounds can take all of a short time limit.
+    unused = budget.nodes == 0 and 0 not in (budget.whole_limit, budget.node_limit)
+    allowed = not budget.exhausted or (unused and not budget.interrupted)
+    board, workers = Board(query, budget), min(workers, MAX_WORKERS)
     try:
         Turns(board, slots_for(board, workers), budget).run(workers)
         if allowed and board.best is None and not board.finished:
