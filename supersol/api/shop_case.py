@@ -25,6 +25,8 @@ AUDIT_SHARE = 0.4
 """The most of the time left that settling one schedule's breaks may take."""
 AUDITS_KEPT_BACK = 8
 """Auditing and verifying the last schedule takes about so many times the first audit."""
+CAPACITY_COST = 3
+"""With real capacity, listing and verifying the repairs takes so many times as long."""
 
 
 class ShopCase:
@@ -56,7 +58,8 @@ class ShopCase:
 
     @property
     def size(self) -> tuple[int, int, int]:
-        return len(self.network) + 1, self.network.break_count, self.network.b
+        network, slower = self.network, CAPACITY_COST if self.encoding.shop.capacity_rules else 1
+        return slower * len(network) + 1, slower * network.break_count, network.b
 
     def solver(
         self, engine: str, workers: int, budget: Budget, seed: int, whole_frontier: bool

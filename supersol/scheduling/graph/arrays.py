@@ -166,6 +166,7 @@ def start_order(network: Network, schedule: Schedule) -> list[int]:
     lengths = [option.length for option in network.chosen(schedule.choices)]
     waiting = np.ones(len(network), dtype=bool)
     waiting[list(network.started)] = False
+    starts = np.where(waiting, schedule.starts, network.release)
     ranks = np.argsort(np.array(network.topological_order))
-    order: list[int] = np.lexsort(np.array([ranks, lengths, schedule.starts, waiting])).tolist()
+    order: list[int] = np.lexsort(np.array([ranks, lengths, starts, waiting])).tolist()
     return order

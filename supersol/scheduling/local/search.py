@@ -96,7 +96,8 @@ def modules(network: Network, horizon_given: bool = False) -> list[str]:
         names = ["tabu"]
     else:
         names = ["annealing", *["tabu.graph", "tabu.steps"] * suits_tabu(network.plain())]
-    return [f"{__package__}.{name}" for name in names]
+    of_started = ["supersol.scheduling.graph.repairs"] * bool(network.started)
+    return [f"{__package__}.{name}" for name in names] + of_started
 
 
 def _without_due_dates(network: Network) -> Network:

@@ -149,3 +149,15 @@ def test_a_late_task_may_go_behind_a_down_time():
     nights = tuple((24 * day + 8, 24 * day + 24) for day in range(365))
     search = LocalSearch(one_machine([7], delay=2, down=[nights]), 0)
     assert (search.schedule().starts, search.horizon) == ([0], 31)
+
+
+def test_running_tasks_on_an_unlimited_machine_are_not_in_each_others_way():
+    rules = {"overrun": True, "keep_order": True, "unlimited": frozenset([0])}
+    network = one_machine([5, 5], delay=3, release=[0, 1], started=frozenset([0, 1]), **rules)
+    search = LocalSearch(network, 0)
+    assert (search.unrepairable, search.horizon) == (0, 9)
+
+
+def test_a_started_task_of_no_length_does_not_hide_one_that_is_running():
+    network = one_machine([6, 0, 4], release=[0, 0, 4], started=frozenset([0, 1]))
+    assert LocalSearch(network, 0).schedule().starts == [0, 0, 6]

@@ -24,7 +24,7 @@ LONGEST = 5
 """Times the cube of the tasks. Beyond it, starting afresh gains more than cooling slowly."""
 GROWTH = 10
 LEVELS = 40
-JOB_SHARE = 0.35
+JOB_SHARE = 0.45
 """Of a cooling."""
 LEAST_TRIES = 3
 """The order of jobs is not annealed unless each job can be moved so many times."""
@@ -33,13 +33,13 @@ FAR_BEHIND = 1.5
 TIME_TO_MEND = 150
 """With this much effort for each pair of tasks, a cooling does best from jobs that are packed too
 tightly. With less, it does best from cautious ones."""
-JOB_HEAT = 1.5, 0.25
-TASK_HEAT = 0.8, 0.07
+JOB_HEAT = 2.0, 0.3
+TASK_HEAT = 1.2, 0.09
 HORIZON_HEAT = 3.0, 0.05
 CRITICAL_HEAT = 0.65, 0.12
 WAIVING_HEAT = 0.3, 0.04
 """First and last temperatures, in lengths of a usual task."""
-HOPE, WAIVED = 3, 0.5
+HOPE, WAIVED = 5, 0.5
 """`Trial.hope`, and the price of a waived break, in those lengths too."""
 DRAWS, HORIZON_DRAWS = 3, 12
 """Few tasks decide the horizon, so moves for it are aimed more closely."""
@@ -323,17 +323,17 @@ class _Cooling:
 
 def _unrepairable_tasks(network: Network) -> set[int]:
     """The started tasks whose delay runs into a down time or another started task."""
-    release, found = network.release, set()
-    started = sorted(network.started, key=lambda t: (release[t], network.options[t][0].length))
-    next_start: dict[int, int] = {}
-    for task in reversed(started):
-        machine, length, delay, *_ = network.options[task][0]
-        walls = [since for since, until in network.down[machine] if until > release[task]]
-        walls += [release[after] for after in network.successors[task] if after in network.started]
-        if delay and release[task] + length + delay > min([next_start.get(machine, NEVER), *walls]):
-            found.add(task)
-        next_start[machine] = release[task]
-    return found
+    tasks = sorted(network.started)
+    if not any(network.options[task][0].delay for task in tasks):
+        return set()
+    from supersol.scheduling.graph.repairs import KeptSequences
+
+    past = network.part(tasks)
+    held = [tuple(need[0] for need in option.needs) for (option,) in past.options]
+    sequences = KeptSequences(past, Schedule(past.release, [0] * len(past), 0, held=held))
+    breaks = [{at: past.options[at][0].delay} for at in past.breakable]
+    found = zip(past.breakable, sequences.repairs(breaks, 0), strict=True)
+    return {tasks[at] for at, repair in found if repair is None}
 
 
 def _without_breaks(network: Network, tasks: set[int]) -> Network:
