@@ -100,9 +100,9 @@ class Annealing:
         done, span = min(1.0, max(spent, graph.effort / self._work)), state.trial.span
         per_tardiness = 1 / (span * mean_weight(self._network))
         penalty = _between(PENALTY, done * PENALTY_CYCLES % 1)
-        prices.past_limits = (
-            penalty / span * (MISSED if self._goal.agreed else 1) ** 0.5 + penalty / 10
-        )
+        # Passing a limit must cost more than a date that it wins back, however long the tasks are.
+        per_tick = (MISSED**0.5 if self._goal.agreed else 1) / span
+        prices.past_limits = penalty * (per_tick + 0.1)
         if self._goal.limit:
             state.temperature = _between(HEAT, done)
             prices.tardiness, prices.overdue = 0.1 * per_tardiness, penalty * per_tardiness
