@@ -11,9 +11,9 @@ from supersol.compiled.kernels import kernel
 from supersol.compiled.structs import Vec
 from supersol.scheduling.exact.lemmas import add_lemma
 from supersol.scheduling.exact.literals import gap_guard, say, view_of
-from supersol.scheduling.exact.state import CumulativeResource, Demand, Search, Step
+from supersol.scheduling.exact.state import Search, Step
 from supersol.solver.core.activity import enqueue
-from supersol.solver.core.state import ALWAYS, NONE, Engine
+from supersol.solver.core.state import ALWAYS, NONE, CumulativeResource, Demand, Engine
 from supersol.solver.core.trail import guard_bound, guard_holds, imply, push_literal
 
 UNCHANGED, PUSHED, FAILED = range(3)
@@ -24,7 +24,7 @@ def post_cumulatives(search: Search) -> None:
     """Conflicts in a pool are about bounds, not orders, so the search branches on starts too."""
     numbers, at = search.cumulative_list, 0
     while at < len(numbers):
-        resource, end = search.cumulatives.grow(), at + 3 + 2 * numbers[at + 2]
+        resource, end = search.engine.cumulatives.grow(), at + 3 + 2 * numbers[at + 2]
         resource.capacity, pooled = numbers[at], numbers[at + 1]
         for pair in range(at + 3, end, 2):
             activity, demand = search.layout.activities[numbers[pair]], resource.demands.grow()
@@ -156,7 +156,7 @@ def _time_table(search: Search, resource: CumulativeResource) -> int:
 @kernel
 def propagate_cumulatives(search: Search) -> int:
     outcome = UNCHANGED
-    for resource in search.cumulatives:
+    for resource in search.engine.cumulatives:
         outcome = max(outcome, _time_table(search, resource))
         if outcome == FAILED:
             break
@@ -171,16 +171,16 @@ def cut_overload(search: Search) -> bool:
     must end before another starts.
     """
     worst, time = NONE, 0
-    for at in range(len(search.cumulatives)):
-        _build_profile(search, search.cumulatives[at], True)
+    for at in range(len(search.engine.cumulatives)):
+        _build_profile(search, search.engine.cumulatives[at], True)
         for step in search.profile:
-            if step.height > search.cumulatives[at].capacity and (
+            if step.height > search.engine.cumulatives[at].capacity and (
                 worst == NONE or step.time < time
             ):
                 worst, time = at, step.time
     if worst == NONE:
         return False
-    resource = search.cumulatives[worst]
+    resource = search.engine.cumulatives[worst]
     _find_overloading(search, resource, time, resource.capacity)
     for one in search.overloading:
         early = resource.demands[one]

@@ -33,28 +33,11 @@ class Presence(Struct):
     """The option is no more movable."""
 
 
-class Demand(Struct):
-    """An activity's share of a cumulative resource."""
-
-    view_id: int32
-    taken: int32
-    size: int
-    length: int
-    since: int
-    until: int
-    """The stretch that it is known to cover, as of the last profile. It may be empty."""
-
-
 class Step(Struct):
     """A profile has this height from this time until its next step."""
 
     time: int
     height: int
-
-
-class CumulativeResource(Struct):
-    capacity: int
-    demands: Vec[Demand]
 
 
 class Search(Struct):
@@ -94,7 +77,6 @@ class Search(Struct):
     """What `ranges` says. Each has a decision level of its own."""
     presence: Vec[Presence]
     """For each activity."""
-    cumulatives: Vec[CumulativeResource]
     profile: Vec[Step]
     overloading: Vec[int32]
     guards: HashTable

@@ -13,6 +13,8 @@ from supersol.solver.core.state import (
     DECISION,
     LINEAR,
     Clause,
+    CumulativeResource,
+    Demand,
     Engine,
     Linear,
     Resource,
@@ -101,7 +103,41 @@ def _breaks_anything(engine: Engine, base: int, negation: int) -> bool:
     for resource in engine.resources:
         if _breaks_resource(engine, base, resource, negation):
             return True
+    for cumulative in engine.cumulatives:
+        for at in range(len(cumulative.demands)):
+            if _fits_nowhere(engine, base, cumulative, at):
+                return True
     return _breaks_differences(engine, base, negation, True)
+
+
+@kernel
+def _sure_stretch(engine: Engine, base: int, demand: Demand) -> tuple[int, int]:
+    """From its latest start to its earliest end. It is empty if the task may be absent."""
+    if _low(engine, base, demand.taken) < guard_bound(demand.taken):
+        return NEVER, -NEVER
+    return -_low(engine, base, demand.view_id ^ 1), _low(
+        engine, base, demand.view_id
+    ) + demand.length
+
+
+@kernel
+def _fits_nowhere(engine: Engine, base: int, resource: CumulativeResource, at: int) -> bool:
+    """Whether at each of a task's starts, it meets a time at which others leave it too little."""
+    demands, own = resource.demands, resource.demands[at]
+    latest, end = _sure_stretch(engine, base, own)
+    start, blocked = end - own.length, own.length > 0 and latest < NEVER
+    while blocked and start <= latest:
+        blocked = False
+        for first in range(len(demands)):
+            time = max(start, _sure_stretch(engine, base, demands[first])[0])
+            used, freed = own.size, NEVER
+            for other in range(len(demands) * (time < start + own.length)):
+                since, until = _sure_stretch(engine, base, demands[other])
+                if other != at and since <= time < until:
+                    used, freed = used + demands[other].size, min(freed, until)
+            if used > resource.capacity:
+                start, blocked = freed, True
+    return blocked
 
 
 @kernel

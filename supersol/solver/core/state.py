@@ -115,6 +115,23 @@ class Task(Struct):
     length: int
 
 
+class Demand(Struct):
+    """An activity's share of a cumulative resource."""
+
+    view_id: int32
+    taken: int32
+    size: int
+    length: int
+    since: int
+    until: int
+    """The stretch that it is known to cover, as of the last profile. It may be empty."""
+
+
+class CumulativeResource(Struct):
+    capacity: int
+    demands: Vec[Demand]
+
+
 class Resource(Struct):
     """Tasks that do not overlap, seen forwards or, through the opposite views, backwards."""
 
@@ -205,6 +222,8 @@ class Engine(Struct):
     linears: Vec[Linear]
     linear_queue: Vec[int32]
     resources: Vec[Resource]
+    cumulatives: Vec[CumulativeResource]
+    """The search that posts these propagates them."""
     resource_queue: Vec[int32]
 
     analysis: Analysis
