@@ -2,15 +2,22 @@ version: 1
 title: "Figure 2: the effect of symmetry breaking"
 description: >
   The nodes needed to find and prove an optimum, with and without ordering identical jobs, for plain
-  solutions and for super solutions. Each random shop has three identical jobs.
+  solutions and for super solutions. Each random shop has three identical jobs. supersol's search
+  runs on all five sizes, and the algorithm as the paper prints it on those that it finishes quickly.
 
 instances:
   - generate: {jobs: 3, machines: [2, 3], max_duration: 5, identical_jobs: 3, count: 100, seed: 1}
+    where: &ours {algorithm: supersol}
   - generate: {jobs: 4, machines: [3, 4], max_duration: 5, identical_jobs: 3, count: 100, seed: 1}
+    where: *ours
   - generate: {jobs: 5, machines: 4, max_duration: 5, identical_jobs: 3, count: 100, seed: 1}
+    where: *ours
+  - generate: {jobs: 3, machines: [2, 3], max_duration: 5, identical_jobs: 3, count: 25, seed: 1}
+    where: &printed {algorithm: as printed}
+  - generate: {jobs: 4, machines: 3, max_duration: 5, identical_jobs: 3, count: 10, seed: 1}
+    where: *printed
 
 options:
-  engine: repair-mac
   delay: 2
   break_machines: [0, 1]
   repair_machines: [0, 1]
@@ -24,6 +31,9 @@ grid:
   symmetry:
     with symmetry breaking: {}
     without: {no_symmetry_breaking: true}
+  algorithm:
+    supersol: {engine: repair-mac}
+    as printed: {engine: paper}
 
 baseline: {no_symmetry_breaking: true}
 
@@ -38,7 +48,7 @@ plots:
     title: Search effort with and without symmetry breaking, three identical jobs
     x: [jobs, machines]
     panels: seeking
-    series: symmetry
+    series: [algorithm, symmetry]
     log: y
   - name: figure2-saving
     title: Search effort saved by symmetry breaking
@@ -46,30 +56,43 @@ plots:
     where: &breaking {symmetry: with symmetry breaking}
     x: [jobs, machines]
     series: seeking
+    panels: algorithm
     log: y
 
 tables:
-  - {name: nodes, title: Nodes, rows: [jobs, machines, symmetry], columns: seeking, decimals: 1}
+  - {name: nodes, title: Nodes, rows: [jobs, machines, symmetry], columns: [algorithm, seeking], decimals: 1}
   - name: saving
     title: Nodes without symmetry breaking ÷ nodes with it
     measure: saving
     where: *breaking
     rows: [jobs, machines]
-    columns: seeking
-  - {name: seconds, title: Seconds, measure: seconds, rows: [jobs, machines, symmetry], columns: seeking, decimals: 5}
+    columns: [algorithm, seeking]
+  - {name: seconds, title: Seconds, measure: seconds, rows: [jobs, machines, symmetry], columns: [algorithm, seeking], decimals: 5}
 
 claims:
-  - text: Symmetry breaking cuts the search significantly, taken as by a third or more.
+  - text: With the printed algorithm, symmetry breaking cuts the search significantly, taken as by a third or more.
     measure: saving
-    where: *breaking
+    where: &by_paper {<<: *breaking, algorithm: as printed}
     every_cell: {above: 1.5}
-  - text: It saves more for (1,1)-super solutions than for solutions.
+  - text: With the printed algorithm, it saves more for (1,1)-super solutions than for solutions.
     measure: saving
-    where: *breaking
+    where: *by_paper
     rises: {along: seeking, order: [solutions, "(1,1)-super solutions"]}
-  - text: It saves more for (1,2)-super solutions than for solutions.
+  - text: With the printed algorithm, it saves more for (1,2)-super solutions than for solutions.
     measure: saving
-    where: *breaking
+    where: *by_paper
+    rises: {along: seeking, order: [solutions, "(1,2)-super solutions"]}
+  - text: With supersol's search, symmetry breaking cuts the search significantly, taken as by a third or more.
+    measure: saving
+    where: &by_ours {<<: *breaking, algorithm: supersol}
+    every_cell: {above: 1.5}
+  - text: With supersol's search, it saves more for (1,1)-super solutions than for solutions.
+    measure: saving
+    where: *by_ours
+    rises: {along: seeking, order: [solutions, "(1,1)-super solutions"]}
+  - text: With supersol's search, it saves more for (1,2)-super solutions than for solutions.
+    measure: saving
+    where: *by_ours
     rises: {along: seeking, order: [solutions, "(1,2)-super solutions"]}
   - text: It loses no optimum, as long as repairs ignore the ordering.
     measure: same_horizon
@@ -85,5 +108,10 @@ notes:
     The paper does not give b for this figure, so both 1 and 2 are run. The delay is 2. The two
     machines of the break set and the two of the repair set are both taken as machines 0 and 1.
   - >
-    A node is a choice of this solver, which orders pairs of operations and learns from failures. The
-    paper's solver tries start times one by one, so its counts, and its savings, are not on this scale.
+    The printed algorithm is --engine paper, in plain Python. It tries start times one by one, and
+    takes first the variable with the fewest values for its dead ends. It runs on the first 25 of
+    supersol's 100 shops at the two smallest sizes. At 4 jobs × 3 machines it runs on the first 10,
+    because 25 take several minutes.
+  - >
+    supersol orders pairs of operations and learns from failures, so the nodes of the two algorithms
+    are not on one scale.
