@@ -5,9 +5,8 @@ from itertools import permutations
 from random import Random
 
 from supersol.formats.validation import validated
-from supersol.jobshop.calendar import Calendar
+from supersol.jobshop.calendar import Calendar, Shift
 from supersol.jobshop.instance import Changeover, Job, JobShop, Machine, Operation, Resource
-from supersol.jobshop.shifts import Shift
 
 EARLY, LATE = Shift.parse("Mon-Fri 06:00-14:00"), Shift.parse("Mon-Fri 14:00-22:00")
 START = datetime(2027, 1, 4)

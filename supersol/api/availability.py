@@ -9,12 +9,11 @@ from supersol.errors import InputError
 from supersol.formats.consistency import suggestion
 from supersol.formats.options import read_options, several
 from supersol.formats.values import listed, shown, warn
-from supersol.jobshop.calendar import Calendar
+from supersol.jobshop.calendar import Calendar, Shift
 from supersol.jobshop.changes import with_entry
 from supersol.jobshop.hours import Interval
 from supersol.jobshop.instance import JobShop, Label, Resource
 from supersol.jobshop.past import Unit
-from supersol.jobshop.shifts import Shift
 from supersol.jobshop.units import Time
 
 Stop = str | tuple[Label, Any, Any]

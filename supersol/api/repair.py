@@ -22,12 +22,11 @@ from supersol.compiled.building import prepare
 from supersol.errors import InputError
 from supersol.formats.models import holds_model
 from supersol.jobshop.audit import size_of
-from supersol.jobshop.changes import changed_promises, with_operations
-from supersol.jobshop.commitments import with_first_dates
+from supersol.jobshop.changes import changed_promises, with_first_dates, with_operations
 from supersol.jobshop.encoder import Encoding
+from supersol.jobshop.options import time_of
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position, Settings
-from supersol.jobshop.times import time_of
 from supersol.jobshop.units import Time, to_json
 from supersol.scheduling.network import Schedule
 from supersol.scheduling.repair.choice import Choice, choose_repair

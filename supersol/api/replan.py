@@ -27,11 +27,7 @@ from supersol.csp.keywords import one_of
 from supersol.errors import InputError, Interrupted
 from supersol.formats.values import shown, warn
 from supersol.gc_pause import collector_paused
-from supersol.jobshop.commitments import (
-    date_to_meet,
-    with_first_dates,
-    with_new_dates,
-)
+from supersol.jobshop.changes import date_to_meet, with_first_dates, with_new_dates
 from supersol.jobshop.encoder import encode
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.options import COMMITS

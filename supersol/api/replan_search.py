@@ -9,7 +9,7 @@ from supersol.api.effort import Effort
 from supersol.api.schedules import times_of, valid_repairs
 from supersol.api.updates import Updated
 from supersol.csp.result import Repairs, Result
-from supersol.jobshop.commitments import date_to_meet, has_own_date
+from supersol.jobshop.changes import date_to_meet, has_own_date
 from supersol.jobshop.encoder import check_break_count, encode
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.plan import Plan

@@ -6,8 +6,7 @@ from typing import Any
 from supersol.api.repair import repair
 from supersol.api.updates import Updated
 from supersol.errors import InputError
-from supersol.jobshop.changes import changed_promises
-from supersol.jobshop.commitments import date_to_meet
+from supersol.jobshop.changes import changed_promises, date_to_meet
 from supersol.jobshop.past import Past
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position

@@ -16,10 +16,9 @@ from supersol.formats.schedules import read_schedule
 from supersol.formats.tables.sheet import Frame
 from supersol.gc_pause import collector_paused
 from supersol.jobshop.encoder import Encoding, check_break_count, encode
-from supersol.jobshop.options import settings_for
+from supersol.jobshop.options import settings_for, time_of
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Settings
-from supersol.jobshop.times import time_of
 from supersol.jobshop.units import Time
 from supersol.scheduling.network import Schedule
 from supersol.solver.budget import Budget

@@ -21,15 +21,14 @@ from supersol.formats.consistency import suggestion
 from supersol.formats.recalendar import OtherHours
 from supersol.formats.validation import validated
 from supersol.formats.values import shown, warn
-from supersol.jobshop.changes import with_entry, with_machines_of
-from supersol.jobshop.commitments import committed_to, standing_date
+from supersol.jobshop.changes import committed_to, standing_date, with_entry, with_machines_of
 from supersol.jobshop.dates import date_readings
 from supersol.jobshop.fresh_orders import Differences, take_orders
 from supersol.jobshop.instance import JobShop, Label, Resource
+from supersol.jobshop.options import moment_of
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position
 from supersol.jobshop.situation import Situation
-from supersol.jobshop.times import moment_of
 from supersol.jobshop.units import Time
 
 ROUNDING = Decimal("0.0001")

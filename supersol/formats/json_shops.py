@@ -5,12 +5,11 @@ from functools import partial
 from typing import Any
 
 from supersol.errors import InputError
-from supersol.formats.additions import addition_from_dict
 from supersol.formats.documents import list_of, member, object_of
 from supersol.formats.fajsp import fajsp_shop, is_fajsp
 from supersol.formats.flexible import operation_with
 from supersol.formats.limits import check_limit
-from supersol.formats.native import shop_from_dict
+from supersol.formats.native import addition_from_dict, shop_from_dict
 from supersol.formats.pairs import pairs_document
 from supersol.formats.plans import instance_of_plan, is_plan
 from supersol.formats.unknown_keys import UnknownKeys, refuse_feature

@@ -7,8 +7,8 @@ from supersol.errors import InputError
 from supersol.formats.documents import list_of, object_of
 from supersol.formats.values import name_of, shown, texts_of
 from supersol.jobshop.calendar import Calendar
+from supersol.jobshop.dates import date_of
 from supersol.jobshop.instance import JobShop
-from supersol.jobshop.times import date_of
 
 LABEL_KEYS = ("calendar", "steps", "show", "dates", "reading")
 

@@ -9,10 +9,10 @@ from typing import Any, TypedDict
 from supersol.errors import InputError
 from supersol.formats import COLUMN_ROLES, DATE_STYLES, FORMATS
 from supersol.formats.values import shown
-from supersol.jobshop.calendar import Calendar
+from supersol.jobshop.calendar import Calendar, Shift
+from supersol.jobshop.dates import date_of
 from supersol.jobshop.instance import JobShop, Label
-from supersol.jobshop.shifts import Shift
-from supersol.jobshop.times import date_of, time_of
+from supersol.jobshop.options import time_of
 from supersol.jobshop.units import UNIT_OF_WORD, Time
 
 TAGS = ("show", "family")

@@ -14,7 +14,7 @@ from supersol.formats.consistency import check_in_use, check_labels, check_rules
 from supersol.formats.limits import MAX_NAME_LENGTH, check_limit
 from supersol.formats.recalendar import on_clock
 from supersol.formats.values import machine_of, name_of, shown, texts_of, time_of, whole_of
-from supersol.jobshop.calendar import Calendar
+from supersol.jobshop.calendar import Calendar, Shift
 from supersol.jobshop.hours import Shifts
 from supersol.jobshop.instance import (
     MAX_OPERATIONS,
@@ -28,7 +28,6 @@ from supersol.jobshop.instance import (
     Option,
     Resource,
 )
-from supersol.jobshop.shifts import Shift
 from supersol.jobshop.units import MAX_TICKS, Time
 
 MAX_COUNT = 10_000

@@ -6,6 +6,8 @@ from datetime import date, datetime, timedelta
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
+from supersol.errors import InputError
+
 DATE_ORDERS = ("day-first", "month-first")
 
 _OTHER_MONTHS = (
@@ -65,6 +67,19 @@ def date_readings(text: str) -> dict[str, Moment]:
         return {}
     parsed = {spelling: _parsed(spelling) for spelling in set(spellings.values()) if spelling}
     return {order: moment for order in DATE_ORDERS if (moment := parsed.get(spellings[order]))}
+
+
+def date_of(value: Any, flag: str, order: str | None = None) -> Moment:
+    """`order` is one of DATE_ORDERS, for a date that could be read both ways."""
+    if isinstance(value, date):
+        return moment_from(value)
+    found = date_readings(str(value))
+    if not found:
+        raise InputError(f"{flag} must be a date, such as '2027-01-08 12:00', not {value!r}")
+    if order not in found and len(set(found.values())) > 1:
+        one, other = (moment.at.date() for moment in found.values())
+        raise InputError(f"{flag} {value} could be {one} or {other}; write the year first")
+    return found.get(order or "") or next(iter(found.values()))
 
 
 def _exists(iso: str) -> bool:

@@ -6,12 +6,12 @@ from difflib import SequenceMatcher
 from typing import Any, NamedTuple, TypeVar
 
 from supersol.errors import InputError
+from supersol.jobshop.calendar import Shift
 from supersol.jobshop.changes import with_entry, with_machines_of, with_operations
 from supersol.jobshop.exported_progress import take_progress
 from supersol.jobshop.instance import Job, JobShop, Label, Operation, Resource
 from supersol.jobshop.order_book import OrderBook, StepProgress
 from supersol.jobshop.settings import Position
-from supersol.jobshop.shifts import Shift
 from supersol.jobshop.situation import Situation
 from supersol.jobshop.units import Time, plain
 

@@ -6,8 +6,7 @@ from math import inf
 from typing import Literal, NamedTuple, cast
 
 from supersol.errors import InputError
-from supersol.jobshop.calendar import Calendar
-from supersol.jobshop.shifts import DAY, WEEK, Shift, WorkingTime, joined, second_of
+from supersol.jobshop.calendar import DAY, WEEK, Calendar, Shift, WorkingTime, joined, second_of
 from supersol.jobshop.units import SECONDS, Time, from_seconds, to_time
 
 Interval = tuple[Time, Time]

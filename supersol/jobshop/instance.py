@@ -9,9 +9,8 @@ from operator import attrgetter, contains, itemgetter
 from typing import Any, Literal, NamedTuple, cast
 
 from supersol.jobshop.calendar import NO_CALENDAR, Calendar
-from supersol.jobshop.dates import Moment
+from supersol.jobshop.dates import Moment, date_of
 from supersol.jobshop.hours import Hours, Interval, Rests, Shifts, rests_of
-from supersol.jobshop.times import date_of
 from supersol.jobshop.units import Time, to_json
 
 Label = int | str

@@ -1,18 +1,28 @@
 """Turns the keywords of a solve, as typed or as passed from Python, into checked settings."""
 
+import re
 from collections.abc import Iterable
-from decimal import Decimal
+from datetime import date, timedelta
+from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
 from numbers import Real
 from typing import Any, get_args
 
 from supersol.csp.keywords import one_of, whole_number
 from supersol.errors import InputError
-from supersol.jobshop.calendar import NO_CALENDAR, Calendar
+from supersol.jobshop.calendar import NO_CALENDAR, Calendar, clock_text
+from supersol.jobshop.dates import date_of, date_readings
 from supersol.jobshop.instance import JobShop, Label
 from supersol.jobshop.settings import BreakKind, Commit, Settings, Share, ShopGoal
-from supersol.jobshop.times import moment_of, time_of
-from supersol.jobshop.units import Time
+from supersol.jobshop.units import (
+    MAX_DECIMALS,
+    MAX_TICKS,
+    SECONDS,
+    Time,
+    from_seconds,
+    length_parts,
+    to_time,
+)
 
 Labels = Iterable[Label] | Label | None
 """Labels, or one string of them with commas between, or "none". None and "all" mean all."""
@@ -172,3 +182,61 @@ def _unknown(kind: str, label: str, names: list[str], flag: str) -> InputError:
         else f"the {kind}s are {shown}{', ...' * (len(names) > 12)}"
     )
     return InputError(f"{flag}: there is no {kind} {label!r}; {advice}")
+
+
+def time_of(value: Any, flag: str, calendar: Calendar = NO_CALENDAR) -> Time:
+    """A length of time in the calendar's unit, from a number or text such as `90 min` or `1:30`."""
+    if isinstance(value, timedelta):
+        value = f"{value.total_seconds()} s"
+    parts = length_parts(value) if isinstance(value, str) else None
+    if parts is None:
+        return _number_of(value, flag)
+    if calendar.unit is None:
+        raise InputError(
+            f"{flag} {value} has a unit, but the shop names none; give a plain number, or --unit"
+        )
+    seconds = sum(_number_of(number, flag) * SECONDS[unit] for number, unit in parts)
+    return _number_of(from_seconds(seconds, calendar.unit), flag)
+
+
+def moment_of(value: Any, flag: str, calendar: Calendar, end: bool = False) -> Time:
+    """A point in time: a date-time, or working time since time 0.
+
+    A bare date is the start of that day, or its `end`.
+    """
+    if calendar.start is not None and re.fullmatch(r"\s*\d\d?(:\d\d)+\s*", str(value)):
+        example = f"{calendar.start.date()} {str(value).strip()}"
+        raise InputError(f"{flag} {value} needs its date, as in {example!r}")
+    if not isinstance(value, date) and not (isinstance(value, str) and date_readings(value)):
+        return time_of(value, flag, calendar)
+    if calendar.start is None:
+        raise InputError(
+            f"{flag} {value} is a date, but the shop has no calendar; give a number, or --start"
+        )
+    time = calendar.time_at(date_of(value, flag).on_clock(end))
+    if time < 0:
+        raise InputError(f"{flag} {value} is before the start, {clock_text(calendar.start)}")
+    return time
+
+
+def _number_of(value: Any, flag: str) -> Time:
+    """A number of 0 or more, also from text with a decimal point or comma."""
+    if type(value) is int and 0 <= value < MAX_TICKS:
+        return value
+    text = str(value).strip()
+    whole, comma, fraction = text.partition(",")
+    if comma and len(fraction) == 3 and whole.strip("0"):
+        raise InputError(f"{flag} {text} could be read two ways; write it without the comma")
+    try:
+        number = Decimal(text.replace(",", "."))
+    except InvalidOperation:
+        number = Decimal("NaN")
+    if not number.is_finite():
+        raise InputError(f"{flag} must be a number, not {value!r}")
+    if number < 0:
+        raise InputError(f"{flag} must not be negative, but is {text}")
+    if number >= MAX_TICKS:
+        raise InputError(f"{flag} must be below {MAX_TICKS:.0e}, but is {text}")
+    if round(number, MAX_DECIMALS) != number:
+        raise InputError(f"{flag} {text} has more than {MAX_DECIMALS} decimals")
+    return to_time(number)

@@ -8,12 +8,12 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from supersol.jobshop.calendar import joined
 from supersol.jobshop.changes import with_operations
 from supersol.jobshop.hours import Hours, Interval
 from supersol.jobshop.instance import Fact, JobShop, Label, Operation, Option
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position
-from supersol.jobshop.shifts import joined
 from supersol.jobshop.units import Time, to_time
 from supersol.scheduling.needs import matching
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
+from supersol.jobshop.calendar import joined
 from supersol.jobshop.hours import Interval
 from supersol.jobshop.instance import Label
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position
-from supersol.jobshop.shifts import joined
 from supersol.jobshop.units import SECONDS, Time
 
 MAX_WEEKS = 520

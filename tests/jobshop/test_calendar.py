@@ -6,10 +6,9 @@ import pytest
 
 from supersol.errors import InputError
 from supersol.formats.labels import calendar_from_dict
-from supersol.jobshop.calendar import Calendar
+from supersol.jobshop.calendar import Calendar, Shift
 from supersol.jobshop.dates import date_readings
-from supersol.jobshop.shifts import Shift
-from supersol.jobshop.times import moment_of, time_of
+from supersol.jobshop.options import moment_of, time_of
 
 FRIDAY_NOON = Calendar("h", datetime(2027, 1, 8, 12), ["Mon-Fri 08:00-16:00"])
 

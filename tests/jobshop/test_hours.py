@@ -6,9 +6,8 @@ import pytest
 
 from supersol import Job, JobShop, Machine, Operation, Resource
 from supersol.formats.validation import validated
-from supersol.jobshop.calendar import Calendar
+from supersol.jobshop.calendar import Calendar, Shift
 from supersol.jobshop.hours import NEVER
-from supersol.jobshop.shifts import Shift
 from supersol.scheduling.needs import matching
 
 HOURS = 2000

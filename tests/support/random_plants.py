@@ -6,10 +6,9 @@ from itertools import product
 from random import Random
 
 from supersol.formats.validation import validated
-from supersol.jobshop.calendar import Calendar
+from supersol.jobshop.calendar import Calendar, Shift
 from supersol.jobshop.instance import Job, JobShop, Machine, Operation, Option, Resource
 from supersol.jobshop.settings import Settings, Share
-from supersol.jobshop.shifts import Shift
 from tests.support.schedules import random_schedule
 
 FEATURES = (

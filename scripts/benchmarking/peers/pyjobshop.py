@@ -19,11 +19,11 @@ from scripts.benchmarking.peers.cpsat import NO_LIMITS, Limits
 from scripts.benchmarking.peers.dispatching import dispatch, first_urgencies
 from scripts.benchmarking.peers.plant import NEVER, Plant, Way
 from scripts.benchmarking.peers.spacing import Spacing
+from supersol.jobshop.calendar import joined
 from supersol.jobshop.hours import Hours
 from supersol.jobshop.instance import JobShop, Label
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Settings
-from supersol.jobshop.shifts import joined
 from supersol.jobshop.units import from_ticks
 
 ROOM = 1.5

@@ -7,7 +7,7 @@ from typing import Any
 
 from supersol.formats.page.changes import changes_of
 from supersol.jobshop.calendar import Calendar
-from supersol.jobshop.commitments import has_own_date, with_first_dates
+from supersol.jobshop.changes import has_own_date, with_first_dates
 from supersol.jobshop.dates import Moment
 from supersol.jobshop.explanation import Explainer
 from supersol.jobshop.hours import Interval

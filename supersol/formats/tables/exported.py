@@ -13,10 +13,9 @@ from supersol.formats.tables.sheet import Line
 from supersol.formats.tables.table import Table
 from supersol.formats.values import listed, machine_of, shown, time_of, warn
 from supersol.jobshop.calendar import Calendar
-from supersol.jobshop.dates import Moment
+from supersol.jobshop.dates import Moment, date_of
 from supersol.jobshop.instance import Job, JobShop, Label, Machine, Operation, Option, Resource
 from supersol.jobshop.settings import Settings
-from supersol.jobshop.times import date_of
 from supersol.jobshop.units import Time, to_json
 
 Rows = list[list[Line]]

@@ -20,9 +20,9 @@ from supersol.formats.tables.shifts import ShiftTables, filled_cells, is_ticked
 from supersol.formats.tables.side_tables import Side, Sides, is_rule
 from supersol.formats.tables.table import Table, likeness, spelt
 from supersol.formats.values import is_nothing, listed, shown, warn
-from supersol.jobshop.dates import date_readings
+from supersol.jobshop.dates import date_of, date_readings
 from supersol.jobshop.instance import Job, JobShop, Label, Machine, Resource
-from supersol.jobshop.times import date_of, time_of
+from supersol.jobshop.options import time_of
 from supersol.jobshop.units import Time
 
 Fields = dict[Label, dict[str, Any]]

@@ -13,9 +13,9 @@ from supersol.formats.tables.numbers import readings
 from supersol.formats.tables.sheet import Cell, Line, Sheet
 from supersol.formats.tables.table import Table, unmerged
 from supersol.formats.values import is_nothing, listed, shown, warn
+from supersol.jobshop.calendar import Shift
 from supersol.jobshop.dates import Moment
 from supersol.jobshop.hours import Shifts
-from supersol.jobshop.shifts import Shift
 
 Span = tuple[int, int]
 """A beginning and an end, in minutes after midnight."""

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from supersol.errors import InputError
-from supersol.formats.additions import validated_beside
+from supersol.formats.native import validated_beside
 from supersol.formats.options import TAGS, ReadOptions
 from supersol.formats.tables.book import Routing
 from supersol.formats.tables.by_cells import (
