@@ -21,8 +21,7 @@ from supersol.formats import READING_KEYWORDS
 from supersol.formats.models import holds_model
 from supersol.gc_pause import collector_paused
 from supersol.jobshop.audit import findings
-from supersol.scheduling.repair.survey import survey
-from supersol.scheduling.repair.verdicts import decide, repairs_keeping, within_b
+from supersol.scheduling.repair.verdicts import decide, repairs_keeping, survey, within_b
 
 DECIDING_SHARE, SIZING_SHARE = 0.4, 0.3
 """Of the time that is left at each stage. The verifier gets the rest."""

@@ -15,7 +15,7 @@ from supersol.scheduling.temporal import HONOURED, size_of
 ENGINES = ("auto", "repair-mac", "paper")
 
 # The modules whose kernels each kind of work calls. A command compiles all it needs in one pause.
-EXACT_KERNELS = ("supersol.scheduling.exact", "supersol.scheduling.repair.smallest")
+EXACT_KERNELS = ("supersol.scheduling.exact", "supersol.scheduling.repair.depth_first")
 REPAIR_KERNELS = ("supersol.scheduling.repair", "supersol.scheduling.graph.repairs")
 REPLAN_KERNELS = (
     *REPAIR_KERNELS,
@@ -33,7 +33,7 @@ def solving_kernels(engine: str, network: Network, audits: bool = False) -> list
     """With `audits`, also those that settle unrepairable breaks."""
     kernels = [*REPAIR_KERNELS * audits, *EXACT_KERNELS * (engine != "paper")]
     if engine == "auto" and (size_of(network) > TINY or not network.features <= HONOURED):
-        from supersol.scheduling.portfolio.shares import heuristic_kernels
+        from supersol.scheduling.portfolio.search import heuristic_kernels
 
         kernels += heuristic_kernels(network, audits)
     return kernels

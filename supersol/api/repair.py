@@ -29,8 +29,7 @@ from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position, Settings
 from supersol.jobshop.units import Time, to_json
 from supersol.scheduling.network import Schedule
-from supersol.scheduling.repair.choice import Choice, choose_repair
-from supersol.scheduling.repair.fewest import Delays, Moves, Promises
+from supersol.scheduling.repair.fewest import Choice, Delays, Moves, Promises, choose_repair
 from supersol.scheduling.repair.verdicts import repairs_preferring
 from supersol.solver.budget import Budget
 

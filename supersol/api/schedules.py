@@ -24,7 +24,7 @@ from supersol.scheduling.network import Schedule
 from supersol.solver.budget import Budget
 from supersol.verify.jobshop import check_schedule
 from supersol.verify.jobshop.plan import repairs_of, schedule_in
-from supersol.verify.jobshop.rules import Rules
+from supersol.verify.jobshop.repairs import Rules
 from supersol.verify.jobshop.shop import Shop
 
 Source = Plan | str | os.PathLike[str] | Frame

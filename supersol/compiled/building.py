@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from supersol.compiled import clock, notices
 
 if TYPE_CHECKING:
-    from supersol.compiled.entries import Entry
+    from supersol.compiled.kernels import Entry
 
 _ROOT = Path(__file__).parent.parent.parent
 
@@ -16,7 +16,7 @@ _ROOT = Path(__file__).parent.parent.parent
 @cache
 def prepare(*names: str, workers: int | None = None) -> None:
     """Compile and load the entries of these modules, or packages. Call it before a search."""
-    from supersol.compiled.entries import require_jit
+    from supersol.compiled.kernels import require_jit
 
     require_jit()
     entries = entries_in(*names)
@@ -42,7 +42,7 @@ def compile_everything(workers: int | None = None) -> bool:
 
 
 def entries_in(*names: str) -> list["Entry"]:
-    from supersol.compiled.entries import Entry
+    from supersol.compiled.kernels import Entry
 
     modules = [importlib.import_module(module) for name in names for module in _modules(name)]
     values = [value for module in modules for value in vars(module).values()]

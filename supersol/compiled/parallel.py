@@ -19,10 +19,8 @@ from typing import IO, Any, cast
 from numba.core.compiler_lock import global_compiler_lock
 
 from supersol.compiled import notices
-from supersol.compiled.cache import CacheFile
-from supersol.compiled.digest import callees_of, reached_from
-from supersol.compiled.entries import Entry, annotated_types
-from supersol.compiled.units import unit_of
+from supersol.compiled.cache import CacheFile, callees_of, reached_from
+from supersol.compiled.kernels import Entry, annotated_types, unit_of
 from supersol.processors import usable_cores
 
 MAX_WORKERS = 8

@@ -31,7 +31,6 @@ SCALARS: dict[Any, Any] = {
 }
 
 _SEQUENCES = (list, tuple)
-_COMPOUND = (ctypes.Structure, tuple)
 _TYPECODES = dict(zip(SCALARS.values(), "qidB", strict=True))
 
 _copy = ctypes.PYFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)(
@@ -53,6 +52,20 @@ class _Layout(type(ctypes.Structure)):  # type: ignore[misc]
         super().__init__(*args)
         if hints := cls.__annotations__:
             cls._fields_ = [(name, SCALARS.get(hint, hint)) for name, hint in hints.items()]
+            for name, kind in cls._fields_:
+                if _map_of(kind).vectors:
+                    setattr(cls, name, _OwnedField(name, getattr(cls, name)))
+
+
+class _OwnedField(property):
+    """A field that holds vectors, which can be read but not assigned."""
+
+    def __init__(self, name: str, field: Any) -> None:
+        def refuse(*_: Any) -> None:
+            raise TypeError(f"{name} holds vectors, so it cannot be assigned")
+
+        super().__init__(field.__get__, refuse)
+        self.offset = field.offset
 
 
 if TYPE_CHECKING:
@@ -67,12 +80,6 @@ else:
 
         Fields start at zero. A nested struct or vector is held in place, and read as a pointer.
         """
-
-        def __setattr__(self, name, value):
-            whole = isinstance(value, _COMPOUND)
-            if whole and _map_of(type(getattr(self, name))).vectors:
-                raise TypeError(f"{name} holds vectors, so it cannot be assigned")
-            super().__setattr__(name, value)
 
         def __del__(self, exiting=sys.is_finalizing):
             if self._b_needsfree_ and not exiting():

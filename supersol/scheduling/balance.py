@@ -7,12 +7,10 @@ to its latest end in any repair. No time changes, and so every repair still work
 from collections import deque
 
 from supersol.csp.result import Repairs
-from supersol.scheduling.network import NEVER, Network, Schedule
+from supersol.scheduling.network import BASE_FEATURES, NEVER, Network, Schedule
 
-HONOURED = {
-    *("flexible", "release", "down", "overrun", "keep_order", "due", "started"),
-    *("wait", "unlimited", "needs", "off", "cycle", "family", "changeovers", "first_family"),
-}
+HONOURED = BASE_FEATURES | {"wait", "unlimited", "needs"}
+HONOURED |= {"off", "cycle", "family", "changeovers", "first_family"}
 
 
 def evenly_loaded(network: Network, schedule: Schedule, repairs: Repairs) -> Schedule:

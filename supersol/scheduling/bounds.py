@@ -11,14 +11,12 @@ from itertools import accumulate, count, islice, pairwise
 from operator import add
 from typing import NamedTuple, TypeVar
 
-from supersol.scheduling.network import Network, Option
+from supersol.scheduling.network import BASE_FEATURES, Network, Option
 
 T = TypeVar("T")
 
-HONOURED = {
-    *("flexible", "release", "down", "overrun", "keep_order", "due", "started"),
-    *("wait", "unlimited", "needs", "off", "cycle", "family", "changeovers", "first_family"),
-}
+HONOURED = BASE_FEATURES | {"wait", "unlimited", "needs"}
+HONOURED |= {"off", "cycle", "family", "changeovers", "first_family"}
 """With any other feature, the lower bounds are 0 and there is no upper bound."""
 
 MAX_TARDINESS = 1 << 61

@@ -40,6 +40,11 @@ NEVER = 1 << 61
 NEW = -1
 """In replanning, the old start of a task that the old plan did not have."""
 
+BASE_FEATURES = frozenset(
+    {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
+)
+"""Those of a shop without real capacity. Many declarations build on it, so never add to it."""
+
 
 class Option(NamedTuple):
     """One way to do a task."""

@@ -7,12 +7,10 @@ from dataclasses import replace
 from itertools import repeat
 
 from supersol.scheduling.bounds import remembered, windows
-from supersol.scheduling.network import NEVER, Network, Schedule
+from supersol.scheduling.network import BASE_FEATURES, NEVER, Network, Schedule
 
-HONOURED = {
-    *("flexible", "release", "down", "overrun", "keep_order", "due", "started"),
-    *("wait", "unlimited", "needs", "off", "cycle", "family", "changeovers", "first_family"),
-}
+HONOURED = BASE_FEATURES | {"wait", "unlimited", "needs"}
+HONOURED |= {"off", "cycle", "family", "changeovers", "first_family"}
 """With any other feature, nothing is dropped."""
 _RESTS = {"off", "cycle"}
 _CHANGEOVERS = {"family", "changeovers", "first_family"}

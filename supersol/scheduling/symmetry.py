@@ -10,12 +10,10 @@ from itertools import chain, pairwise
 from typing import Any
 
 from supersol.csp.constraints import Precedence
-from supersol.scheduling.network import Network, Schedule
+from supersol.scheduling.network import BASE_FEATURES, Network, Schedule
 
-HONOURED = {
-    *("flexible", "release", "down", "overrun", "keep_order", "due", "started"),
-    *("wait", "unlimited", "needs", "off", "cycle", "family", "changeovers", "first_family"),
-}
+HONOURED = BASE_FEATURES | {"wait", "unlimited", "needs"}
+HONOURED |= {"off", "cycle", "family", "changeovers", "first_family"}
 """With any other feature, no two jobs or resources count as alike."""
 BY_RESOURCE = ("down", "off", "changeovers", "first_family")
 SHARED = {*BY_RESOURCE, "a", "b", "overrun", "keep_order", "unlimited", "cycle"}

@@ -11,13 +11,10 @@ from typing import NamedTuple
 
 from supersol.csp.restrictions import Break
 from supersol.scheduling.crews import crews, pooled_units, with_units
-from supersol.scheduling.network import Network, Schedule
+from supersol.scheduling.network import BASE_FEATURES, Network, Schedule
 from supersol.solver.core.state import NONE
 
-HONOURED = {
-    *("flexible", "release", "down", "overrun", "keep_order", "due", "started"),
-    *("wait", "unlimited", "needs"),
-}
+HONOURED = BASE_FEATURES | {"wait", "unlimited", "needs"}
 """By the exact search, the neighbourhood search and the depth-first repair. A pause or a changeover
 is no fixed gap between two starts, so their lemmas would be false."""
 

@@ -10,7 +10,7 @@ import supersol
 from supersol import InputError, InputWarning, Job, JobShop, Operation, Plan
 from supersol.jobshop.plan import Repair
 from supersol.jobshop.settings import Settings
-from supersol.scheduling.repair import choice, survey, verdicts
+from supersol.scheduling.repair import verdicts
 from tests.support.random_shops import random_settings, random_shop, shop_of
 from tests.support.schedules import all_repairs, random_schedule
 from tests.support.shop_enumeration import Enumeration
@@ -102,8 +102,8 @@ def test_bounds_stay_true_when_the_effort_runs_out(monkeypatch):
     plan = random_schedule(random.Random(3), shop, Settings(delay=40), idle=[0])
     plan = replace(plan, horizon=plan.makespan + 60)
     exact = supersol.audit(plan).stats["fewest_moves"]
-    monkeypatch.setattr(survey, "EFFORT", 10_000)
-    monkeypatch.setattr(choice, "EFFORT", 3_000)
+    monkeypatch.setattr(verdicts, "SURVEY_EFFORT", 10_000)
+    monkeypatch.setattr("supersol.scheduling.repair.fewest.CHOICE_EFFORT", 3_000)
     rough = supersol.audit(plan).stats["fewest_moves"]
     assert all(need["proved"] for need in exact) and not all(need["proved"] for need in rough)
     for truth, bounds in zip(exact, rough, strict=True):

@@ -8,7 +8,7 @@ import pytest
 
 import supersol
 from supersol.compiled import building
-from supersol.compiled.entries import Entry
+from supersol.compiled.kernels import Entry
 from tests.support.command import ROOT
 
 BRIEF = "--node-limit 3000 --workers 1"

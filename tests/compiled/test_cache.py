@@ -9,7 +9,7 @@ from graphlib import TopologicalSorter
 import pytest
 
 from supersol.compiled.building import entries_in
-from supersol.compiled.digest import reached_from
+from supersol.compiled.cache import reached_from
 from supersol.compiled.parallel import calls_of
 from tests.support.command import ROOT
 
@@ -104,9 +104,9 @@ def test_a_full_disk_only_warns(run, tmp_path):
 def test_other_processes_compile_all_that_was_prepared(run):
     out, err = run(
         """
-from supersol.compiled import building, entries, parallel, units
+from supersol.compiled import building, kernels, parallel
 parallel.BYTECODE_PER_WORKER = 1
-entries.compile_entry = units.compile_unit = None
+kernels.compile_entry = kernels.compile_unit = None
 building.prepare("front", workers=2)
 """
         + CALL

@@ -2,8 +2,7 @@ import pytest
 
 from supersol.scheduling.exact import repair_mac
 from supersol.scheduling.lns import search as lns
-from supersol.scheduling.lns import subproblem
-from supersol.scheduling.portfolio import shares
+from supersol.scheduling.portfolio import search as portfolio
 
 
 @pytest.fixture(params=["calm", "restless"])
@@ -17,8 +16,7 @@ def regime(request, monkeypatch):
 
 @pytest.fixture
 def as_if_large(monkeypatch):
-    monkeypatch.setattr(shares, "TINY", 0)
-    monkeypatch.setattr("supersol.scheduling.portfolio.search.TINY", 0)
-    monkeypatch.setattr(shares, "PROVABLE", 0)
+    monkeypatch.setattr(portfolio, "TINY", 0)
+    monkeypatch.setattr(portfolio, "PROVABLE", 0)
     monkeypatch.setattr(lns, "FIRST_SIZE", 4)
-    monkeypatch.setattr(subproblem, "MAX_DEPTH", 1)
+    monkeypatch.setattr(lns, "MAX_DEPTH", 1)

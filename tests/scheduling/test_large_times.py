@@ -9,7 +9,7 @@ from scripts.benchmarking.peers import textbook
 from supersol.jobshop.settings import Share
 from supersol.jobshop.units import MAX_TICKS
 from supersol.scheduling.bounds import serial_horizon
-from supersol.scheduling.portfolio import shares
+from supersol.scheduling.portfolio import search as portfolio
 from tests.support.networks import network_of
 from tests.support.random_plants import random_plant
 
@@ -67,8 +67,8 @@ def test_times_of_mixed_sizes_agree_with_the_textbook_model(digits, monkeypatch)
         truth = cost_of(textbook.solve(shop, settings))
         assert cost_of(solve(shop, settings, engine="repair-mac")) == truth, seed
         with monkeypatch.context() as heuristics_lead:
-            heuristics_lead.setattr(shares, "TINY", 0)
-            heuristics_lead.setattr(shares, "PROVABLE", 0)
+            heuristics_lead.setattr(portfolio, "TINY", 0)
+            heuristics_lead.setattr(portfolio, "PROVABLE", 0)
             plan = solve(shop, settings, node_limit=500)
         if plan.status in ("optimal", "infeasible"):
             assert cost_of(plan) == truth, seed

@@ -8,8 +8,7 @@ import pytest
 import supersol
 from supersol.jobshop.settings import Settings
 from supersol.scheduling.lns import search as lns
-from supersol.scheduling.portfolio.board import Board
-from supersol.scheduling.portfolio.members import Local
+from supersol.scheduling.portfolio.members import Board, Local
 from supersol.solver.budget import Budget
 from tests.support.networks import query_of
 from tests.support.random_plants import random_plant

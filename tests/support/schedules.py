@@ -7,7 +7,7 @@ import numpy as np
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Settings
 from supersol.verify.jobshop.plan import repairs_of, schedule_in, search_of
-from supersol.verify.jobshop.rules import Rules
+from supersol.verify.jobshop.repairs import Rules
 from supersol.verify.jobshop.shop import Shop
 from tests.support.shop_definition import Definition
 

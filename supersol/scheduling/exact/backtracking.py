@@ -5,7 +5,7 @@ schedule: an open choice, an overlap, an overloaded crew or an unrepairable brea
 branch on, and otherwise that schedule is a super solution.
 """
 
-from supersol.compiled.kernels import kernel
+from supersol.compiled.kernels import entry, kernel
 from supersol.scheduling.exact.choices import read_choices
 from supersol.scheduling.exact.cumulative import (
     PUSHED,
@@ -25,9 +25,8 @@ from supersol.scheduling.exact.literals import order_guard, say, view_of
 from supersol.scheduling.exact.state import Search
 from supersol.scheduling.layout import break_count, sequence_activities
 from supersol.scheduling.network import NEVER
-from supersol.solver.core.branching import branch_on, most_active, restart_if_due
 from supersol.solver.core.learning import learn
-from supersol.solver.core.propagation import propagate
+from supersol.solver.core.solving import branch_on, most_active, propagate, restart_if_due
 from supersol.solver.core.state import NONE, PAUSED, REFUTED, SOLVED, Engine, Literal
 from supersol.solver.core.trail import backtrack, decide, imply, is_false, push_literal
 
@@ -133,7 +132,7 @@ def _stands_out(engine: Engine, variable: int) -> bool:
     return variable != NONE and engine.variables[variable].activity > STANDING_OUT * engine.bump
 
 
-@kernel
+@entry
 def assume_ranges(search: Search) -> None:
     """Look only within `search.ranges`, until the next call. What is learned holds everywhere."""
     layout, ranges, assumptions = search.layout, search.ranges, search.assumptions

@@ -12,9 +12,8 @@ from supersol.compiled.structs import Vec
 from supersol.scheduling.exact.lemmas import add_lemma
 from supersol.scheduling.exact.literals import gap_guard, say, view_of
 from supersol.scheduling.exact.state import Search, Step
-from supersol.solver.core.activity import enqueue
 from supersol.solver.core.state import ALWAYS, NONE, CumulativeResource, Demand, Engine
-from supersol.solver.core.trail import guard_bound, guard_holds, imply, push_literal
+from supersol.solver.core.trail import enqueue, guard_bound, guard_holds, imply, push_literal
 
 UNCHANGED, PUSHED, FAILED = range(3)
 

@@ -1,6 +1,6 @@
 """The best super solution so far: what a schedule costs, keeping it, and searching near it."""
 
-from supersol.compiled.kernels import kernel
+from supersol.compiled.kernels import entry, kernel
 from supersol.scheduling.exact.choices import aim_at_choices
 from supersol.scheduling.exact.literals import aim, view_of
 from supersol.scheduling.exact.state import (
@@ -139,10 +139,11 @@ def keep(search: Search) -> bool:
     return True
 
 
-@kernel
+@entry
 def adopt(search: Search) -> bool:
     """Take up a solution of the problem that Python has put in the layout."""
     layout, engine = search.layout, search.engine
+    search.cut.size = 0
     offered = layout.value[search.horizon] if search.horizon != NONE else 0
     start_tally(search)
     if search.goal == HORIZON:

@@ -3,20 +3,30 @@
 - order: the schedule has both these activities, this one before that one.
 - jump: it does, yet in this break's repair it comes after.
 - gap: this variable is so much later than that one that a chain of pushes stops short of it.
+
+Searches of one query that run side by side exchange nogoods. Each search makes these Booleans in
+its own order, so they travel by their keys in the table of guards. A literal is `WORDS` numbers,
+and a nogood is its size, its glue and its literals.
 """
 
 from supersol.compiled.hash_table import find
-from supersol.compiled.kernels import kernel
+from supersol.compiled.kernels import entry, kernel
 from supersol.compiled.structs import Vec
 from supersol.scheduling.exact.state import Search
-from supersol.solver.core.activity import enqueue
 from supersol.solver.core.clauses import add_clause
 from supersol.solver.core.differences import add_difference, list_arcs
 from supersol.solver.core.state import ALWAYS, Engine, Literal
-from supersol.solver.core.trail import add_variable, guard_bound, push_literal
+from supersol.solver.core.trail import add_variable, enqueue, guard_bound, push_literal
 
 # In the table of guards, a jump's key starts with its break.
 ORDER, GAP = -1, -2
+
+MAX_GLUE, MAX_SIZE = 6, 20
+WORDS = 5
+POSTED = -3
+"""In place of a key: the literal dates from the set-up, so every search numbers it alike."""
+SHARED = 1
+"""The key of a nogood that has been sent or received."""
 
 
 @kernel
@@ -115,22 +125,22 @@ def order_guard(search: Search, early: int, late: int) -> int:
 
 @kernel
 def jump_guard(search: Search, index: int, early: int, late: int) -> int:
-    entry = find(search.guards, index, early, late)
-    if entry.value == 0:
-        entry.value = add_boolean(search.engine)
-        search.engine.variables[entry.value >> 1].disposable = True
-    return entry.value
+    bucket = find(search.guards, index, early, late)
+    if bucket.value == 0:
+        bucket.value = add_boolean(search.engine)
+        search.engine.variables[bucket.value >> 1].disposable = True
+    return bucket.value
 
 
 @kernel
 def gap_guard(search: Search, before: int, after: int, gap: int) -> int:
-    entry = find(search.guards, GAP, before * len(search.low) + after, gap)
-    if entry.value == 0:
-        entry.value = add_boolean(search.engine)
-        search.engine.variables[entry.value >> 1].disposable = True
-        add_difference(search.engine, entry.value, view_of(before), view_of(after), gap)
-        aim(search, entry.value)
-    return entry.value
+    bucket = find(search.guards, GAP, before * len(search.low) + after, gap)
+    if bucket.value == 0:
+        bucket.value = add_boolean(search.engine)
+        search.engine.variables[bucket.value >> 1].disposable = True
+        add_difference(search.engine, bucket.value, view_of(before), view_of(after), gap)
+        aim(search, bucket.value)
+    return bucket.value
 
 
 @kernel
@@ -150,3 +160,63 @@ def add_draft(search: Search, glue: int, key: int) -> None:
         search.engine.draft.push(literal)
     search.draft.size = 0
     add_clause(search.engine, glue, key)
+
+
+@kernel
+def _write_literal(search: Search, view: int, bound: int) -> None:
+    search.shared.push(view)
+    search.shared.push(bound)
+    if view >> 1 < search.posted:
+        for _ in range(3):
+            search.shared.push(POSTED)
+    else:
+        key = search.guards.entries[search.entry_of[view >> 1]]
+        for part in (key.first, key.second, key.third):
+            search.shared.push(part)
+
+
+@kernel
+def _write_nogoods(search: Search) -> None:
+    engine, entries = search.engine, search.guards.entries
+    search.entry_of.resize(len(engine.variables))
+    for at in range(len(entries)):
+        search.entry_of[entries[at].value >> 1] = at
+    search.shared.size = 0
+    for clause in engine.clauses:
+        if clause.key == 0 and clause.glue <= MAX_GLUE and clause.size <= MAX_SIZE:
+            clause.key = SHARED
+            search.shared.push(clause.size)
+            search.shared.push(clause.glue)
+            for at in range(clause.start, clause.start + clause.size):
+                _write_literal(search, engine.literals[at].view_id, engine.literals[at].bound)
+
+
+@kernel
+def _read_view(search: Search, at: int) -> int:
+    shared = search.shared
+    view, kind, first, second = shared[at], shared[at + 2], shared[at + 3], shared[at + 4]
+    if kind == POSTED:
+        return view
+    if kind == ORDER:
+        guard = order_guard(search, first, second)
+    elif kind == GAP:
+        guard = gap_guard(search, first // len(search.low), first % len(search.low), second)
+    else:
+        guard = jump_guard(search, kind, first, second)
+    wake(search.engine, guard >> 1)
+    return guard | (view & 1)
+
+
+@entry
+def exchange_nogoods(search: Search) -> None:
+    """Add the nogoods in `search.shared`, and put this search's new ones there."""
+    shared, at = search.shared, 0
+    search.cut.size = 0
+    while at < len(shared):
+        size, glue = shared[at], shared[at + 1]
+        at += 2
+        for _ in range(size):
+            push_literal(search.draft, _read_view(search, at), shared[at + 1])
+            at += WORDS
+        add_draft(search, glue, SHARED)
+    _write_nogoods(search)

@@ -11,7 +11,7 @@ from supersol.csp.restrictions import Break, Restrictions
 from supersol.csp.result import Repairs, Result
 from supersol.scheduling.bounds import MAX_TIME
 from supersol.scheduling.exact.repair_mac import RepairMac, TemporalQuery
-from supersol.scheduling.repair.smallest import list_repairs
+from supersol.scheduling.repair.depth_first import list_repairs
 from supersol.scheduling.temporal import TemporalProblem, Use
 from supersol.solver.budget import Budget
 from supersol.solver.core.state import NONE

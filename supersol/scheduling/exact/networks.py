@@ -13,8 +13,7 @@ from supersol.scheduling.crews import cliques
 from supersol.scheduling.exact.repair_mac import ChoiceSum, RepairMac, TemporalQuery
 from supersol.scheduling.network import Network, Schedule
 from supersol.scheduling.query import NetworkQuery
-from supersol.scheduling.repair.depth_first import SLICE_WORK
-from supersol.scheduling.repair.smallest import list_repairs, smallest_repairs
+from supersol.scheduling.repair.depth_first import SLICE_WORK, list_repairs, smallest_repairs
 from supersol.scheduling.symmetry import job_order, like_resources
 from supersol.scheduling.temporal import (
     DOWN_TIME,

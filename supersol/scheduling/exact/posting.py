@@ -1,6 +1,6 @@
 """Setting up a search: the constraints on the schedule, and what is known of repairs in advance."""
 
-from supersol.compiled.kernels import kernel
+from supersol.compiled.kernels import entry, kernel
 from supersol.compiled.structs import Vec
 from supersol.scheduling.exact.choices import post_choices
 from supersol.scheduling.exact.cumulative import post_cumulatives
@@ -8,10 +8,10 @@ from supersol.scheduling.exact.lemmas import RESTARTS_PER_SAMPLE
 from supersol.scheduling.exact.literals import add_boolean, order_guard, view_of
 from supersol.scheduling.exact.state import HORIZON, REPAIR_SIZE, TARDINESS, UNREPAIRABLE, Search
 from supersol.scheduling.layout import break_count, link
-from supersol.solver.core.branching import start_engine
 from supersol.solver.core.differences import add_difference
 from supersol.solver.core.edge_finding import add_resource, add_task
 from supersol.solver.core.linear import add_linear, add_term
+from supersol.solver.core.solving import start_engine
 from supersol.solver.core.state import ALWAYS, NONE, Engine
 from supersol.solver.core.trail import add_variable
 
@@ -121,7 +121,7 @@ def _post_slack(search: Search, index: int) -> None:
         variable, offset = onward, offset + onward_gap
 
 
-@kernel
+@entry
 def post(search: Search) -> None:
     engine, layout = search.engine, search.layout
     link(layout)

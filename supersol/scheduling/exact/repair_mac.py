@@ -9,8 +9,8 @@ from supersol.csp.result import Result
 from supersol.scheduling.bounds import MAX_TARDINESS
 from supersol.scheduling.exact import state
 from supersol.scheduling.exact.backtracking import assume_ranges, explore
-from supersol.scheduling.exact.exchange import read_nogoods, write_nogoods
 from supersol.scheduling.exact.incumbent import adopt, follow_schedule
+from supersol.scheduling.exact.literals import exchange_nogoods
 from supersol.scheduling.exact.posting import post
 from supersol.scheduling.exact.state import Search
 from supersol.scheduling.layout import Layout, describe, load_values, take_choices
@@ -63,26 +63,10 @@ class TemporalQuery(NamedTuple):
 
 
 @entry
-def _post(search: Search) -> None:
-    post(search)
-
-
-@entry
 def _explore(search: Search, nodes: int, work: int) -> int:
     outcome = explore(search, search.engine.nodes + nodes, search.engine.work + work)
     search.bound = search.engine.root[2 * search.cost]
     return outcome
-
-
-@entry
-def _assume(search: Search) -> None:
-    assume_ranges(search)
-
-
-@entry
-def _adopt(search: Search) -> bool:
-    search.cut.size = 0
-    return adopt(search)
 
 
 @entry
@@ -96,13 +80,6 @@ def _guide(search: Search) -> None:
 def _bound(search: Search, bound: int) -> None:
     search.cut.size = 0
     assert_at_root(search.engine, 2 * search.cost, bound)
-
-
-@entry
-def _exchange(search: Search) -> None:
-    search.cut.size = 0
-    read_nogoods(search)
-    write_nogoods(search)
 
 
 def _load_bounds(search: Search, query: TemporalQuery) -> None:
@@ -138,7 +115,7 @@ class RepairMac:
         search.max_unrepairable, search.max_tardiness = query.max_unrepairable, query.max_tardiness
         search.engine.restart_unit = RESTART_UNIT
         search.engine.nogood_limit = NOGOOD_LIMIT
-        _post(search)
+        post(search)
         search.bound = problem.low[problem.horizon] if query.cost == "objective" else 0
         if query.hint is not None:
             self.offer(query.hint)
@@ -182,7 +159,7 @@ class RepairMac:
     def offer(self, values: Sequence[int]) -> bool:
         """Search near this solution of the problem, and say whether it is a better answer."""
         load_values(self._search.layout, values)
-        return _adopt(self._search)
+        return adopt(self._search)
 
     def guide(self, values: Sequence[int]) -> None:
         """Have `any_within` search near this solution."""
@@ -193,7 +170,7 @@ class RepairMac:
         """A super solution in these ranges. It can be asked again and again, in place of `run`."""
         search, outcome = self._search, PAUSED
         search.ranges.load(low + high)
-        _assume(search)
+        assume_ranges(search)
         while outcome == PAUSED and not budget.exhausted:
             before = self.nodes
             outcome = _explore(search, budget.allowance(UNLIMITED), SLICE_WORK)
@@ -219,7 +196,7 @@ class RepairMac:
         beats the best of any of the searches.
         """
         self._search.shared.load(nogoods)
-        _exchange(self._search)
+        exchange_nogoods(self._search)
         return self._search.shared.tolist()
 
     def complete(self, budget: Budget, report: bool = True) -> None:

@@ -10,10 +10,10 @@ from supersol.compiled.structs import Struct, Vec, int32
 from supersol.scheduling.bounds import serial_horizon
 from supersol.scheduling.down_times import DownTimes, load_down_times
 from supersol.scheduling.needs import matching
-from supersol.scheduling.network import NEVER, Due, Network, Option, Schedule
+from supersol.scheduling.network import BASE_FEATURES, NEVER, Due, Network, Option, Schedule
 
-HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started", "wait"}
-HONOURED |= {"unlimited", "needs", "off", "cycle", "family", "changeovers", "first_family"}
+HONOURED = BASE_FEATURES | {"wait", "unlimited", "needs"}
+HONOURED |= {"off", "cycle", "family", "changeovers", "first_family"}
 FAMILIES = 1 << 31
 MAX_PUSHES = 62
 MAX_CELLS = 400_000

@@ -1,11 +1,18 @@
-"""Narrow beams find good repairs, and full ones with a rising cap prove how many must move."""
+"""The repair of a break that moves the fewest tasks, and the repair to carry out on the day.
 
-from collections.abc import Iterable, Mapping
+Narrow beams find good repairs, and full beams with a rising cap prove how many tasks must move.
+The rules of real capacity keep every sequence. Each break then has one least repair, in which
+everyone waits. It moves the fewest tasks and ends soonest, so there is nothing to search for.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from supersol.scheduling.network import Network, Schedule
+from supersol.csp.restrictions import Break
+from supersol.scheduling.graph.repairs import KeptSequences
+from supersol.scheduling.network import NEVER, Network, Schedule
 from supersol.scheduling.repair.beam import search
-from supersol.scheduling.repair.beam.state import beam_of
+from supersol.scheduling.repair.beam.state import HONOURED, beam_of
 from supersol.solver.budget import Budget
 
 Moves = dict[int, int]
@@ -21,6 +28,9 @@ CALL_EFFORT = 1_000
 PREPARE_EFFORT = 800
 """What new limits cost for each task."""
 SLICE_EFFORT = 2_000_000
+
+CHOICE_EFFORT = 50_000_000
+"""For the search under each set of limits. Ties between repairs get half as much."""
 
 
 class Fewest(NamedTuple):
@@ -162,3 +172,115 @@ class FewestMoves:
                 and (other in before or self._options[other].machine == machine)
             ]
             moves[task] = max([self._starts[task], *ends])
+
+
+NO_REPAIR = Fewest(None, None, None)
+
+
+def needs_waiting(network: Network) -> bool:
+    """Whether the network has rules that the beam search declines, and these repairs take."""
+    return network.keep_order and not network.features <= HONOURED
+
+
+class LeastRepairs:
+    """Of one valid schedule."""
+
+    def __init__(self, network: Network, schedule: Schedule) -> None:
+        self._sequences = KeptSequences(network, schedule)
+        self._options, self._waits = network.chosen(schedule.choices), network.waits
+        self._deadlines = [schedule.horizon] * len(network)
+        for task, promise in promises_of(network, schedule).items():
+            self._deadlines[task] = min(promise, schedule.horizon)
+
+    def delays(self, broken: Break) -> Delays:
+        return {task: self._options[task].delay for task in broken}
+
+    def find(self, breaks: Iterable[Delays], most: int | None = None) -> list[tuple[Fewest, bool]]:
+        """Each least repair, and whether it keeps the schedule's horizon and promises.
+
+        One that would move more than `most` others is given up.
+        """
+        breaks, waits, deadlines = list(breaks), self._waits, self._deadlines
+        repairs = self._sequences.repairs(breaks, len(waits) if most is None else most)
+        found = []
+        for broken, moved in zip(breaks, repairs, strict=True):
+            if moved is None:
+                found.append((NO_REPAIR if most is None else Fewest(None, None, most + 1), True))
+                continue
+            others = len(moved) - len(broken)
+            moves = {task: start for task, (start, _) in moved.items()}
+            in_time = all(end + waits[task] <= deadlines[task] for task, (_, end) in moved.items())
+            found.append((Fewest(moves, others, others), in_time))
+        return found
+
+    def within(self, breaks: Iterable[Break], most: int) -> dict[Break, Fewest]:
+        """Only the repairs that keep the horizon and the promises."""
+        breaks = list(breaks)
+        found = zip(breaks, self.find(map(self.delays, breaks), most), strict=True)
+        return {broken: least if in_time else NO_REPAIR for broken, (least, in_time) in found}
+
+
+class Choice(NamedTuple):
+    fewest: Fewest
+    horizon_proved: bool
+    """The repair is within the horizon, or it is proved that none is."""
+    earliest_proved: bool
+
+
+def choose_repair(
+    network: Network,
+    schedule: Schedule,
+    delays: Delays,
+    wishes: Sequence[Promises],
+    listed: Moves | None,
+    budget: Budget,
+) -> Choice:
+    """The repair with the fewest moves, and then the earliest end, within the best limits possible.
+
+    The limits are the first of the `wishes` that can be kept, or else just the horizon, or else
+    none. `listed` is a valid repair within the first of those. The choice is never worse.
+    """
+    if needs_waiting(network):
+        ((least, _),) = LeastRepairs(network, schedule).find([delays])
+        return Choice(least, True, True)
+    search = FewestMoves(network, schedule, delays, budget)
+    for promises in [*wishes, {}]:
+        search.set_limits(schedule.horizon, promises)
+        best = within = search.fewest(delays, CHOICE_EFFORT, NOTHING_KNOWN)
+        if listed and (best.moves is None or len(listed) < len(best.moves)):
+            best = best._replace(moves=listed, others=len(listed) - len(delays))
+        if best.moves is not None:
+            break
+    else:
+        search.set_limits(NEVER)
+        best = search.fewest(delays, CHOICE_EFFORT, NOTHING_KNOWN)
+    if best.moves is None:
+        return Choice(best, within.proved, True)
+    best, earliest_proved = _earliest(search, delays, promises, best)
+    end = search.finish(delays, best.moves or {})
+    # People have seen the plan's own repair, so it wins a tie unless it waits longer than need be.
+    if listed and all(delays[task] >= own for task, own in search.delays(delays).items()):
+        if (len(listed) - len(delays), search.finish(delays, listed)) == (best.others, end):
+            best = best._replace(moves=listed)
+    return Choice(best, end <= schedule.horizon or within.proved, earliest_proved)
+
+
+def _earliest(
+    search: FewestMoves, delays: Delays, promises: Promises, best: Fewest
+) -> tuple[Fewest, bool]:
+    """Tries just below the best end so far, which usually settles it, and bisects, by turns."""
+    low, end = search.finish(delays, {}), search.finish(delays, best.moves or {})
+    proved, bisect, limit = True, False, search.effort + CHOICE_EFFORT // 2
+    while low < end and search.effort < limit:
+        target = (low + end - 1) // 2 if bisect else end - 1
+        search.set_limits(target, promises)
+        sooner = search.fewest(
+            delays, CHOICE_EFFORT // 4, Fewest(None, None, best.at_least), best.others
+        )
+        if sooner.moves is None:
+            low = target + 1
+            proved = sooner.at_least is None or sooner.at_least > (best.others or 0)
+        else:
+            best, end = sooner._replace(at_least=best.at_least), search.finish(delays, sooner.moves)
+        bisect = not bisect
+    return best, proved and low >= end

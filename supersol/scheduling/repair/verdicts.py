@@ -1,4 +1,7 @@
-"""Which breaks of a fixed schedule are repairable. Each is decided, unless time runs out."""
+"""Which breaks of a fixed schedule are repairable, and how many moves the others would take.
+
+Each break is decided, unless time runs out. The survey of moves has one allowance of effort.
+"""
 
 import warnings
 from collections import Counter
@@ -9,16 +12,18 @@ from itertools import chain
 from supersol.csp.restrictions import Break
 from supersol.csp.result import Repairs, Result
 from supersol.errors import InputWarning
-from supersol.scheduling.network import Due, Network, Schedule
+from supersol.scheduling.network import NEVER, Due, Network, Schedule
+from supersol.scheduling.repair.depth_first import smallest_repairs
 from supersol.scheduling.repair.fewest import (
+    NO_REPAIR,
     NOTHING_KNOWN,
     Fewest,
     FewestMoves,
+    LeastRepairs,
     Promises,
+    needs_waiting,
     promises_of,
 )
-from supersol.scheduling.repair.smallest import smallest_repairs
-from supersol.scheduling.repair.waiting import LeastRepairs, needs_waiting
 from supersol.solver.budget import Budget
 
 Verdicts = dict[Break, Fewest]
@@ -30,6 +35,12 @@ FEW = 50
 """Up to so many tasks, the depth-first search beats the beam for any number of moves."""
 EFFORTS = (100_000, 1_000_000, 10_000_000, 100_000_000)
 SLOW_EFFORT = 300_000_000
+
+SURVEY_EFFORT = 100_000_000
+LEAST_SHARE = 20_000
+"""With less than this, a search seldom gets as far as a first repair."""
+MOST_MOVES = 1_000_000
+"""In all the repairs that are worked out by waiting."""
 
 
 def repairs_of(
@@ -130,3 +141,60 @@ def _warn_of_wait(b: int) -> None:
         InputWarning,
         stacklevel=2,
     )
+
+
+def survey(
+    network: Network, schedule: Schedule, known: Verdicts, budget: Budget
+) -> tuple[Verdicts, Verdicts]:
+    """Within the horizon; and with no horizon, for the breaks that got no repair within it."""
+    unsettled = [broken for broken, found in known.items() if not (found.moves and found.proved)]
+    if not unsettled:
+        return known, {}
+    within = {broken: known[broken] for broken in sorted(unsettled, key=len)}
+    if needs_waiting(network):
+        return _by_waiting(
+            LeastRepairs(network, schedule._replace(promises=())), known, within, budget
+        )
+    search = FewestMoves(network, schedule, chain.from_iterable(within), budget)
+    search.set_limits(schedule.horizon)
+    start = search.effort
+    _improve(search, within, SURVEY_EFFORT * 7 // 8)
+    past = {broken: NOTHING_KNOWN for broken, found in within.items() if found.moves is None}
+    if past:
+        left = SURVEY_EFFORT - (search.effort - start)
+        search.set_limits(NEVER)
+        _improve(search, past, left)
+    return known | within, past
+
+
+def _by_waiting(
+    repairs: LeastRepairs, known: Verdicts, breaks: Iterable[Break], budget: Budget
+) -> tuple[Verdicts, Verdicts]:
+    within, past, moves = dict(known), {}, 0
+    for broken in breaks:
+        if moves > MOST_MOVES or budget.out_of_time:
+            break
+        ((least, in_time),) = repairs.find([repairs.delays(broken)])
+        within[broken] = least if in_time else NO_REPAIR
+        if within[broken].moves is None:
+            past[broken] = least
+        moves += least.others or 0
+    return within, past
+
+
+def _improve(search: FewestMoves, answers: Verdicts, effort: int) -> None:
+    """The easy breaks first, then the rest, and last those with no good repair yet."""
+    limit = search.effort + effort
+    for part, only_loose in [(0.1, False), (0.8, False), (1.0, True)]:
+        chosen = [
+            broken
+            for broken, found in answers.items()
+            if not found.proved
+            and (not only_loose or found.others is None or found.others > 4 * (found.at_least or 0))
+        ]
+        stop = search.effort + int(part * (limit - search.effort))
+        for done, broken in enumerate(chosen):
+            if search.effort >= limit or search.budget.out_of_time:
+                return
+            share = max(LEAST_SHARE, (stop - search.effort) // (len(chosen) - done))
+            answers[broken] = search.fewest(search.delays(broken), share, answers[broken])

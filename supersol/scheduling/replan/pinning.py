@@ -9,7 +9,7 @@ from itertools import pairwise
 from random import Random
 
 from supersol.scheduling.exact.repair_mac import RepairMac, TemporalQuery
-from supersol.scheduling.network import Network, Schedule
+from supersol.scheduling.network import BASE_FEATURES, Network, Schedule
 from supersol.scheduling.query import NetworkCost
 from supersol.scheduling.replan.jumps import Sequences
 from supersol.scheduling.replan.old_plan import Objective, OldPlan
@@ -22,7 +22,7 @@ from supersol.scheduling.temporal import (
 )
 from supersol.solver.budget import Budget
 
-HONOURED = {"flexible", "release", "down", "overrun", "keep_order", "due", "started"}
+HONOURED = BASE_FEATURES
 QUESTION_NODES = 1_500
 NEARBY = 12
 """The most pins that a small round lets go of, and half as many more that it tries."""

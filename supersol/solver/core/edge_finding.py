@@ -8,7 +8,7 @@ from supersol.compiled.structs import Vec, int32
 from supersol.solver.core.state import ALWAYS, Engine, Resource, Task
 from supersol.solver.core.trail import imply, push_literal
 
-NEVER = -(1 << 62)
+BEFORE_ALL = -(1 << 62)
 MISSES_PER_REST = 8
 """A look is costly and pays only on a bottleneck, so one that keeps finding nothing rests."""
 MAX_MISSES = 1000
@@ -88,7 +88,7 @@ def _explain_window(
 def _find_edge(engine: Engine, resource: Resource, end: int) -> int:
     """Look at the tasks due by `end`. Gives -1 on a failure, 1 on an inference, and else 0."""
     tasks, first = resource.tasks, len(engine.reasons)
-    load, finish, finish_start = 0, NEVER, 0
+    load, finish, finish_start = 0, BEFORE_ALL, 0
     for at in range(len(tasks) - 1, -1, -1):
         task = tasks[resource.by_start[at]]
         if _latest_end(engine, task) <= end:
@@ -100,7 +100,7 @@ def _find_edge(engine: Engine, resource: Resource, end: int) -> int:
         _explain_window(engine, resource, finish_start, end, finish - end - 1, finish_start)
         imply(engine, ALWAYS ^ 1, 0, first)
         return -1
-    reach, reach_start = NEVER, 0
+    reach, reach_start = BEFORE_ALL, 0
     for index in resource.by_start:
         task = tasks[index]
         earliest = _earliest_start(engine, task)

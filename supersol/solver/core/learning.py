@@ -1,12 +1,11 @@
 """Learning a nogood from a conflict: its first unique implication point, then minimised."""
 
 from supersol.compiled.kernels import kernel
-from supersol.solver.core.activity import bump, decay
 from supersol.solver.core.clauses import add_clause
 from supersol.solver.core.linear import explain_linear
 from supersol.solver.core.reason_check import check_reason_if_asked
 from supersol.solver.core.state import ARC, CLAUSE, DECISION, LINEAR, NONE, STORED, Engine
-from supersol.solver.core.trail import backtrack, event_of, guard_bound, push_literal
+from supersol.solver.core.trail import backtrack, bump, decay, event_of, guard_bound, push_literal
 
 MINIMISING_EFFORT = 40
 """Events looked at to show that one literal follows from the others."""

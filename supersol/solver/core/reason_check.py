@@ -23,7 +23,7 @@ from supersol.solver.core.trail import event_of, guard_bound, push_literal
 
 MAX_TASKS = 12
 """A reason that names more tasks of one resource is taken on trust."""
-NEVER = 1 << 62
+AFTER_ALL = 1 << 62
 
 
 @kernel
@@ -114,10 +114,9 @@ def _breaks_anything(engine: Engine, base: int, negation: int) -> bool:
 def _sure_stretch(engine: Engine, base: int, demand: Demand) -> tuple[int, int]:
     """From its latest start to its earliest end. It is empty if the task may be absent."""
     if _low(engine, base, demand.taken) < guard_bound(demand.taken):
-        return NEVER, -NEVER
-    return -_low(engine, base, demand.view_id ^ 1), _low(
-        engine, base, demand.view_id
-    ) + demand.length
+        return AFTER_ALL, -AFTER_ALL
+    latest_start = -_low(engine, base, demand.view_id ^ 1)
+    return latest_start, _low(engine, base, demand.view_id) + demand.length
 
 
 @kernel
@@ -125,12 +124,12 @@ def _fits_nowhere(engine: Engine, base: int, resource: CumulativeResource, at: i
     """Whether at each of a task's starts, it meets a time at which others leave it too little."""
     demands, own = resource.demands, resource.demands[at]
     latest, end = _sure_stretch(engine, base, own)
-    start, blocked = end - own.length, own.length > 0 and latest < NEVER
+    start, blocked = end - own.length, own.length > 0 and latest < AFTER_ALL
     while blocked and start <= latest:
         blocked = False
         for first in range(len(demands)):
             time = max(start, _sure_stretch(engine, base, demands[first])[0])
-            used, freed = own.size, NEVER
+            used, freed = own.size, AFTER_ALL
             for other in range(len(demands) * (time < start + own.length)):
                 since, until = _sure_stretch(engine, base, demands[other])
                 if other != at and since <= time < until:
@@ -177,9 +176,9 @@ def _breaks_resource(engine: Engine, base: int, resource: Resource, negation: in
         if named:
             push_literal(room, task.view_id & ~1, task.length)
     count, ends = len(room) - first, len(room)
-    push_literal(room, 0, -NEVER)
+    push_literal(room, 0, -AFTER_ALL)
     for subset in range(1, 1 << count if count <= MAX_TASKS else 0):
-        end = NEVER
+        end = AFTER_ALL
         for last in range(count):
             if subset >> last & 1:
                 view, length = room[first + last].view_id, room[first + last].bound
@@ -187,6 +186,6 @@ def _breaks_resource(engine: Engine, base: int, resource: Resource, negation: in
                 if start <= -_low(engine, base, view ^ 1):
                     end = min(end, start + length)
         push_literal(room, 0, end)
-    broken = count > MAX_TASKS or room[len(room) - 1].bound == NEVER
+    broken = count > MAX_TASKS or room[len(room) - 1].bound == AFTER_ALL
     room.size = first
     return broken

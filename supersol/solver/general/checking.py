@@ -7,9 +7,8 @@ on the variables that it moves; until then the region grows.
 
 from supersol.compiled.kernels import kernel
 from supersol.compiled.structs import Vec
-from supersol.solver.core.branching import most_active, restart_if_due
 from supersol.solver.core.learning import explain, learn, mark_causes
-from supersol.solver.core.propagation import propagate
+from supersol.solver.core.solving import most_active, propagate, restart_if_due
 from supersol.solver.core.state import DECISION, NONE, PAUSED, REFUTED, SOLVED, Engine, Literal
 from supersol.solver.core.trail import backtrack, decide, event_of, push_literal, raise_bound
 from supersol.solver.general.deciding import branch, clear_heap, prefer, width

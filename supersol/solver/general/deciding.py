@@ -1,11 +1,9 @@
 """Which variable to decide, and how. Trying a wide domain's values one by one would never end."""
 
 from supersol.compiled.kernels import kernel
-from supersol.solver.core.activity import bump, drop_most_active, enqueue
-from supersol.solver.core.branching import branch_on, most_active
-from supersol.solver.core.solving import solve
+from supersol.solver.core.solving import branch_on, most_active, solve
 from supersol.solver.core.state import NONE, PAUSED, REFUTED, SOLVED, Engine
-from supersol.solver.core.trail import decide
+from supersol.solver.core.trail import bump, decide, drop_most_active, enqueue
 from supersol.solver.general.state import UNLIMITED, Search
 
 TROUBLED = 0.01

@@ -2,11 +2,11 @@
 
 from supersol.compiled.kernels import kernel
 from supersol.compiled.structs import Vec
-from supersol.solver.core.branching import start_engine
 from supersol.solver.core.clauses import add_clause
 from supersol.solver.core.differences import add_difference
 from supersol.solver.core.edge_finding import add_resource, add_task
 from supersol.solver.core.linear import add_linear, add_term
+from supersol.solver.core.solving import start_engine
 from supersol.solver.core.state import Engine
 from supersol.solver.core.trail import add_variable, backtrack, push_literal
 from supersol.solver.general.deciding import prefer

@@ -5,14 +5,10 @@ from decimal import MAX_PREC, Context, localcontext
 from typing import Any
 
 from supersol.errors import InvalidPlan
-from supersol.verify.jobshop.promises import check_promises
-from supersol.verify.jobshop.repair_search import RepairSearch
-from supersol.verify.jobshop.repairs import Break, Moves, Repairs
-from supersol.verify.jobshop.rules import Rules
-from supersol.verify.jobshop.schedule import Schedule
-from supersol.verify.jobshop.sequences import Sequences
+from supersol.verify.jobshop.repair_search import RepairSearch, Unsettled
+from supersol.verify.jobshop.repairs import Break, Moves, Repairs, Rules
+from supersol.verify.jobshop.schedule import Schedule, Sequences
 from supersol.verify.jobshop.shop import Shop
-from supersol.verify.jobshop.unrepairable import confirm_unrepairable
 from supersol.verify.jobshop.values import (
     Time,
     list_of,
@@ -20,11 +16,14 @@ from supersol.verify.jobshop.values import (
     object_of,
     optional_list,
     optional_time,
+    printable,
     time_of,
 )
 from supersol.verify.jobshop.waiting import Waiting
 
 EXACT = Context(prec=MAX_PREC)
+
+FIRST_STEPS = 30
 
 
 def verify_shop_plan(document: dict[str, Any], stop: Callable[[], bool] | None = None) -> list[int]:
@@ -100,13 +99,13 @@ def _check_answer(
         raise InvalidPlan("a plan with undecided breaks must be of version 2")
     unconfirmed = []
     if unrepairable:
-        unconfirmed = confirm_unrepairable(unrepairable, search_of(repairs), shop, stop)
+        unconfirmed = _confirm_unrepairable(unrepairable, search_of(repairs), shop, stop)
     if unrepairable and document["status"] == "optimal" and rules.objective != "repairable":
         raise InvalidPlan(
             "the plan claims to be an optimal super solution, "
             f"but the break of {shop.names(unrepairable[0])} has no repair"
         )
-    check_promises(document, shop, latest_ends, is_super=not (unrepairable or undecided))
+    _check_promises(document, shop, latest_ends, is_super=not (unrepairable or undecided))
     asked = horizon if rules.horizon is None else rules.horizon
     _check_solutions(_optional_list(document, "solutions"), shop, rules, asked)
     return unconfirmed
@@ -208,3 +207,65 @@ def _optional_time(document: dict[str, Any], key: str) -> Time | None:
 
 def _optional_list(document: dict[str, Any], key: str) -> list[Any]:
     return optional_list(document.get(key), key)
+
+
+def _check_promises(
+    document: dict[str, Any], shop: Shop, latest_ends: list[Time], is_super: bool
+) -> None:
+    """Each figure is checked where the plan has it. Early plans have none."""
+    promises = [latest_ends[job[-1]] + shop.wait.get(job[-1], 0) if job else 0 for job in shop.jobs]
+    if (stated := document.get("promises")) is not None:
+        if len(list_of(stated, "promises")) != len(promises):
+            raise InvalidPlan(f"promises has {len(stated)} times for {len(promises)} jobs")
+        for job, promise in enumerate(promises):
+            if time_of(stated[job], f"promises[{job}]") != promise:
+                raise InvalidPlan(
+                    f"job {printable(shop.job_label(job))} is promised for {stated[job]}, but its "
+                    f"latest end over the schedule and the repairs is {promise}"
+                )
+    tardiness = sum(weight * max(0, promises[job] - due) for job, (due, weight) in shop.due.items())
+    stated = optional_time(document.get("tardiness"), "tardiness")
+    if stated is not None and _compared(stated, tardiness) != 0:
+        raise InvalidPlan(f"the tardiness is {stated}, but the promises give {tardiness}")
+    bound = optional_time(document.get("tardiness_bound"), "tardiness_bound")
+    if bound is not None and is_super and _compared(bound, tardiness) > 0:
+        raise InvalidPlan(f"the tardiness bound {bound} is above the tardiness {tardiness}")
+
+
+def _compared(stated: Time, exact: Time) -> Time:
+    """A weight times a time may have more digits than the float that JSON keeps of it."""
+    is_rounded = not isinstance(exact, int) and exact != int(exact)
+    return 0 if is_rounded and float(str(stated)) == float(exact) else stated - exact
+
+
+def _confirm_unrepairable(
+    breaks: list[Break], search: RepairSearch | Waiting, shop: Shop, stop: Callable[[], bool] | None
+) -> list[int]:
+    """Returns the places of those that `stop` left unconfirmed.
+
+    Each round allows ten times the steps of the last, so one long proof starves no short one.
+    """
+    allowed = FIRST_STEPS
+
+    def give_up(steps: int) -> bool:
+        return stop is not None and (steps >= allowed or stop())
+
+    def is_confirmed(broken: Break) -> bool:
+        try:
+            moves = search.find(broken, give_up)
+        except Unsettled:
+            return False
+        if moves is not None:
+            repair = ", ".join(f"{shop.name(op)} to {start}" for op, start in moves.items())
+            raise InvalidPlan(
+                f"the break of {shop.names(broken)} is listed as unrepairable, "
+                f"but has a repair: move {repair}"
+            )
+        return True
+
+    left = list(range(len(breaks)))
+    while left := [place for place in left if not is_confirmed(breaks[place])]:
+        if stop is not None and stop():
+            break
+        allowed *= 10
+    return left

@@ -8,7 +8,7 @@ from supersol.errors import InvalidPlan
 from supersol.verify.jobshop.hours import NEVER, end_of_work, next_on
 from supersol.verify.jobshop.repair_search import Unsettled
 from supersol.verify.jobshop.repairs import Break, Moves, Repairs, Spans
-from supersol.verify.jobshop.sequences import Queue, Sequences, Turn
+from supersol.verify.jobshop.schedule import Queue, Sequences, Turn
 from supersol.verify.jobshop.values import Span, Time
 
 Ties = dict[tuple[Queue, int], Turn | None]

@@ -18,7 +18,7 @@ from supersol.scheduling.exact.listing import first_schedule
 from supersol.scheduling.exact.repair_mac import RepairMac, TemporalQuery
 from supersol.scheduling.network import Schedule
 from supersol.scheduling.paper_csp import paper_csp
-from supersol.scheduling.repair.smallest import smallest_repairs
+from supersol.scheduling.repair.depth_first import smallest_repairs
 from supersol.solver.budget import Budget
 from supersol.solver.query import Query
 from tests.support.enumeration import Enumeration, solutions_of

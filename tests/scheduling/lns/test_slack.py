@@ -7,7 +7,7 @@ from supersol.jobshop.encoder import encode
 from supersol.jobshop.settings import Settings
 from supersol.scheduling.lns.slack import SlackMeter
 from supersol.scheduling.local import LocalSearch
-from supersol.scheduling.repair.smallest import smallest_repairs
+from supersol.scheduling.repair.depth_first import smallest_repairs
 from supersol.scheduling.temporal import schedule_of, temporal_problem, values_of
 from supersol.verify.jobshop import check_schedule
 from tests.support.networks import network_of

@@ -7,8 +7,7 @@ from supersol.jobshop.generator import generate
 from supersol.jobshop.settings import Settings
 from supersol.scheduling.local import LocalSearch
 from supersol.verify.jobshop.repair_search import RepairSearch
-from supersol.verify.jobshop.repairs import Repairs
-from supersol.verify.jobshop.rules import Rules
+from supersol.verify.jobshop.repairs import Repairs, Rules
 from supersol.verify.jobshop.schedule import Schedule
 from supersol.verify.jobshop.shop import Shop
 from tests.support.random_shops import random_settings, random_shop, shop_of

@@ -8,13 +8,11 @@ import pytest
 from supersol.compiled.kernels import entry
 from supersol.compiled.structs import Struct, Vec
 from supersol.solver.core import clauses, differences, edge_finding, linear, trail
-from supersol.solver.core.activity import enqueue
-from supersol.solver.core.branching import start_engine
 from supersol.solver.core.learning import explain
-from supersol.solver.core.propagation import propagate
 from supersol.solver.core.reason_check import check_reason
-from supersol.solver.core.solving import solve
+from supersol.solver.core.solving import propagate, solve, start_engine
 from supersol.solver.core.state import ALWAYS, REFUTED, SOLVED, Engine, Literal
+from supersol.solver.core.trail import enqueue
 
 NO_LIMIT = 1 << 60
 VARIABLE, DIFFERENCE, LINEAR, TERM, LITERAL, CLAUSE, RESOURCE, TASK, ASSUME = range(9)

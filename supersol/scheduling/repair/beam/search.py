@@ -15,13 +15,15 @@ if there was none, the branch stops.
 from supersol.compiled.kernels import entry, kernel
 from supersol.compiled.structs import Vec
 from supersol.scheduling.down_times import earliest_fit, next_stop
-from supersol.scheduling.repair.beam.lookahead import estimate, set_estimates, set_latest_starts
 from supersol.scheduling.repair.beam.state import (
     Beam,
     Node,
     add_placement,
+    estimate,
     first_ending_after,
     queue_end,
+    set_estimates,
+    set_latest_starts,
 )
 from supersol.solver.core.state import NONE
 
