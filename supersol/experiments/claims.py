@@ -9,7 +9,7 @@ import pandas as pd
 
 from supersol.experiments.estimates import holm, p_of_less
 from supersol.experiments.schema import Between, Claim, Config, LargerEffect, Paired, Rises
-from supersol.experiments.selection import Measurement, described, grouped, select
+from supersol.experiments.summary import Measurement, described, grouped, select
 from supersol.experiments.validation import label_of
 from supersol.report.experiment import Verdict
 from supersol.report.terminal import counted

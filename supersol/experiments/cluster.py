@@ -10,9 +10,8 @@ from functools import partial
 from typing import Any
 
 from supersol.errors import InputError
-from supersol.experiments.dispatch import Lost
-from supersol.experiments.environment import solver_version
-from supersol.experiments.tasks import Done, Task, rehearse, run_batch
+from supersol.experiments.store import solver_version
+from supersol.experiments.workers import Done, Lost, Task, rehearse, run_batch
 
 CONNECT_SECONDS = 10
 _BATCHES_PER_THREAD = 2

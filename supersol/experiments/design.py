@@ -4,26 +4,37 @@ import hashlib
 import json
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import product
+from math import prod
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from supersol.csp.events import Event
 from supersol.errors import InputError
-from supersol.experiments.calling import CodeError, call, stop_children
-from supersol.experiments.code import Code, find, names_code
-from supersol.experiments.grid import Labels, Point, points_of
 from supersol.experiments.instances import Group, Instance, groups_of
-from supersol.experiments.options import Breaks, Options, check
+from supersol.experiments.methods import check
+from supersol.experiments.options import Breaks, Options
+from supersol.experiments.own_code import Code, CodeError, call, find, names_code, stop_children
 from supersol.experiments.references import check_quantities, check_references
-from supersol.experiments.schema import Config
-from supersol.experiments.tasks import Task
-from supersol.experiments.validation import file_name, validate
-from supersol.formats.yaml_source import Place, Source
+from supersol.experiments.schema import Config, Generate, Labels
+from supersol.experiments.validation import as_list, file_name, label_of, validate
+from supersol.experiments.workers import Task
+from supersol.formats.yaml_source import Place, Source, unknown
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.settings import Settings
 
 MAX_RUNS = 1_000_000
 """All are held in memory while the results are written, at about 5 kB each."""
+
+MAX_POINTS = 100_000
+
+
+class Point(NamedTuple):
+    labels: Labels
+    options: Options
+    variants: dict[str, Options]
+    """By name, the baseline among them."""
+    place: Place
 
 
 class Setup(NamedTuple):
@@ -82,7 +93,7 @@ def load(path: Path) -> Design:
 def _design_of(source: Source) -> Design:
     _loaded.cache_clear()
     config = validate(Config, source.data, source)
-    points = points_of(config, source)
+    points = _points_of(config, source)
     groups = groups_of(config, source)
     points_for = [
         _points_for(entry, config, points, source) for entry in range(len(config.instances))
@@ -174,3 +185,63 @@ def _loaded(spelling: str, folder: Path) -> Code:
     code = find(spelling, folder)
     call(code, callable)
     return code
+
+
+def _points_of(config: Config, source: Source) -> list[Point]:
+    points: dict[frozenset[tuple[str, str]], Point] = {}
+    for index, block in enumerate(config.grid):
+        place = ("grid", index)
+        axes = [_axis(name, values, source, (*place, name)) for name, values in block.items()]
+        if len(points) + prod(map(len, axes)) > MAX_POINTS:
+            raise source.error(place, f"a grid may have at most {MAX_POINTS:,} points")
+        for choice in product(*(axis.items() for axis in axes)):
+            labels = dict(zip(block, (label for label, _ in choice), strict=True))
+            chosen = _joined([part for _, part in choice], source, place)
+            options = config.options.model_copy(update=chosen)
+            variants = {
+                name: options.model_copy(update=_given(changes))
+                for name, changes in config.compared.items()
+            }
+            point = Point(labels, options, variants, place if block else ("options",))
+            if points.setdefault(frozenset(labels.items()), point).options != options:
+                raise source.error(place, "an earlier block gives these labels to other options")
+    return list(points.values())
+
+
+def _axis(name: str, values: Any, source: Source, place: Place) -> dict[str, dict[str, Any]]:
+    """The options that each label stands for."""
+    if values in ([], {}):
+        raise source.error(place, "an axis needs at least one value")
+    if isinstance(values, dict):
+        return {
+            label: _given(validate(Options, {} if part is None else part, source, (*place, label)))
+            for label, part in values.items()
+        }
+    if name in Generate.model_fields.keys() - Options.model_fields.keys():
+        raise source.error(place, "this describes instances; give it under 'instances: generate'")
+    if name not in Options.model_fields:
+        raise source.error(place, unknown("option", name, Options.model_fields))
+    axis = {}
+    for index, value in enumerate(as_list(values)):
+        options = _given(validate(Options, {name: value}, source, (*place, index)))
+        try:
+            axis[label_of(value)] = options
+        except ValueError:
+            cause = (
+                f"give each value a label, as in 'mine: {{first: {{{name}: ...}}, second: ...}}'"
+            )
+            raise source.error(place, cause) from None
+    return axis
+
+
+def _joined(parts: list[dict[str, Any]], source: Source, place: Place) -> dict[str, Any]:
+    joined: dict[str, Any] = {}
+    for part in parts:
+        if twice := sorted(joined.keys() & part.keys()):
+            raise source.error(place, f"two axes both set '{twice[0]}'")
+        joined |= part
+    return joined
+
+
+def _given(options: Options) -> dict[str, Any]:
+    return {name: value for name, value in options if name in options.model_fields_set}

@@ -6,15 +6,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from supersol import __version__
 from supersol.experiments.claims import judge
 from supersol.experiments.design import Design
-from supersol.experiments.environment import solver_version
-from supersol.experiments.layout import figures_of, pivots_of
-from supersol.experiments.listing import list_runs
-from supersol.experiments.methods import Record
-from supersol.experiments.store import Run
+from supersol.experiments.runs import QUANTITIES, SHARES, Record, shares_of
+from supersol.experiments.store import Run, solver_version
 from supersol.experiments.summary import SAMPLE, Records, summarise
+from supersol.experiments.views import figures_of, pivots_of
 from supersol.report.curves import FORMATS, draw
 from supersol.report.experiment import Report, report_markdown
 from supersol.report.markup import frame_csv
@@ -82,3 +82,53 @@ def _record(environment: dict[str, Any], files: list[str], folder: Path) -> None
                 path.unlink()
     document = {"format": "supersol-results", "version": 1, **environment, "files": sorted(files)}
     write_text(folder / _ENVIRONMENT, json.dumps(document, indent=2) + "\n")
+
+
+def list_runs(design: Design, records: Records) -> pd.DataFrame:
+    """A row for each solve.
+
+    Several cells may share a variant's solve. It is listed once, with the labels that those cells
+    have in common, and not at all if it is some cell's own run.
+    """
+    names = {name for measure in design.config.measures.values() for name in measure.quantities}
+    shares = {name.rpartition(".")[2] for name in names}.intersection(SHARES)
+    compared = [
+        (whose, name)
+        for whose in design.config.compared
+        for name in QUANTITIES
+        if f"{whose}.{name}" in names
+    ]
+    # An axis may have a quantity's name, as `horizon` has when it is an option.
+    columns = {name: f"found_{name}" if name in design.axes else name for name in QUANTITIES}
+    columns = {"status": "status", **columns, "error": "error", "printed": "printed"}
+    rows: list[dict[str, Any]] = []
+    variants: dict[tuple[str, str], dict[str, Any]] = {}
+
+    def shown(key: str) -> Record:
+        record = records[key]
+        return record | {name: shares_of(record)[name] for name in shares} if shares else record
+
+    def row_of(key: str, labels: dict[str, str], instance: str, role: str) -> dict[str, Any]:
+        found = {columns[name]: value for name, value in shown(key).items() if name in columns}
+        return {**labels, "instance": instance, "role": role, **found}
+
+    for cell in design.cells:
+        for instance in cell.instances:
+            rows.append(row_of(cell.setup.key(instance), cell.labels, instance.name, "run"))
+            keys = {whose: setup.key(instance) for whose, setup in cell.variants.items()}
+            rows[-1] |= {
+                f"{whose}_{name}": shown(keys[whose]).get(name) for whose, name in compared
+            }
+            for whose, key in keys.items():
+                if shared := variants.get((key, instance.name)):
+                    shared |= {
+                        axis: "" for axis in cell.labels if shared[axis] != cell.labels[axis]
+                    }
+                else:
+                    variants[key, instance.name] = row_of(key, cell.labels, instance.name, whose)
+    listed = {cell.setup.key(one) for cell in design.cells for one in cell.instances}
+    rows += [row for (key, _), row in variants.items() if key not in listed]
+    runs = pd.DataFrame(rows, dtype=object)
+    order = [*design.axes, "instance", "role", *columns.values()]
+    order += [f"{whose}_{name}" for whose, name in compared]
+    return runs[[column for column in order if column in runs]]

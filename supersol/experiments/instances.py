@@ -17,13 +17,11 @@ from supersol.csp.document import problem_to_dict
 from supersol.csp.model import model_of
 from supersol.csp.result import Result
 from supersol.errors import InputError
-from supersol.experiments.calling import CodeError, call
-from supersol.experiments.code import find
-from supersol.experiments.grid import Labels
 from supersol.experiments.options import Breaks
+from supersol.experiments.own_code import CodeError, call, find
 from supersol.experiments.own_methods import seed_generators
-from supersol.experiments.rules import Problem, case_for
-from supersol.experiments.schema import Config, FromPython, Generate, Instances
+from supersol.experiments.runs import Problem, case_for
+from supersol.experiments.schema import Config, FromPython, Generate, Instances, Labels
 from supersol.experiments.validation import label_of
 from supersol.formats.models import as_model
 from supersol.formats.validation import validated

@@ -1,4 +1,4 @@
-"""The ways to make one run, and the numbers that are kept of it."""
+"""The ways to make one run."""
 
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -9,70 +9,36 @@ from supersol.csp.model import Model
 from supersol.csp.plan import ModelPlan
 from supersol.csp.result import Result
 from supersol.errors import InputError
-from supersol.experiments.code import Code
-from supersol.experiments.rules import Problem, case_for, rules_in
+from supersol.experiments.own_code import Code
+from supersol.experiments.runs import Problem, Record, case_for, record_of, rules_in, trace_of
 from supersol.jobshop.encoder import Encoding, encode
 from supersol.jobshop.instance import JobShop, Label, Operation
 from supersol.jobshop.options import settings_for
 from supersol.jobshop.plan import Plan, Repair
-from supersol.jobshop.units import Time, to_json, to_time
+from supersol.jobshop.units import Time, to_time
 from supersol.scheduling.paper_csp import missing_from_paper
 from supersol.solver.budget import Budget
 from supersol.solver.variable_orders import VariableOrder, first_solution
 
-Record = dict[str, Any]
-"""A run's `status`, those of the quantities that it has, and the `trace` of its improvements."""
 
-PROVED = {"optimal", "infeasible"}
-
-OF_SHOPS = ("horizon", "makespan", "lower_bound")
-OF_DUE_DATES = ("tardiness", "tardiness_bound", "late_jobs")
-OF_MODELS = ("objective", "guarantee")
-SIMULATED = ("moved", "start_delay", "on_time", "finish", "padding")
-SHARES = ("feasible", "proved", "super")
-"""These are 1 or 0, and follow from how a run ended."""
-QUANTITIES = (
-    *SHARES,
-    *OF_SHOPS,
-    *OF_DUE_DATES,
-    *SIMULATED,
-    *OF_MODELS,
-    "breaks",
-    "repairable",
-    "unrepairable",
-    "undecided",
-    "max_repair",
-    "mean_repair",
-    "nodes",
-    "seconds",
-)
-TRACED = (
-    "horizon",
-    "tardiness",
-    "objective",
-    "breaks",
-    "repairable",
-    "unrepairable",
-    "nodes",
-    "seconds",
-)
-"""The quantities that are known for every moment of a search."""
-
-
-def check_method(keywords: dict[str, Any], shop: JobShop) -> None:
+def check(problem: Problem, keywords: dict[str, Any]) -> None:
+    """Raises the InputError that the run would, without a search."""
     method = keywords.get("method")
-    has_past = any(op.started is not None for job in shop.jobs for op in job.operations)
-    if method == "padding" and has_past:
+    if isinstance(problem, JobShop):
+        _check_shop(problem, method, "variable_order" in keywords)
+    elif method in ("padding", "simulate"):
+        raise InputError(f"the method {method} is for job shops, and this is a model")
+    case_for(problem, keywords)
+
+
+def _check_shop(shop: JobShop, method: Any, has_variable_order: bool) -> None:
+    if method == "padding" and any(op.started is not None for op in shop.operations):
         raise InputError("the method padding cannot lengthen operations that have started")
     if method == "first-optimal" and shop.has_due_dates:
         raise InputError("the method first-optimal seeks the least makespan, not due dates")
-    if method == "first-optimal" and shop.capacity_rules:
-        raise InputError(
-            f"the method first-optimal does not know {' or '.join(shop.capacity_rules)}"
-        )
-    if "variable_order" in keywords and (
-        missing := missing_from_paper(_plain_encoding(shop).network)
-    ):
+    if method == "first-optimal" and (rules := shop.capacity_rules):
+        raise InputError(f"the method first-optimal does not know {' or '.join(rules)}")
+    if has_variable_order and (missing := missing_from_paper(_plain_encoding(shop).network)):
         raise InputError(f"variable_order must be input for a shop with {' or '.join(missing)}")
 
 
@@ -89,26 +55,10 @@ def run(problem: Problem, keywords: dict[str, Any]) -> Record:
         from supersol.experiments.own_methods import own_method
 
         plan = own_method(method, problem, **options)
-        record = _record_of(plan) | {"own": True}
+        record = record_of(plan) | {"own": True}
     else:
-        record = _record_of(plan := METHODS[method](problem, **options))
-    return record | {"trace": _trace_of(plan, record, options.get("objective", "default"))}
-
-
-def built_in(keywords: dict[str, Any]) -> dict[str, Any]:
-    """The nearest run that calls none of the config's code."""
-    return {
-        name: value
-        for name, value in keywords.items()
-        if not isinstance(value, Code) and name != "parameters"
-    }
-
-
-def shares_of(record: Record) -> Record:
-    status = record["status"]
-    feasible = {"optimal": 1, "feasible": 1, "infeasible": 0}.get(status)
-    is_super = 0 if record.get("unrepairable") else None if "undecided" in record else feasible
-    return {"feasible": feasible, "proved": int(status in PROVED), "super": is_super}
+        record = record_of(plan := METHODS[method](problem, **options))
+    return record | {"trace": trace_of(plan, record, options.get("objective", "default"))}
 
 
 def _solve(problem: Problem, **options: Any) -> Plan | ModelPlan:
@@ -208,60 +158,3 @@ METHODS: dict[str, Any] = {
     "padding": _padding,
     "first-optimal": _first_optimal,
 }
-
-
-def _record_of(plan: Plan | ModelPlan) -> Record:
-    record: Record = {"status": plan.status}
-    for name in plan.stats.keys() & {"nodes", "seconds", "printed", "error"}:
-        record[name] = plan.stats[name]
-    if plan.status in ("optimal", "feasible"):
-        sizes = _sizes_of(plan)
-        record |= {
-            "breaks": len(sizes) + len(plan.unrepairable) + len(plan.undecided),
-            "repairable": len(sizes),
-            "unrepairable": len(plan.unrepairable),
-            "max_repair": max(sizes, default=0),
-            "mean_repair": sum(sizes) / max(1, len(sizes)),
-        }
-        if plan.undecided:
-            record["undecided"] = len(plan.undecided)
-    if isinstance(plan, Plan):
-        values = {name: getattr(plan, name) for name in OF_SHOPS}
-        if plan.tardiness is not None:
-            figures = plan.tardiness, plan.tardiness_bound, len(plan.late_jobs)
-            values |= zip(OF_DUE_DATES, figures, strict=True)
-    else:
-        values = {name: getattr(plan, name) for name in OF_MODELS}
-    return record | {name: to_json(value) for name, value in values.items() if value is not None}
-
-
-def _sizes_of(plan: Plan | ModelPlan) -> list[int]:
-    """What each repair counts against b."""
-    if isinstance(plan, Plan):
-        return [len(moves) - len(broken) for broken, moves in plan.repairs]
-    free = set(plan.settings.get("auxiliary", ()))
-    return [
-        len(each.moves.keys() - free) - len(each.broken) if each.cost is None else each.cost
-        for each in plan.repairs
-    ]
-
-
-def _trace_of(plan: Plan | ModelPlan, record: Record, goal: str) -> list[Record]:
-    """The traced quantities that differ from the final ones, at each better plan."""
-    cost = {"default": "objective", "horizon": "objective", "repairable": "unrepairable"}.get(goal)
-    costs = {cost, "tardiness"} if goal == "default" else {cost}
-    trace: list[Record] = []
-    best = None
-    for progress in plan.stats.get("trace", ()):
-        cost, value = progress["cost"], progress["value"]
-        if cost in costs and value is not None and (cost, value) != best:
-            best = cost, value
-            if cost == "unrepairable":
-                values = {"unrepairable": value, "repairable": record["breaks"] - value}
-            elif cost == "tardiness":
-                # The horizon is not followed until the tardiness is settled.
-                values = {"tardiness": value, "horizon": None}
-            else:
-                values = {"horizon" if isinstance(plan, Plan) else "objective": value}
-            trace.append({"nodes": progress["nodes"], "seconds": progress["seconds"], **values})
-    return trace

@@ -7,18 +7,25 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from supersol.api.simulation import MAX_RUNS
 from supersol.errors import InputError
-from supersol.experiments.code import names_code
-from supersol.experiments.methods import METHODS, check_method
-from supersol.experiments.rules import RULES, Problem, case_for
-from supersol.experiments.validation import Count, Label, Many, Positive, Section, as_list, label_of
+from supersol.experiments.methods import METHODS
+from supersol.experiments.own_code import names_code
+from supersol.experiments.runs import RULES
+from supersol.experiments.validation import (
+    ONE_VALUE,
+    Count,
+    Label,
+    Many,
+    Positive,
+    Section,
+    as_list,
+    label_of,
+)
 from supersol.formats.yaml_source import unknown
-from supersol.jobshop.instance import JobShop
 from supersol.jobshop.options import MAX_SPREAD
 from supersol.jobshop.units import to_time
 from supersol.solver.variable_orders import VariableOrder
 
 _METHODS = (*METHODS, "simulate")
-_FOR_SHOPS = ("padding", "simulate")
 
 DEFAULT_NODE_LIMIT = 1_000_000
 """For a run with no limit of its own, so that every experiment ends."""
@@ -49,7 +56,7 @@ Members = Annotated[str | None, BeforeValidator(_members)]
 def _time(value: Any) -> Any:
     """Text, such as "20%" or "90 min", is for the shop to judge."""
     if isinstance(value, list):
-        raise ValueError("an option has one value here; to try several, move it under 'grid'")
+        raise ValueError(ONE_VALUE)
     is_number = type(value) in (int, float) and 0 <= value < inf
     if not (is_number or isinstance(value, str | None)):
         raise ValueError(f"must be a finite number from 0, not {value!r:.40}")
@@ -152,12 +159,3 @@ class Options(Breaks):
             for name, value in given.items()
             if name in used
         }
-
-
-def check(problem: Problem, keywords: dict[str, Any]) -> None:
-    """Raises the InputError that the run would, without a search."""
-    if keywords.get("method") in _FOR_SHOPS and not isinstance(problem, JobShop):
-        raise InputError(f"the method {keywords['method']} is for job shops, and this is a model")
-    if isinstance(problem, JobShop):
-        check_method(keywords, problem)
-    case_for(problem, keywords)

@@ -18,9 +18,8 @@ from supersol.compiled import clock
 from supersol.csp.plan import ModelPlan
 from supersol.csp.result import Result
 from supersol.errors import InputError, InvalidPlan
-from supersol.experiments.calling import CodeError, OutOfTime, call
-from supersol.experiments.code import Code
-from supersol.experiments.rules import REHEARSAL, RULES, Problem, case_for, rules_in
+from supersol.experiments.own_code import Code, CodeError, OutOfTime, call
+from supersol.experiments.runs import REHEARSAL, RULES, Problem, case_for, rules_in
 from supersol.formats.models import model_plan_from_dict
 from supersol.formats.plans import plan_from_dict
 from supersol.jobshop.encoder import encode

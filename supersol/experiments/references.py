@@ -5,10 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from supersol.errors import InputWarning
-from supersol.experiments.grid import Labels
-from supersol.experiments.methods import OF_DUE_DATES, OF_MODELS, OF_SHOPS, TRACED
-from supersol.experiments.rules import Problem
-from supersol.experiments.schema import MEASURE, Claim, Config, View
+from supersol.experiments.runs import OF_DUE_DATES, OF_MODELS, OF_SHOPS, TRACED, Problem
+from supersol.experiments.schema import MEASURE, Claim, Config, Labels, View
 from supersol.formats.yaml_source import Place, Source, unknown
 from supersol.jobshop.instance import JobShop
 

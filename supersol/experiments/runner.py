@@ -1,6 +1,6 @@
 """Does the runs that a result folder is missing, then writes its results."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -10,12 +10,12 @@ from tqdm import tqdm
 
 from supersol.experiments.cluster import Cluster
 from supersol.experiments.design import Design
-from supersol.experiments.dispatch import Workers, dispatch
-from supersol.experiments.environment import solver_version
-from supersol.experiments.pool import Pool
-from supersol.experiments.refuting import refuted
-from supersol.experiments.store import opened, stored_keys
-from supersol.experiments.tasks import Task, one_of_each_kind
+from supersol.experiments.own_code import Code
+from supersol.experiments.runs import PROVED, Problem, Record, rules_in, shares_of
+from supersol.experiments.store import Run, opened, solver_version, stored_keys
+from supersol.experiments.workers import Pool, Task, Workers, dispatch
+from supersol.jobshop.instance import JobShop
+from supersol.jobshop.settings import Settings
 from supersol.processors import usable_cores
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ def _workers(tasks: list[Task], count: int | None, scheduler: str | None) -> Ite
     size = min(count or usable_cores(), len(tasks))
     crew = Cluster(scheduler, solver_version()) if scheduler else Pool(size, solver_version())
     with closing(crew):
-        crew.rehearse(one_of_each_kind(tasks))
+        crew.rehearse(list({task.kind: task for task in tasks}.values()))
         yield crew
 
 
@@ -77,3 +77,40 @@ def _bar(design: Design, done: int) -> tqdm:
     """Shown only on a terminal."""
     total = len(design.tasks)
     return tqdm(desc=design.name, total=total, initial=done, unit="run", leave=False, disable=None)
+
+
+def refuted(design: Design, runs: dict[str, Run]) -> dict[str, str]:
+    """By key, the proofs of a config's own methods that another run shows to be false.
+
+    The verifier cannot catch these, since it does not show that no other plan is better.
+    """
+    if not any("own" in run.record for run in runs.values()):
+        return {}
+    rivals: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for key in design.tasks.keys() & runs.keys():
+        problem, keywords = design.tasks[key][1:]
+        method = keywords.get("method")
+        seeks_best = "horizon" not in keywords and keywords.get("objective") in (None, "default")
+        if seeks_best and isinstance(method, Code | None):
+            delay = Settings.delay if isinstance(problem, JobShop) else 1
+            rules = sorted(({"a": 1, "b": 2, "delay": delay} | rules_in(keywords)).items())
+            rivals[key.partition("-")[0], repr(rules)].append(key)
+    failures = {}
+    for keys in rivals.values():
+        problem, records = design.tasks[keys[0]].problem, {key: runs[key].record for key in keys}
+        costs = [_cost(problem, each) for each in records.values() if shares_of(each)["super"]]
+        for key, record in records.items() if costs else ():
+            if "own" in record and record["status"] in PROVED:
+                if record["status"] == "infeasible" or min(costs) < _cost(problem, record):
+                    failures[key] = (
+                        f"{design.tasks[key].keywords['method']} said {record['status']}, "
+                        "but another run found a better super solution"
+                    )
+    return failures
+
+
+def _cost(problem: Problem, record: Record) -> tuple[float, ...]:
+    if isinstance(problem, JobShop):
+        return record.get("tardiness", 0), record["horizon"]
+    objective = problem.problem().objective
+    return () if objective is None else ((-1 if objective.maximise else 1) * record["objective"],)

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
-from supersol.experiments.methods import QUANTITIES, SHARES
 from supersol.experiments.options import Options
+from supersol.experiments.runs import QUANTITIES, SHARES
 from supersol.experiments.validation import (
     Count,
     FileName,
@@ -23,6 +23,8 @@ from supersol.formats import READING_KEYWORDS
 from supersol.formats.yaml_source import DECIMAL, unknown
 from supersol.report.markup import split_mathematics
 
+Labels = dict[str, str]
+"""A value for each axis."""
 MEASURE = "measure"
 """The axis that tells the measures apart, in a view of several."""
 
@@ -38,7 +40,7 @@ Quantity = Annotated[str, AfterValidator(_quantity)]
 
 
 def _by_name(measures: Any) -> Any:
-    """Bare quantities name themselves."""
+    """`[horizon, nodes]` is short for `{horizon: horizon, nodes: nodes}`."""
     listed = as_list(measures)
     return {name: name for name in listed} if all(isinstance(n, str) for n in listed) else measures
 
@@ -110,7 +112,7 @@ class Instances(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.exactly_one_of("generate", "files", "python")
-        # A format has always been passed over beside `generate`.
+        # Released configs may have a `format` beside `generate`, where it is ignored.
         for key in self.reading.keys() - {"format"} if not self.files else ():
             other = "generate" if self.generate else "python"
             raise ValueError(f"'{key}' says how to read files, so it does not go with '{other}'")
@@ -160,7 +162,7 @@ class Measure(Section):
 
 
 class Published(NamedTuple):
-    """A cell of a paper, as text. It is read otherwise where it is taken for a misprint."""
+    """A value from a paper, as text. `read_as` differs where the value is taken for a misprint."""
 
     printed: str
     read_as: str
@@ -187,17 +189,15 @@ class Paper(Section):
         printed = _by_labels(self.values).items()
         return {labels: Published(text, read_as.get(labels, text)) for labels, text in printed}
 
-    def at(self, labels: dict[str, str]) -> Published | None:
+    def at(self, labels: Labels) -> Published | None:
         return self.cells.get(tuple(labels[axis] for axis in self.axes))
 
 
 def _by_labels(rows: list[list[str]]) -> dict[tuple[str, ...], str]:
     """The rows' numbers are kept as they were typed, so a label 2.0 has yet to become 2."""
     return {
-        tuple(label_of(float(cell)) if DECIMAL.fullmatch(cell) else cell for cell in row[:-1]): row[
-            -1
-        ]
-        for row in rows
+        tuple(label_of(float(cell)) if DECIMAL.fullmatch(cell) else cell for cell in labels): number
+        for *labels, number in rows
     }
 
 
@@ -356,7 +356,7 @@ class Config(Section):
         """The further runs of each instance in each cell, by the prefix of their quantities."""
         return ({"baseline": self.baseline} if self.baseline else {}) | self.variants
 
-    def published(self, measure: str, labels: dict[str, str]) -> Published | None:
+    def published(self, measure: str, labels: Labels) -> Published | None:
         if self.paper and measure in (self.paper.measures or [self.first_measure]):
             return self.paper.at(labels)
         return None

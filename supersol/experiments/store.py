@@ -1,13 +1,23 @@
-"""The finished runs of one result folder, in SQLite, so that a crash loses none of them."""
+"""The finished runs of one result folder, in SQLite, so that a crash loses none of them.
 
+Each run is stored with the version of the solver, and the software and hardware that it had.
+"""
+
+import hashlib
 import json
+import os
+import platform
+import re
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from supersol.errors import InputError
+from supersol.processors import usable_cores
 from supersol.storage import write_text
 
 FOLDER = ".runs"
@@ -35,6 +45,21 @@ PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
 
+PACKAGE = Path(__file__).parent.parent
+
+_DECIDING = (
+    "api/**/*.py",
+    "compiled/**/*.py",
+    "csp/**/*.py",
+    "solver/**/*.py",
+    "scheduling/**/*.py",
+    "jobshop/**/*.py",
+    "experiments/methods.py",
+    "experiments/own_methods.py",
+    "experiments/runs.py",
+    "experiments/simulated.py",
+)
+
 
 class Run(NamedTuple):
     key: str
@@ -44,7 +69,7 @@ class Run(NamedTuple):
 
 
 class Store:
-    """The runs of one solver version. Those of others stay, unseen, until `--fresh`."""
+    """The runs of one solver version. Other versions' runs stay, unseen, until `--fresh`."""
 
     def __init__(self, database: sqlite3.Connection, solver: str) -> None:
         self._database = database
@@ -155,3 +180,51 @@ def _explained(folder: Path, error: sqlite3.Error) -> InputError:
         case _:
             cause = f"cannot use the stored runs: {error}. {kept}"
     return InputError(f"{folder}: {cause}")
+
+
+@cache
+def solver_version(package: Path = PACKAGE) -> str:
+    """A digest of the sources that decide answers, so that no edit to them reuses an old run."""
+    paths = {
+        path.relative_to(package).as_posix() for glob in _DECIDING for path in package.glob(glob)
+    }
+    digest = hashlib.sha256()
+    for path in sorted(paths):
+        digest.update(f"{path}\0{(package / path).read_text(encoding='utf-8')}\0".encode())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def this_machine() -> str:
+    """As JSON. It holds nothing that names the host or the user, since results get published."""
+    return json.dumps(
+        {
+            "processor": _processor(),
+            "cores": usable_cores(),
+            "memory_gb": _memory_gb(),
+            "system": f"{platform.system()} {platform.machine()}",
+            "python": platform.python_version(),
+            **{name: _version_of(name) for name in ("numba", "numpy")},
+        }
+    )
+
+
+def _version_of(distribution: str) -> str:
+    try:
+        return metadata.version(distribution)
+    except metadata.PackageNotFoundError:
+        return "unknown"
+
+
+def _processor() -> str:
+    with suppress(OSError):
+        if found := re.search(r"^model name\s*: (.+)", Path("/proc/cpuinfo").read_text(), re.M):
+            return found[1]
+    return platform.processor() or "unknown processor"
+
+
+def _memory_gb() -> int | None:
+    try:
+        return round(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30)
+    except (AttributeError, ValueError, OSError):
+        return None

@@ -17,6 +17,7 @@ from pydantic_core import ErrorDetails, PydanticCustomError
 from supersol.formats.yaml_source import Place, Source, unknown
 
 T = TypeVar("T")
+ONE_VALUE = "an option has one value here; to try several, move it under 'grid'"
 
 
 class Section(BaseModel):
@@ -63,7 +64,7 @@ def _cause(error: ErrorDetails) -> str:
         case "literal_error" if isinstance(error["input"], str) and "'" in error["ctx"]["expected"]:
             return unknown("value", error["input"], re.findall("'(.*?)'", error["ctx"]["expected"]))
         case _ if isinstance(error["input"], list) and error["loc"][:1] == ("options",):
-            return "an option has one value here; to try several, move it under 'grid'"
+            return ONE_VALUE
     given = "nothing" if error["input"] is None else f"{error['input']!r:.40}"
     return f"{error['msg'].replace('Input should', 'must')}, not {given}"
 

@@ -10,9 +10,8 @@ import pytest
 from supersol.errors import InputError
 from supersol.experiments import cluster
 from supersol.experiments.design import load
-from supersol.experiments.environment import solver_version
 from supersol.experiments.runner import run_experiment
-from supersol.experiments.store import Run, opened
+from supersol.experiments.store import Run, opened, solver_version
 from tests.support.experiments import (
     before_each_run,
     start,

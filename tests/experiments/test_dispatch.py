@@ -2,8 +2,7 @@ import random
 
 import pytest
 
-from supersol.experiments.dispatch import Lost, dispatch
-from supersol.experiments.tasks import Done, Task
+from supersol.experiments.workers import Done, Lost, Task, dispatch
 
 
 class Unreliable:

@@ -6,8 +6,8 @@ import pytest
 
 import supersol
 from supersol.experiments import methods
-from supersol.experiments.calling import stop_children
 from supersol.experiments.design import load
+from supersol.experiments.own_code import stop_children
 from tests.support.experiments import write_config
 
 CODE = '''import supersol

@@ -5,11 +5,10 @@ from decimal import Decimal
 import pytest
 
 import supersol
-from supersol.experiments import methods, tasks
+from supersol.experiments import methods, workers
 from supersol.experiments.design import load
-from supersol.experiments.environment import solver_version, this_machine
 from supersol.experiments.folder import write_results
-from supersol.experiments.store import Run
+from supersol.experiments.store import Run, solver_version, this_machine
 from supersol.jobshop.settings import Settings
 from supersol.scheduling.paper_csp import paper_csp
 from supersol.solver import paper
@@ -105,9 +104,9 @@ def test_the_variable_order_decides_a_models_first_solution(order, first):
 
 def test_loading_the_kernels_is_charged_to_no_run(monkeypatch):
     loads = iter([9.0])
-    monkeypatch.setattr(tasks, "_rehearsed", set())
+    monkeypatch.setattr(workers, "_rehearsed", set())
     monkeypatch.setattr(methods, "run", lambda *_: {"seconds": next(loads, 0.0)})
-    done = tasks.run_batch(solver_version(), [tasks.Task("key", SHOP, {})])
+    done = workers.run_batch(solver_version(), [workers.Task("key", SHOP, {})])
     assert done.outcomes == [{"seconds": 0.0}]
 
 

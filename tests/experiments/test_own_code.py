@@ -10,9 +10,9 @@ import pytest
 import supersol
 from supersol.errors import InputError
 from supersol.experiments import methods
-from supersol.experiments.calling import CodeError, stop_children
-from supersol.experiments.code import find
 from supersol.experiments.design import load
+from supersol.experiments.own_code import CodeError, find, stop_children
+from supersol.experiments.runs import shares_of
 from tests.support.command import ROOT
 from tests.support.experiments import rows_of, start, wait_until, write_config
 from tests.support.random_shops import shop_of
@@ -96,8 +96,8 @@ def test_an_answer_is_judged_by_the_runs_options(run):
     assert run("generous")["status"] == "feasible" and run("generous")["max_repair"] == 0
     free, tight = run("by_job"), run("by_job", objective="repairable")
     assert [(each["horizon"], each["unrepairable"]) for each in (free, tight)] == [(7, 1), (5, 2)]
-    assert methods.shares_of(free) == {"feasible": 1, "proved": 0, "super": 0}
-    assert methods.shares_of(run("gives_up"))["feasible"] is None
+    assert shares_of(free) == {"feasible": 1, "proved": 0, "super": 0}
+    assert shares_of(run("gives_up"))["feasible"] is None
 
 
 def test_what_a_method_prints_is_kept_apart(run, capfd):

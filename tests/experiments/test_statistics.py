@@ -9,8 +9,8 @@ from scipy import stats
 from supersol.experiments import estimates
 from supersol.experiments.claims import judge
 from supersol.experiments.design import load
-from supersol.experiments.layout import figures_of, pivots_of
 from supersol.experiments.summary import summarise
+from supersol.experiments.views import figures_of, pivots_of
 from supersol.report.pivot import as_text
 from tests.support.experiments import write_config
 

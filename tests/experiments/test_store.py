@@ -4,8 +4,7 @@ from contextlib import closing
 import pytest
 
 from supersol.errors import InputError
-from supersol.experiments.environment import solver_version
-from supersol.experiments.store import FOLDER, Run, opened, stored_keys
+from supersol.experiments.store import FOLDER, Run, opened, solver_version, stored_keys
 from tests.support.command import ROOT
 
 RUN = Run("key", '{"cores": 2}', {"status": "optimal", "horizon": 7, "trace": []})

@@ -8,9 +8,9 @@ from supersol import InputError
 from supersol.experiments import estimates
 from supersol.experiments.claims import judge
 from supersol.experiments.design import load
-from supersol.experiments.layout import figures_of, pivots_of
-from supersol.experiments.listing import list_runs
+from supersol.experiments.folder import list_runs
 from supersol.experiments.summary import summarise
+from supersol.experiments.views import figures_of, pivots_of
 from supersol.report.pivot import as_csv, as_latex, as_markdown, as_text
 from tests.support.experiments import write_config
 

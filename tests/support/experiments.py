@@ -7,8 +7,7 @@ import subprocess
 import textwrap
 import time
 
-from supersol.experiments.environment import solver_version
-from supersol.experiments.store import stored_keys
+from supersol.experiments.store import solver_version, stored_keys
 from tests.support.command import COMMAND, ROOT
 
 TINY = """

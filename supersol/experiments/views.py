@@ -1,16 +1,24 @@
 """Arranges the summary as the tables and plots that a config asks for."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import nan
 
 import pandas as pd
 
 from supersol.experiments.schema import MEASURE, Config, Measure, Plot, TableView, View, is_number
-from supersol.experiments.selection import Measurement, described, grouped, other_axes, select
-from supersol.experiments.summary import InstanceKey
+from supersol.experiments.summary import (
+    InstanceKey,
+    Measurement,
+    described,
+    grouped,
+    other_axes,
+    select,
+)
 from supersol.report.curves import Curve, Figure, Mark
 from supersol.report.pivot import Pivot, Value
+
+_BARE = ("all", "none", "true", "false")
 
 
 def pivots_of(config: Config, summary: pd.DataFrame, experiment: str = "") -> dict[str, Pivot]:
@@ -68,7 +76,7 @@ def _pivot(table: TableView, entries: list[Measurement], config: Config, experim
 
 
 def _in_order(entries: list[Measurement], axes: Sequence[str], view: View) -> list[tuple[str, ...]]:
-    """Labels go as `where` lists them, or else as the fullest run of them in the config does."""
+    """Labels go in the order of `where`, or else of the config's longest list of them."""
     keys = list(grouped(entries, axes))
     orders = []
     for axis in axes:
@@ -100,19 +108,17 @@ def _figure(
         entry.at(entry.labels): Mark(x, *entry.estimate[1:], entry.is_exact)
         for entry, x in zip(entries, places, strict=True)
     }
-    panels = {
-        _legend(plot.panels, panel): [
-            Curve(_legend(series, key), sorted(marks[entry.at(entry.labels)] for entry in curve))
-            for key, curve in grouped(members, series).items()
-        ]
-        for panel, members in grouped(entries, plot.panels).items()
-    }
     x_label = " × ".join(along).replace("_", " ") if on_axes else config.label_of(plot.x[0])
     return Figure(
         title=plot.title or config.label_of(*measures),
         x_label=plot.x_label or x_label,
         y_label=config.label_of(*measures),
-        panels=panels,
+        panels=_panels(
+            plot,
+            entries,
+            series,
+            lambda curve: sorted(marks[each.at(each.labels)] for each in curve),
+        ),
         ticks=ticks,
         log=plot.log,
     )
@@ -128,10 +134,8 @@ def _solved(plot: Plot, entries: list[Measurement], config: Config) -> Figure:
     def marks(members: list[Measurement]) -> list[Mark]:
         efforts: dict[InstanceKey, float] = {}
         for entry in members:
-            done, spent = (
-                entry.sample.values(solved),
-                entry.sample.values(entry.measure, of_all=True),
-            )
+            done = entry.sample.values(solved)
+            spent = entry.sample.values(entry.measure, of_all=True)
             efforts |= {instance: spent[instance] for instance in spent if done.get(instance)}
         counts = {effort: count for count, effort in enumerate(sorted(efforts.values()), 1)}
         return [Mark(effort, count, nan, nan, True) for effort, count in counts.items()]
@@ -142,17 +146,26 @@ def _solved(plot: Plot, entries: list[Measurement], config: Config) -> Figure:
         title=plot.title or f"Instances {what[solved.of]} against {effort}",
         x_label=plot.x_label or effort,
         y_label=f"instances {what[solved.of]}",
-        panels={
-            _legend(plot.panels, panel): [
-                Curve(_legend(series, key), marks(curve))
-                for key, curve in grouped(members, series).items()
-            ]
-            for panel, members in grouped(entries, plot.panels).items()
-        },
+        panels=_panels(plot, entries, series, marks),
         ticks=[],
         log=plot.log,
         cumulative=True,
     )
+
+
+def _panels(
+    plot: Plot,
+    entries: list[Measurement],
+    series: list[str],
+    marks_of: Callable[[list[Measurement]], list[Mark]],
+) -> dict[str, list[Curve]]:
+    return {
+        _legend(plot.panels, panel): [
+            Curve(_legend(series, key), marks_of(curve))
+            for key, curve in grouped(members, series).items()
+        ]
+        for panel, members in grouped(entries, plot.panels).items()
+    }
 
 
 def _legend(axes: Sequence[str], labels: Sequence[str]) -> str:
@@ -164,6 +177,3 @@ def _legend(axes: Sequence[str], labels: Sequence[str]) -> str:
         for axis, label in zip(axes, labels, strict=True)
         if label
     )
-
-
-_BARE = ("all", "none", "true", "false")

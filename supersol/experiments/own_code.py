@@ -1,9 +1,19 @@
-"""A function that a config names, with the sources that it needs to run on any machine."""
+"""A function that a config names: its sources, their digest, and calling it.
+
+The sources travel with the function, so it runs on any machine. It is called in a child process,
+where it can print, exit or hang without harm.
+"""
 
 import ast
+import atexit
 import hashlib
+import os
+import pickle
 import sys
-from collections.abc import Iterator
+import tempfile
+import threading
+import traceback
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import import_module, util
@@ -13,9 +23,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from supersol.errors import InputError
+from supersol.experiments.children import Child, Died
+from supersol.report.markup import one_line
 
 _BY_NAME = {"globals", "vars", "eval", "exec", "modules", "import_module"}
-"""With one of these, a file may call a function whose name it never spells out."""
+"""With one of these names, a file may call a function whose name it never spells out."""
+
+MAX_PRINTED = 1000
+"""How many bytes are kept, from the end of what a call prints."""
+_MAX_CHILDREN = 3
+_LOADED = b"loaded"
+
+_children = threading.local()
 
 
 class Module(NamedTuple):
@@ -35,10 +54,6 @@ class Code:
     def __str__(self) -> str:
         return self.spelling
 
-    @property
-    def name(self) -> str:
-        return self.spelling.rpartition(":")[2]
-
     def load(self) -> Any:
         """Runs the module in this process, as it was when it was found."""
         if self.module not in sys.modules:
@@ -46,9 +61,10 @@ class Code:
                 sys.meta_path.insert(0, _Finder(self.sources))
             elif _installed(self.spelling, self.module) != self:
                 raise InputError(f"this machine has another version of {self.module}")
-        function = getattr(import_module(self.module), self.name, None)
+        where, _, name = self.spelling.rpartition(":")
+        function = getattr(import_module(self.module), name, None)
         if not callable(function):
-            raise InputError(f"{self.spelling.rpartition(':')[0]} has no function '{self.name}'")
+            raise InputError(f"{where} has no function '{name}'")
         return function
 
 
@@ -188,3 +204,113 @@ class _Finder(MetaPathFinder):
                 return compile(text, path, "exec", dont_inherit=True)
 
         return util.spec_from_file_location(name, path, loader=Loader(name, path))
+
+
+class CodeError(Exception):
+    """What a config's code did wrong, in one line."""
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class Reply(NamedTuple):
+    value: Any
+    printed: str
+
+
+def call(
+    code: Code, action: Callable[..., Any], *arguments: Any, seconds: float | None = None
+) -> Reply:
+    """Runs `action(function, *arguments)` in a child process. `action` is a function of ours.
+
+    A child serves one set of sources, and stays for the next call.
+    """
+    children = _children.__dict__.setdefault("by_sources", {})
+    key = (code.module, *code.sources.items()) if code.sources else code
+    child = children.pop(key, None) or _CodeChild()
+    try:
+        failure, reply = child.ask(code, action, arguments, seconds)
+    except BaseException:
+        child.stop()
+        raise
+    children[key] = child
+    if len(children) > _MAX_CHILDREN:
+        children.pop(next(iter(children))).stop()
+    if failure:
+        raise CodeError(f"{code} {failure}")
+    return reply
+
+
+def stop_children() -> None:
+    for child in _children.__dict__.pop("by_sources", {}).values():
+        child.stop()
+
+
+atexit.register(stop_children)
+
+
+class _CodeChild(Child):
+    """A child whose output goes to a file, and whose calls have a time limit."""
+
+    def __init__(self) -> None:
+        self._printed = tempfile.TemporaryFile("a+b", buffering=0)
+        env = {"PYTHONHASHSEED": "0", **os.environ}  # Sets of text then iterate alike each time.
+        super().__init__(stderr=self._printed, env=env, start_new_session=True)
+
+    def ask(
+        self, code: Code, action: Callable[..., Any], arguments: Any, seconds: float | None
+    ) -> tuple[str | None, Reply]:
+        """What went wrong, if anything, and the reply."""
+        self._printed.truncate(0)
+        timer = threading.Timer(min(seconds or 0, threading.TIMEOUT_MAX), self._time_out)
+        timer.daemon, self._late = True, False
+        try:
+            for answer in self.call(_load_and_call, code, action, arguments):
+                if answer == _LOADED and seconds is not None:  # Importing is not timed.
+                    timer.start()
+        except Died as death:
+            if not self._late:
+                raise CodeError(f"{code} ended its process ({death})") from None
+        finally:
+            timer.cancel()
+        if self._late:
+            raise OutOfTime
+        self._printed.seek(max(0, self._printed.seek(0, os.SEEK_END) - MAX_PRINTED))
+        printed = one_line(self._printed.read().decode(errors="replace"))
+        failure, value = pickle.loads(answer)
+        return failure, Reply(value, printed)
+
+    def _time_out(self) -> None:
+        self._late = True
+        self.kill()
+
+    def stop(self) -> None:
+        super().stop()
+        self._printed.close()
+
+
+def _load_and_call(code: Code, action: Callable[..., Any], arguments: Any) -> Iterator[bytes]:
+    """In the child. The answer is pickled here, so that one that cannot be sent is a failure."""
+    function = None
+    try:
+        function = code.load()
+        yield _LOADED
+        answer = pickle.dumps((None, action(function, *arguments)))
+    except BaseException as error:
+        answer = pickle.dumps((_failure(error, code, loaded=function is not None), None))
+    yield answer
+
+
+def _failure(error: BaseException, code: Code, loaded: bool) -> str:
+    own = {module.path for module in code.sources.values()}
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in own]
+    if isinstance(error, CodeError):
+        return str(error)
+    if isinstance(error, InputError) and not (loaded or frames):
+        return f"cannot be called: {error}"
+    at = f" ({os.path.basename(frames[-1].filename)}, line {frames[-1].lineno})" if frames else ""
+    did = f"raised {type(error).__name__}: {error}".removesuffix(": ")
+    if isinstance(error, SystemExit):
+        did = f"called exit({'' if error.code is None else repr(error.code)})"
+    return f"{one_line(did):.300}{at}"
