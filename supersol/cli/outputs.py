@@ -1,19 +1,20 @@
-"""Where a command's plan goes: standard output, `-o` and `--gantt`."""
+"""Where a command's answer goes: standard output, `-o` and `--gantt`."""
 
 import os
+import shutil
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
+import supersol
 from supersol import signals
-from supersol.cli.common import echo, echo_json, note
+from supersol.cli.console import echo, echo_json, note
 from supersol.errors import InputError
 from supersol.formats import TABLE_SUFFIXES
-from supersol.jobshop.plan import Plan
+from supersol.gc_pause import collector_paused
+from supersol.report.layout import Screen
 from supersol.storage import check_writable, descriptor_of
-
-if TYPE_CHECKING:
-    from supersol.csp.plan import ModelPlan
 
 _NOT_PLANS = (".xls", ".xlsm", ".xlsb", ".ods", ".png", ".jpg", ".jpeg", ".svg", ".pdf")
 """A plan is not saved under these names, where its JSON would look like a damaged file."""
@@ -29,18 +30,19 @@ class Outputs:
     def prints_json(self) -> bool:
         return self.as_json or is_standard_output(self.output)
 
+    @property
+    def path(self) -> str | None:
+        return None if self.output == "-" else self.output
+
     def check(self, source: str | None) -> None:
         """Refuse, before any search, a file that cannot be written or that is the `source`."""
-        if self.gantt is not None:
-            from supersol.report.gantt import check_picture_path
-
-            check_picture_path(self.gantt)
+        check_picture(self.gantt)
         if self.output is not None and self.output.lower().endswith(_NOT_PLANS):
             raise InputError(
                 f"{self.output}: -o writes JSON, .csv, .tsv, .xlsx or .html, "
                 "and --gantt draws pictures"
             )
-        check_targets(source, None if self.output == "-" else self.output, self.gantt)
+        check_targets(source, self.path, self.gantt)
 
     def check_model(self, source: str, solution: str | None) -> bool:
         """Whether the command is about a model. If so, refuse outputs that only a shop has."""
@@ -48,63 +50,73 @@ class Outputs:
 
         if about_model := solution is not None or holds_model(source):
             self.refuse_shop_outputs(source)
-            check_targets(solution, None if self.output == "-" else self.output)
+            check_targets(solution, self.path)
         return about_model
 
     def refuse_shop_outputs(self, source: str) -> None:
         if self.gantt is not None:
             raise InputError(f"{source}: --gantt is for job shops, and this is a model")
-        if self.output is not None and (is_table(self.output) or is_page(self.output)):
+        if self.output is not None and not is_json(self.output):
             kind = "table" if is_table(self.output) else "page"
             raise InputError(
                 f"{self.output}: only a job shop's plan can be a {kind}; save it as JSON"
             )
 
-    def deliver(self, plan: "Plan | ModelPlan", text: Callable[[], str]) -> None:
-        """Save, print and draw. The plan is printed even if saving it fails."""
+    def deliver(self, plan: Any, text: Callable[[Any, Screen], str]) -> None:
+        """Save, print and draw a shop's or a model's plan. It is printed even if saving fails."""
         answered = plan.status in ("optimal", "feasible")
         with signals.postponed():
             try:
                 if self.output is not None and not is_standard_output(self.output):
-                    self._save(plan, self.output, answered)
+                    if answered or (is_json(self.output) and not os.path.isfile(self.output)):
+                        supersol.write_plan(plan, self.output)
+                    else:
+                        note(f"{self.output} was not written: there is no plan to save")
             finally:
-                if self.prints_json:
-                    from supersol.formats.plans import plan_json
-
-                    echo_json(plan_json(plan))
-                else:
-                    echo(text())
-        if self.gantt is not None and isinstance(plan, Plan):
+                show(plan, self.prints_json, text)
+        if self.gantt is not None and isinstance(plan, supersol.Plan):
             if answered:
-                from supersol.report.gantt import draw_gantt
-
-                draw_gantt(plan, self.gantt)
+                supersol.draw_gantt(plan, self.gantt)
             else:
                 note(f"{self.gantt} was not written: there is no plan to draw")
 
-    @staticmethod
-    def _save(plan: "Plan | ModelPlan", path: str, answered: bool) -> None:
-        from supersol.formats.plans import write_plan
 
-        if not answered and (os.path.isfile(path) or is_table(path) or is_page(path)):
-            note(f"{path} was not written: there is no plan to save")
-        else:
-            write_plan(plan, path)
+def show(answer: Any, as_json: bool, text: Callable[[Any, Screen], str]) -> None:
+    """Print a plan, a frontier, a simulation or an explanation."""
+    if as_json:
+        with collector_paused():
+            echo_json(answer.to_dict())
+    else:
+        echo(text(answer, _screen()))
+
+
+def _screen() -> Screen:
+    """What is piped or saved does not depend on the size of a window."""
+    if sys.stdout is None or not sys.stdout.isatty():
+        return Screen()
+    columns, lines = shutil.get_terminal_size()
+    return Screen(max(columns, 60), max(lines, Screen().lines))
 
 
 def is_table(path: str) -> bool:
     return path.lower().endswith(TABLE_SUFFIXES)
 
 
-def is_page(path: str) -> bool:
-    return path.lower().endswith((".html", ".htm"))
+def is_json(path: str) -> bool:
+    """Whether a plan that is saved under this name is JSON, and not a table or a page."""
+    return not path.lower().endswith((*TABLE_SUFFIXES, ".html", ".htm"))
 
 
 def is_standard_output(path: str | None) -> bool:
     """Whether JSON is asked for there: by `-`, or by a name such as /dev/stdout."""
-    if path is None or is_table(path) or is_page(path):
-        return False
-    return path == "-" or descriptor_of(path) == 1
+    return path is not None and is_json(path) and (path == "-" or descriptor_of(path) == 1)
+
+
+def check_picture(path: str | None) -> None:
+    if path is not None:
+        from supersol.report.gantt import check_picture_path
+
+        check_picture_path(path)
 
 
 def check_targets(source: str | None, *targets: str | None) -> None:

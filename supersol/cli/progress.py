@@ -1,4 +1,4 @@
-"""What standard error shows of a search as it runs."""
+"""Running a search from a command: its progress line, its time limit, and Ctrl-C."""
 
 import math
 import shutil
@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from supersol.cli.common import warn
+from supersol.cli.console import EXIT_CODES, INTERRUPTED, note, warn
 from supersol.compiled import clock
-from supersol.errors import TimeLimitWarning
+from supersol.errors import Interrupted, TimeLimitWarning
 from supersol.solver.budget import Progress
 
 REDRAW_SECONDS = 0.2
@@ -23,6 +23,20 @@ COST_NAMES = {
     "repair-size": "others moved in all",
     "max-repair": "largest repair",
 }
+
+
+def run_search(
+    search: Callable[..., Any], options: dict[str, Any], objective: str | None = None
+) -> tuple[Any, int]:
+    """The answer and the exit code. A progress line is shown if `objective` names its value."""
+    try:
+        with _watching_limit(options.get("time_limit")), _live_progress(objective) as listening:
+            answer = search(**options, **listening)
+    except Interrupted as stop:
+        found = stop.answer.status != "unknown"
+        note("interrupted: this is the best answer so far" if found else "interrupted")
+        return stop.answer, INTERRUPTED
+    return answer, EXIT_CODES[answer.status]
 
 
 def progress_line(step: Progress | None, objective: str, seconds: float) -> str:
@@ -39,22 +53,22 @@ def progress_line(step: Progress | None, objective: str, seconds: float) -> str:
 
 
 @contextmanager
-def live_progress(objective: str) -> Iterator[Callable[[Progress], None] | None]:
-    """Yields the `on_progress` of a solve, or None when standard error is no terminal."""
-    if sys.stderr is None or not sys.stderr.isatty():
-        yield None
+def _live_progress(objective: str | None) -> Iterator[dict[str, Any]]:
+    """Yields the `on_progress` keyword of a search, if standard error is a terminal."""
+    if objective is None or sys.stderr is None or not sys.stderr.isatty():
+        yield {}
         return
     line = _Line(objective)
     line.start()
     try:
-        yield line.update
+        yield {"on_progress": line.update}
     finally:
         line.finished.set()
         line.join()
 
 
 @contextmanager
-def watching_limit(seconds: float | None) -> Iterator[None]:
+def _watching_limit(seconds: float | None) -> Iterator[None]:
     """Warn once if the time limit is being passed by far, or the search foretells that."""
     finished, show = threading.Event(), warnings.showwarning
 

@@ -2,11 +2,11 @@
 
 import json
 import shutil
-from importlib import import_module
 
 import pytest
 
 import supersol
+from supersol.cli import main
 from supersol.compiled import building
 from supersol.compiled.kernels import Entry
 from tests.support.command import ROOT
@@ -60,6 +60,6 @@ def test_every_entry_that_runs_was_in_the_first_pause(line, tmp_path, monkeypatc
     monkeypatch.setattr(building, "entries_in", entries_in)
     monkeypatch.setattr(Entry, "__call__", call)
     name, *arguments = line.split()
-    import_module(f"supersol.cli.{name}").command.main(arguments, standalone_mode=False)
+    main.get_command(None, name).main(arguments, standalone_mode=False)
     late = called.union(*pauses) - (pauses[0] if pauses else set())
     assert sorted(f"{entry.__module__}.{entry.__name__}" for entry in late) == []

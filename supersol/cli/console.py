@@ -1,23 +1,81 @@
-"""How a command ends when something goes wrong: one line, and an exit code that misleads nobody."""
+"""Printing, exit codes, and how a command ends when something goes wrong."""
 
+import json
 import os
+import re
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
 
 import click
 
-from supersol.cli.common import BAD_INPUT, INTERNAL_ERROR, note
 from supersol.errors import InputError, InvalidPlan
+
+NO_ANSWER, BAD_INPUT, LIMIT_REACHED, INTERNAL_ERROR, INTERRUPTED = 1, 2, 3, 70, 130
+SIGNALLED = 128
+"""A command that a signal stops exits with this plus the signal's number."""
+EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": NO_ANSWER, "unknown": LIMIT_REACHED}
+
+
+def echo(text: str) -> None:
+    """Print on standard output. If the reader has gone, as `head` does, the command carries on."""
+    try:
+        _write(sys.stdout, text)
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        raise InputError(f"cannot write to standard output: {error.strerror}") from error
+
+
+def echo_json(document: Any) -> None:
+    """Print a JSON document in ASCII, which means the same in every encoding."""
+    from supersol.formats.documents import readable_json
+
+    text = readable_json(document).rstrip("\n")
+    echo(re.sub(r"[^\x00-\x7e]+", lambda run: json.dumps(run[0])[1:-1], text))
+
+
+def note(text: str) -> None:
+    """Print on standard error, with any control characters from a user's file spelt out."""
+    with suppress(OSError):
+        _write(sys.stderr, re.sub(r"[\x00-\t\x0b-\x1f\x7f-\x9f]", _spelt_out, text))
+
+
+def warn(text: str) -> None:
+    note(f"warning: {text}")
+
+
+def _spelt_out(character: re.Match[str]) -> str:
+    return repr(character[0])[1:-1]
+
+
+def flush_output() -> None:
+    """Drop what could not be written. The failure has been reported."""
+    with suppress(OSError):
+        _write(sys.stdout, "", end="")
+
+
+def _write(stream: TextIO | None, text: str, end: str = "\n") -> None:
+    if stream is None:
+        return
+    encoding = stream.encoding or "utf-8"
+    try:
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding) + end)
+        stream.flush()
+    except OSError:
+        # Otherwise Python fails again, aloud, when it flushes the stream at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        raise
+
 
 TRACEBACK = "SUPERSOL_TRACEBACK"
 _LONGEST_CAUSE = 200
 
 
 def report(error: BaseException) -> int:
-    """Gives the exit code."""
+    """Say in one line what went wrong, and return the exit code."""
     _show_traceback(error)
     if isinstance(error, click.exceptions.NoArgsIsHelpError):
         note(error.format_message())

@@ -1,4 +1,4 @@
-"""`supersol run`."""
+"""The commands that run experiments: run and reproduce."""
 
 import os
 import shutil
@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from supersol.cli.common import NO_ANSWER, echo, note, option_group, warn
+from supersol.cli.console import NO_ANSWER, echo, note, warn
+from supersol.cli.options import option_group
 from supersol.errors import InputError
-from supersol.experiments.catalogue import built_in
+from supersol.experiments.catalogue import PAPER, built_in
 from supersol.report.terminal import counted, printable
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 _CAUSES_SHOWN = 5
 
-experiment_options = option_group(
+_experiment_options = option_group(
     click.option(
         "--out", default="results", metavar="FOLDER", show_default=True, help="Write FOLDER/NAME/."
     ),
@@ -37,13 +38,22 @@ experiment_options = option_group(
 
 @click.command("run")
 @click.argument("config")
-@experiment_options
-def command(config: str, **options: Any) -> int:
+@_experiment_options
+def run_command(config: str, **options: Any) -> int:
     """Run the experiment in CONFIG: a YAML file, or the name of a built-in one such as price.
 
     Finished runs are stored, so after an interruption or an edit only what is missing is run.
     """
-    return run_configs([_path_of(config)], **options)
+    return _run_configs([_path_of(config)], **options)
+
+
+@click.command("reproduce")
+@click.argument("experiment", type=click.Choice([*PAPER, "all"], case_sensitive=False))
+@_experiment_options
+def reproduce_command(experiment: str, **options: Any) -> int:
+    """Rebuild a table or figure of the paper, and test its claims against the results."""
+    names = PAPER if experiment == "all" else [experiment]
+    return _run_configs([built_in()[name] for name in names], **options)
 
 
 def _path_of(config: str) -> Path:
@@ -56,7 +66,7 @@ def _path_of(config: str) -> Path:
     return Path(config)
 
 
-def run_configs(paths: list[Path], out: str, dry_run: bool, **options: Any) -> int:
+def _run_configs(paths: list[Path], out: str, dry_run: bool, **options: Any) -> int:
     from supersol.experiments.design import load
 
     if options["scheduler"] and options["workers"]:
