@@ -1,7 +1,10 @@
-"""`supersol.audit`."""
+"""`supersol.audit`, and its `stats`: the moves that each break needs, and the weak spots."""
 
+from collections import Counter
 from dataclasses import replace
-from typing import Any
+from itertools import chain
+from math import inf
+from typing import TYPE_CHECKING, Any, overload
 
 from supersol.api.confirming import confirmed, warn_of_a_large_shop
 from supersol.api.effort import seconds_of
@@ -11,25 +14,41 @@ from supersol.api.schedules import (
     OPTIONS,
     finished,
     in_ticks,
+    latest_in_time,
     limited,
-    promises_in_ticks,
     settings_over,
     valid_schedule,
 )
 from supersol.compiled.building import prepare
 from supersol.formats import READING_KEYWORDS
 from supersol.formats.models import holds_model
+from supersol.formats.tables.sheet import Frame
 from supersol.gc_pause import collector_paused
-from supersol.jobshop.audit import findings
-from supersol.scheduling.repair.verdicts import decide, repairs_keeping, survey, within_b
+from supersol.jobshop.plan import Plan
+from supersol.jobshop.settings import Position
+from supersol.scheduling.repair.fewest import Fewest
+from supersol.scheduling.repair.verdicts import Verdicts, decide, repairs_keeping, survey, within_b
+
+if TYPE_CHECKING:
+    from supersol.csp.model import Model
+    from supersol.csp.plan import ModelPlan
+
+Need = dict[str, Any]
+"""An entry of `fewest_moves`, as docs/repairs.md describes it."""
 
 DECIDING_SHARE, SIZING_SHARE = 0.4, 0.3
-"""Of the time that is left at each stage. The verifier gets the rest."""
+"""Shares of the time that is left at each stage. The verifier gets the rest."""
 
 
+@overload
+def audit(schedule: Plan | Frame, **options: Any) -> Plan: ...
+@overload
+def audit(schedule: "Model | ModelPlan", **options: Any) -> "ModelPlan": ...
+@overload
+def audit(schedule: object, **options: Any) -> "Plan | ModelPlan": ...
 def audit(
     schedule: Any, *, solution: Any = None, time_limit: float | None = None, **options: Any
-) -> Any:
+) -> "Plan | ModelPlan":
     """The same starts as a plan, with a repair for each break that has one within b.
 
     `schedule` is a plan, or the path of a plan or of a table with a start column. The options are
@@ -62,14 +81,71 @@ def audit(
         with budget.share(SIZING_SHARE):
             within, past = survey(network, times, verdicts, budget)
         result = within_b(times, within, network.b)
-        if network.due:
+        if in_time := latest_in_time(given, encoding):
             # A smallest repair might make an order late that another repair keeps in time.
-            promises = promises_in_ticks(given, encoding)
-            in_time = {due.task: max(due.time, promises[due.task]) for due in network.due}
             kept = repairs_keeping(network, times, in_time)
             undecided = [broken for broken in result.undecided if broken not in kept]
             result = replace(result, repairs=result.repairs | kept, undecided=undecided)
         with collector_paused():
             plan = confirmed(encoding.plan(result, {}), budget)
-    stats = {"horizon_from": horizon_from} | findings(plan, encoding.positions, within, past)
+    stats = {"horizon_from": horizon_from} | _findings(plan, encoding.positions, within, past)
     return finished(plan, stats, budget)
+
+
+def _findings(
+    plan: Plan, positions: list[Position], within: Verdicts, past: Verdicts
+) -> dict[str, Any]:
+    """`within` is for repairs within the horizon, and `past` for those with no horizon."""
+    needs = []
+    for broken, found in within.items():
+        needs.append({"break": [list(positions[task]) for task in broken], **_size_of(found)})
+        if broken in past:
+            needs[-1]["past_horizon"] = _size_of(past[broken])
+    return {
+        "fewest_moves": needs,
+        "fragile_operations": _fragile_operations(plan, needs),
+        "fragile_machines": _fragile_machines(plan),
+    }
+
+
+def _size_of(found: Fewest) -> Need:
+    return {"moves": found.others, "at_least": found.at_least, "proved": found.proved}
+
+
+def _fragile_operations(plan: Plan, needs: list[Need]) -> list[dict[str, Any]]:
+    unrepairable = Counter(chain.from_iterable(plan.unrepairable))
+    alone = {tuple(need["break"][0]): need for need in needs if len(need["break"]) == 1}
+    ranked = sorted(alone, key=lambda op: (_severity(alone[op]), unrepairable[op]), reverse=True)
+    labels = plan.instance.job_labels
+    return [
+        {"operation": list(op), "job": labels[op[0]], "unrepairable": unrepairable[op]}
+        for op in ranked
+    ]
+
+
+def _severity(need: Need) -> tuple[float, ...]:
+    """Proved sizes count first. A break with no repair within the horizon is the most severe."""
+    past = need.get("past_horizon", need)
+    sizes = need["at_least"], need["moves"], past["at_least"], past["moves"]
+    return tuple(inf if size is None else size for size in sizes)
+
+
+def _fragile_machines(plan: Plan) -> list[dict[str, Any]]:
+    """A break counts for each machine that it has an operation on."""
+    jobs, machines = plan.assigned.jobs, plan.instance.machines
+    rows: dict[Any, dict[str, Any]] = {
+        label: {"machine": label, "breaks": 0, "unrepairable": 0} for label in machines
+    }
+    moved = dict.fromkeys(machines, 0)
+    outcomes = chain(
+        ((broken, False, len(moves) - len(broken)) for broken, moves in plan.repairs),
+        ((broken, True, 0) for broken in plan.unrepairable),
+        ((broken, False, 0) for broken in plan.undecided),
+    )
+    for broken, unrepairable, others in outcomes:
+        for machine in {jobs[job].operations[index].machine for job, index in broken}:
+            rows[machine]["breaks"] += 1
+            rows[machine]["unrepairable"] += unrepairable
+            moved[machine] += others
+    order = sorted(machines, key=lambda label: (-rows[label]["unrepairable"], -moved[label]))
+    return [rows[machine] for machine in order if rows[machine]["breaks"]]

@@ -10,10 +10,9 @@ from supersol.formats.consistency import suggestion
 from supersol.formats.options import read_options, several
 from supersol.formats.values import listed, shown, warn
 from supersol.jobshop.calendar import Calendar, Shift
-from supersol.jobshop.changes import with_entry
+from supersol.jobshop.changes import entries_of, with_entry
 from supersol.jobshop.hours import Interval
-from supersol.jobshop.instance import JobShop, Label, Resource
-from supersol.jobshop.past import Unit
+from supersol.jobshop.instance import Asset, JobShop, Label
 from supersol.jobshop.units import Time
 
 Stop = str | tuple[Label, Any, Any]
@@ -26,30 +25,26 @@ ReadTime = Callable[[Any, str, bool], Time]
 """Takes a value, its flag, and whether a bare date means the end of that day."""
 
 
-def unit_named(shop: JobShop, label: Label, flag: str) -> Unit:
-    """A machine, a person or a tool, or a group. `resource:Ann` is not the machine Ann."""
+def _asset_named(shop: JobShop, label: Label, flag: str) -> Asset:
+    """Finds a machine, a person, a tool or a group. `resource:Ann` is not the machine Ann."""
     groups = [each.name for each in shop.equipment]
     people = [*shop.resource_labels, *(each.name for each in shop.resources)]
-    units: dict[str, Unit] = {str(name): ("resource", name) for name in people}
-    units |= {str(name): ("machine", name) for name in (*groups, *shop.machines)}
+    assets = {str(name): Asset("resource", name) for name in people}
+    assets |= {str(name): Asset("machine", name) for name in (*groups, *shop.machines)}
     for text in (str(label), str(label).strip()):
-        if text in units:
-            if units[text][0] == "machine" and units[text][1] in people:
+        if text in assets:
+            if assets[text].kind == "machine" and assets[text].name in people:
                 warn(f"{flag}: {shown(text)} is taken as the machine, not as resource:{text}")
-            return units[text]
+            return assets[text]
     for name in people:
         if text == f"resource:{name}":
-            return "resource", name
+            return Asset("resource", name)
     kinds = "machine or resource" if people else "machine"
-    raise InputError(f"{flag}: there is no {kinds} {shown(label)}{suggestion(text, units)}")
-
-
-def _entries(shop: JobShop, kind: str) -> dict[Label, Resource]:
-    return {each.name: each for each in (shop.equipment if kind == "machine" else shop.resources)}
+    raise InputError(f"{flag}: there is no {kinds} {shown(label)}{suggestion(text, assets)}")
 
 
 def _tuples(given: Any, size: int) -> list[Any]:
-    """One text or tuple, or several."""
+    """The user may give one text, one tuple of `size` parts, or a list of either."""
     if isinstance(given, str):
         return [given]
     items = list(given or ())
@@ -57,9 +52,9 @@ def _tuples(given: Any, size: int) -> list[Any]:
     return items if nested or len(items) != size else [tuple(items)]
 
 
-def with_stop(shop: JobShop, unit: Unit, stop: Interval) -> JobShop:
-    entry = _entries(shop, unit[0]).get(unit[1])
-    return with_entry(shop, *unit, down=tuple(sorted({*(entry.down if entry else ()), stop})))
+def with_stop(shop: JobShop, asset: Asset, stop: Interval) -> JobShop:
+    entry = entries_of(shop, asset.kind).get(asset.name)
+    return with_entry(shop, *asset, down=tuple(sorted({*(entry.down if entry else ()), stop})))
 
 
 def with_stops(shop: JobShop, down: Stops | None, time_of: ReadTime) -> JobShop:
@@ -79,7 +74,7 @@ def with_stops(shop: JobShop, down: Stops | None, time_of: ReadTime) -> JobShop:
         until = time_of(until, "--down", True)
         if until <= since:
             raise InputError(f"--down {stop}: it must end after it begins, in working time")
-        shop = with_stop(shop, unit_named(shop, label, "--down"), (since, until))
+        shop = with_stop(shop, _asset_named(shop, label, "--down"), (since, until))
     return shop
 
 
@@ -91,13 +86,13 @@ def with_restarts(shop: JobShop, up: Restarts | None, time_of: ReadTime) -> JobS
             example = f"{shop.machines[0]}=10"
             raise InputError(f"--up must be MACHINE=TIME, such as {example!r}, not {restart!r}")
         time = shop.now if parts[1] in ("", None) else time_of(parts[1], "--up", False)
-        shop = _with_restart(shop, unit_named(shop, parts[0], "--up"), time)
+        shop = _with_restart(shop, _asset_named(shop, parts[0], "--up"), time)
     return shop
 
 
-def _with_restart(shop: JobShop, unit: Unit, time: Time) -> JobShop:
-    kind, name = unit
-    entries = _entries(shop, kind)
+def _with_restart(shop: JobShop, asset: Asset, time: Time) -> JobShop:
+    kind, name = asset
+    entries = entries_of(shop, kind)
     members = entries[name].members if name in entries else [name]
     touched = [each for each in entries.values() if {*each.members} & {*members}]
     if not any(since <= time <= until for each in touched for since, until in each.down):
@@ -111,7 +106,7 @@ def _with_restart(shop: JobShop, unit: Unit, time: Time) -> JobShop:
         shop = with_entry(shop, kind, entry.name, down=tuple(sorted(down)))
         for member in (member for member in entry.members if member not in members):
             for stop in cut:  # The rest of its group stays down.
-                shop = with_stop(shop, (kind, member), stop)
+                shop = with_stop(shop, Asset(kind, member), stop)
     return shop
 
 
@@ -120,7 +115,7 @@ class Overtime(NamedTuple):
 
     shifts: Sequence[Shift]
     own_shifts: Sequence[tuple[str, Shift]]
-    """Each with the name of its machine or resource."""
+    """Shifts for one machine or resource, each with its name."""
     holidays: Sequence[date]
 
     @classmethod
@@ -155,7 +150,7 @@ class Overtime(NamedTuple):
         the shop's new shifts too."""
         new, apart, before = [each for each in self.shifts if each not in old.shifts], [], shop
         for kind in ("machine", "resource") if new else ():
-            for entry in _entries(shop, kind).values():
+            for entry in entries_of(shop, kind).values():
                 if entry.shifts and not isinstance(entry.shifts, str):
                     if {*old.shifts} <= {*entry.shifts}:
                         shifts = _joined(entry.shifts, new)
@@ -168,20 +163,19 @@ class Overtime(NamedTuple):
             example = f"all={new[0]}"
             warn(f"--shift leaves out {listed(apart)}, whose hours differ; try {example!r}")
         for name, shift in self.own_shifts:
-            units: list[Unit] = [("machine", label) for label in shop.machines]
-            units += [("resource", label) for label in shop.resource_labels]
-            everyone = name == "all" and all(label != name for _, label in units)
-            for unit in units if everyone else [unit_named(shop, name, "--shift")]:
-                shop = _with_own_shift(shop, unit, shift, quietly=everyone)
+            assets = [Asset("machine", label) for label in shop.machines]
+            assets += [Asset("resource", label) for label in shop.resource_labels]
+            everyone = name == "all" and all(label != name for _, label in assets)
+            for asset in assets if everyone else [_asset_named(shop, name, "--shift")]:
+                shop = _with_own_shift(shop, asset, shift, quietly=everyone)
         return shop
 
 
-def _with_own_shift(shop: JobShop, unit: Unit, shift: Shift, quietly: bool) -> JobShop:
-    kind, name = unit
-    entries = _entries(shop, kind)
+def _with_own_shift(shop: JobShop, asset: Asset, shift: Shift, quietly: bool) -> JobShop:
+    kind, name = asset
+    entries = entries_of(shop, kind)
     for member in entries[name].members if name in entries else [name]:
-        details = (shop.details if kind == "machine" else shop.resource_details).get(member)
-        usual = (details and details.shifts) or shop.calendar.shifts
+        usual = shop.details_of(kind, member).shifts or shop.calendar.shifts
         if usual and not isinstance(usual, str):
             shop = with_entry(shop, kind, member, shifts=_joined(usual, [shift]))
         elif not quietly:
@@ -190,10 +184,6 @@ def _with_own_shift(shop: JobShop, unit: Unit, shift: Shift, quietly: bool) -> J
 
 
 def _joined(shifts: Sequence[Shift], more: Sequence[Shift]) -> tuple[Shift, ...]:
-    """The dated ones come last and by date, however they were given."""
-    return tuple(
-        sorted(
-            dict.fromkeys([*shifts, *more]),
-            key=lambda each: (each.on or date.min, each.on and each.begin or 0),
-        )
-    )
+    """The weekly shifts as they were given, and then the dated shifts by date."""
+    both = dict.fromkeys([*shifts, *more])
+    return tuple(sorted(both, key=lambda each: (each.on, each.begin) if each.on else (date.min, 0)))

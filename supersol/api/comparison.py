@@ -28,10 +28,10 @@ class Alternatives(NamedTuple):
 
 
 def alternatives_to(plan: Plan, node_limit: int, seed: int) -> Alternatives:
-    """Each takes the best orders among the plan's own and those of up to three searches.
+    """Each schedule takes the best sequences of the plan and of up to three searches.
 
     The first search is for a plain schedule. Each later one is for the shop with the widest
-    margins so far added to its durations, since other orders may leave room for wider ones.
+    margins so far added to its durations, since other sequences may leave room for wider ones.
     """
     shop, settings, horizon = plan.instance, plan.settings, plan.horizon or 0
     starts = [start for job in plan.starts or () for start in job]

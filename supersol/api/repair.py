@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 from supersol.api.confirming import confirmed
 from supersol.api.engines import REPAIR_KERNELS
@@ -11,6 +11,7 @@ from supersol.api.lateness import Late, late_positions
 from supersol.api.schedules import (
     finished,
     in_ticks,
+    latest_in_time,
     limited,
     promises_in_ticks,
     settings_over,
@@ -21,33 +22,46 @@ from supersol.api.schedules import (
 from supersol.compiled.building import prepare
 from supersol.errors import InputError
 from supersol.formats.models import holds_model
-from supersol.jobshop.audit import size_of
+from supersol.formats.tables.sheet import Frame
 from supersol.jobshop.changes import changed_promises, with_first_dates, with_operations
 from supersol.jobshop.encoder import Encoding
 from supersol.jobshop.options import time_of
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position, Settings
-from supersol.jobshop.units import Time, to_json
+from supersol.jobshop.units import Time, as_json
 from supersol.scheduling.network import Schedule
 from supersol.scheduling.repair.fewest import Choice, Delays, Moves, Promises, choose_repair
 from supersol.scheduling.repair.verdicts import repairs_preferring
 from supersol.solver.budget import Budget
 
+if TYPE_CHECKING:
+    from supersol.csp.model import Model
+    from supersol.csp.plan import ModelPlan
+
 Lateness = dict[Position, Time]
+By = Time | float | str | None
 
 SEARCH_SHARE = 0.4
-"""Of the time that is left, for the repair and then for those of the next breaks."""
+"""The share of the time left for this repair, and then for the repairs of the next breaks."""
 
 
+@overload
+def repair(
+    plan: Plan | Frame, late: Late | Sequence[Late], by: By = None, **options: Any
+) -> Plan: ...
+@overload
+def repair(plan: "Model | ModelPlan", late: Any, **options: Any) -> "ModelPlan": ...
+@overload
+def repair(plan: object, late: Any, by: By = None, **options: Any) -> "Plan | ModelPlan": ...
 def repair(
     plan: Any,
-    late: Late | Sequence[Late] | Any,
-    by: Time | float | str | None = None,
+    late: Any,
+    by: By = None,
     *,
     solution: Any = None,
     time_limit: float | None = None,
     **options: Any,
-) -> Any:
+) -> "Plan | ModelPlan":
     """The plan after `late` starts `by` later or, in a plan for overruns, lasts `by` longer.
 
     An operation is `(job, index)` or "JOB:INDEX", with the job's name or position, and `by`
@@ -76,7 +90,7 @@ def repair(
     encoding, schedule = in_ticks(old, settings, [*lateness.values(), *(old.promises or ())])
     delays = {encoding.jobs[job][at]: encoding.ticks(time) for (job, at), time in lateness.items()}
     listed = _listed(given, encoding, schedule, delays)
-    wishes = _wishes(old, encoding, listed is not None)
+    wishes = _promises_to_keep(old, encoding, listed is not None)
     with limited(time_limit) as budget:
         with budget.share(SEARCH_SHARE):
             choice = choose_repair(encoding.network, schedule, delays, wishes, listed, budget)
@@ -84,7 +98,7 @@ def repair(
             new = Plan("infeasible" if choice.fewest.proved else "unknown", old.instance, settings)
         else:
             new = _with_next_repairs(_moved(old, encoding, schedule, moves, lateness), old, budget)
-    return finished(new, {"repair": _account(old, new, encoding, lateness, choice)}, budget)
+    return finished(new, {"repair": as_json(_stats(old, new, encoding, lateness, choice))}, budget)
 
 
 def _lateness(plan: Plan, settings: Settings, late: list[Position], by: Any) -> Lateness:
@@ -92,8 +106,8 @@ def _lateness(plan: Plan, settings: Settings, late: list[Position], by: Any) -> 
     given = None if by is None else time_of(by, "--by", shop.calendar)
     if given == 0:
         raise InputError("--by must be above 0")
-    for job, index in late:
-        op, name = shop.jobs[job].operations[index], f"--late {shop.job_labels[job]}:{index}"
+    for at in late:
+        op, name = shop.operation(at), f"--late {shop.name_of(at)}"
         if op.started is not None:
             has_ended = shop.end_of_started(op) <= shop.now
             if has_ended or settings.break_kind == "late":
@@ -101,8 +115,8 @@ def _lateness(plan: Plan, settings: Settings, late: list[Position], by: Any) -> 
                     f"{name} has {'ended' if has_ended else 'begun'}; "
                     "give its actual times to `supersol replan --progress`"
                 )
-        lateness[job, index] = given or settings.delay_of(op, op.duration)
-        if not lateness[job, index]:
+        lateness[at] = given or settings.delay_of(op, op.duration)
+        if not lateness[at]:
             raise InputError(f"{name} has no delay of its own; say how late it is with --by")
     return lateness
 
@@ -121,15 +135,16 @@ def _listed(plan: Plan, encoding: Encoding, schedule: Schedule, delays: Delays) 
     return moves if copes else None
 
 
-def _wishes(plan: Plan, encoding: Encoding, covered: bool) -> list[Promises]:
-    """Keep every promise, or else make no order later than it was due or promised.
+def _promises_to_keep(plan: Plan, encoding: Encoding, covered: bool) -> list[Promises]:
+    """What a repair tries in turn: to keep every promise, and to end no job after both its
+    due date and its promise.
 
     Without due dates, the promises bind only for a break that the plan covers.
     """
-    promises, due = promises_in_ticks(plan, encoding), encoding.network.due
-    if not due:
-        return [promises] if covered else []
-    return [promises, {each.task: max(each.time, promises[each.task]) for each in due}]
+    promises = promises_in_ticks(plan, encoding)
+    if in_time := latest_in_time(plan, encoding):
+        return [promises, in_time]
+    return [promises] if covered else []
 
 
 def _moved(
@@ -138,9 +153,9 @@ def _moved(
     """The repaired schedule. An operation that overran now has that duration, on its machine."""
     starts = [moves.get(task, start) for task, start in enumerate(schedule.starts)]
     longer = {}
-    for job, index in lateness if encoding.network.overrun else ():
-        op = plan.assigned.jobs[job].operations[index]
-        longer[job, index] = replace(op, duration=op.duration + lateness[job, index])
+    for at in lateness if encoding.network.overrun else ():
+        op = plan.assigned.operation(at)
+        longer[at] = replace(op, duration=op.duration + lateness[at])
     shop, settings = with_operations(plan.instance, longer), encoding.settings
     moved = Plan(
         "feasible",
@@ -164,29 +179,29 @@ def _with_next_repairs(moved: Plan, old: Plan, budget: Budget) -> Plan:
     return confirmed(encoding.plan(result, {}), budget)
 
 
-def _account(
+def _stats(
     old: Plan, new: Plan, encoding: Encoding, lateness: Lateness, choice: Choice
 ) -> dict[str, Any]:
     """`stats["repair"]`, as docs/repairs.md describes it."""
     assert old.starts is not None
-    size, horizon = size_of(choice.fewest), encoding.settings.horizon or 0
+    fewest, horizon = choice.fewest, encoding.settings.horizon or 0
     moves = []
-    for task, start in (choice.fewest.moves or {}).items():
+    for task, start in (fewest.moves or {}).items():
         job, index = encoding.positions[task]
-        moves.append([job, index, to_json(old.starts[job][index]), to_json(encoding.time(start))])
+        moves.append((job, index, old.starts[job][index], encoding.time(start)))
     return {
-        "late": [list(position) for position in lateness],
-        "by": to_json(max(lateness.values())),
-        "by_each": list(map(to_json, lateness.values())),
+        "late": list(lateness),
+        "by": max(lateness.values()),
+        "by_each": list(lateness.values()),
         "moves": sorted(moves, key=lambda move: move[2]),
-        "others_moved": size["moves"],
-        "at_least": size["at_least"],
-        "fewest_proved": size["proved"],
+        "others_moved": fewest.others,
+        "at_least": fewest.at_least,
+        "fewest_proved": fewest.proved,
         "earliest_proved": choice.earliest_proved,
-        "within_b": new.starts is not None and size["moves"] <= old.settings.b,
+        "within_b": fewest.others is not None and fewest.others <= old.settings.b,
         "within_horizon": new.makespan is not None and new.makespan <= horizon,
         "horizon_proved": choice.horizon_proved,
-        "old_horizon": to_json(horizon),
-        "old_makespan": to_json(old.makespan or 0),
+        "old_horizon": horizon,
+        "old_makespan": old.makespan or 0,
         **changed_promises(old, new),
     }

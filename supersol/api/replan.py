@@ -1,4 +1,4 @@
-"""`supersol.replan`."""
+"""`supersol.replan`, and its `stats["replan"]` as docs/replan.md describes it."""
 
 import warnings
 from collections.abc import Callable
@@ -10,9 +10,8 @@ from supersol.api.availability import Overtime, Restarts, Stops
 from supersol.api.confirming import confirmed, warn_of_a_large_shop
 from supersol.api.effort import Effort
 from supersol.api.engines import REPLAN_KERNELS, SLACK_KERNELS, solving_kernels
+from supersol.api.repair import repair
 from supersol.api.replan_search import WorkLeft
-from supersol.api.replan_stats import changes_between, dates_of, kept_by_repair, missed_dates
-from supersol.api.reports import names_of
 from supersol.api.schedules import (
     Source,
     finished,
@@ -21,24 +20,31 @@ from supersol.api.schedules import (
     with_repairs,
 )
 from supersol.api.slack import MAX_SHARE, with_slack_placed
-from supersol.api.updates import Update, Updated, take_in
+from supersol.api.updates import MOST_NAMED, Update, Updated, take_in
 from supersol.compiled.building import prepare
 from supersol.csp.keywords import one_of
 from supersol.errors import InputError, Interrupted
 from supersol.formats.values import shown, warn
 from supersol.gc_pause import collector_paused
-from supersol.jobshop.changes import date_to_meet, with_first_dates, with_new_dates
+from supersol.jobshop.changes import (
+    changed_promises,
+    date_to_meet,
+    with_first_dates,
+    with_new_dates,
+)
 from supersol.jobshop.encoder import encode
-from supersol.jobshop.instance import JobShop
+from supersol.jobshop.instance import JobShop, Label
 from supersol.jobshop.options import COMMITS
-from supersol.jobshop.past import Past
 from supersol.jobshop.plan import Plan
-from supersol.jobshop.settings import Settings, ShopGoal
-from supersol.jobshop.situation import Situation
+from supersol.jobshop.settings import Position, Settings, ShopGoal
+from supersol.jobshop.situation import Past, Situation
+from supersol.jobshop.units import Time, as_json, to_time
 from supersol.solver.budget import Budget, Progress
 
 SOLVING_SHARE, SEARCH_SHARE = 0.7, 0.85
-"""Of the time: for the best objective, and then of the rest for the fewest changes."""
+"""The share of the time for the best objective, and of what is left for the fewest changes."""
+REPAIR_SECONDS = 1
+"""The most that is spent on finding out what `repair` would do."""
 
 
 def replan(
@@ -102,16 +108,19 @@ def replan(
                 new, waiting = work.planned(budget, effort, optimise, best)
             if settings.has_noise:
                 new = _with_slack(new, updated, budget, effort, optimise)
-            missed = {} if optimise or budget.out_of_time else missed_dates(new)
+            missed = {} if optimise or budget.out_of_time else _missed_dates(new)
             hints = {
                 "optimise_keeps": work.kept_by_optimising(missed, budget),
-                "repair_keeps": kept_by_repair(old, updated, past, missed),
+                "repair_keeps": _kept_by_repair(old, updated, past, missed),
             }
         with collector_paused():
             new, broken = with_new_dates(confirmed(new, budget))
-    account = dates_of(new, broken) | changes_between(old, new, updated, past) | recorded | hints
-    stats = {"replan": account | {"keeping_orders": waiting}, **new.stats}
-    return finished(new, stats | _effort_with(best, budget), budget)
+    changes = _changes_between(old, new, broken, updated, past) | recorded | hints
+    stats = {"replan": as_json(changes) | {"keeping_orders": waiting}, **new.stats}
+    if best is not None:
+        stats["nodes"] = best.stats["nodes"] + budget.nodes
+        stats["seconds"] = round(best.stats["seconds"] + budget.seconds, 4)
+    return finished(new, stats, budget)
 
 
 def _prepare(old: Plan, effort: Effort, optimise: bool) -> None:
@@ -122,7 +131,7 @@ def _prepare(old: Plan, effort: Effort, optimise: bool) -> None:
 
 
 def _old_plan(source: Source, reading: dict[str, Any]) -> tuple[Plan, Overtime]:
-    """Shifts and holidays are added to a plan that has a calendar, and else tell how to read it."""
+    """`shift` and `holiday` add to a plan's own calendar. With none, they tell how to read it."""
     overtime = Overtime.of(reading.get("shift"), reading.get("holiday"), reading.get("dates"))
     if any(overtime):
         flags = {key: value for key, value in reading.items() if key not in ("shift", "holiday")}
@@ -133,7 +142,7 @@ def _old_plan(source: Source, reading: dict[str, Any]) -> tuple[Plan, Overtime]:
 
 
 def _has_own_calendar(source: Source, flags: dict[str, Any]) -> bool:
-    """A plan or its export has a horizon, and any other table has none."""
+    """Whether it is a plan, or a plan's export, with a calendar. Other tables have no horizon."""
     with suppress(InputError), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         plan = valid_schedule(source, **flags | {"start": None})
@@ -147,7 +156,7 @@ def _stats_of(source: Source, plan: Plan) -> dict[str, Any]:
 
 
 def _settings_after(settings: Settings, known: Situation) -> Settings:
-    """The horizon and the other objectives were for the whole plan. Jobs may have new positions."""
+    """The new plan's settings. The old horizon and the objectives about repairs are dropped."""
     goal: ShopGoal = "horizon" if settings.objective == "horizon" else "default"
     if (movable := settings.repair_jobs) is not None:
         movable = tuple(job for job, origin in enumerate(known.origins) if origin in movable)
@@ -159,14 +168,14 @@ def _settings_after(settings: Settings, known: Situation) -> Settings:
 
 def _warn_of(past: Past, shop: JobShop) -> None:
     if past.held:
-        warn(
-            f"taken as not begun, since something is still in the way: {names_of(shop, past.held)}"
-        )
+        names, rest = map(shop.name_of, past.held[:MOST_NAMED]), len(past.held) - MOST_NAMED
+        held = ", ".join(names) + f" and {rest:,} more" * (rest > 0)
+        warn(f"taken as not begun, since something is still in the way: {held}")
     for at, stop in past.cut_short.items():
         span = past.spans[at]
-        units = " or ".join([f"machine {shown(span.machine)}", *map(shown, span.held)])
+        assets = " or ".join([f"machine {shown(span.machine)}", *map(shown, span.held)])
         warn(
-            f"{names_of(shop, [at])} is running, and {units} goes down at "
+            f"{shop.name_of(at)} is running, and {assets} goes down at "
             f"{shop.calendar.show(stop, end=True)}: the plan does not cover its running past that"
         )
 
@@ -175,22 +184,18 @@ def _with_slack(
     plan: Plan, updated: Updated, budget: Budget, effort: Effort, optimise: bool
 ) -> Plan:
     """Slack is placed for the plan's noise, by moving only the operations that move anyway."""
-    assert plan.starts is not None
     shop, free = plan.instance, set()
-    for job, index in ((at, n) for at, row in enumerate(plan.starts) for n in range(len(row))):
-        was, now = updated.known.planned.get((job, index)), plan.starts[job][index]
-        moves = was is None or (was.start, was.machine) != (now, plan.option((job, index)).machine)
+    for at in plan.in_order_of_time:
+        was = updated.known.planned.get(at)
+        moves = was is None or (was.start, was.machine) != _place_of(plan, at)
         frozen = was is not None and was.start < updated.frozen_until
-        if (moves or optimise) and not frozen and shop.jobs[job].operations[index].started is None:
-            free.add((job, index))
+        if (moves or optimise) and not frozen and shop.operation(at).started is None:
+            free.add(at)
     if not free:
         return plan
-    dates = {
-        at: date for at, job in enumerate(shop.jobs) if (date := date_to_meet(job)) is not None
-    }
-    placed = with_slack_placed(plan, budget, effort.seed, free, dates)
+    placed = with_slack_placed(plan, budget, effort.seed, free, _dates_to_meet(shop))
     # A job at risk keeps its promise, but its planned end must not pass its date either.
-    return placed if missed_dates(placed).keys() <= missed_dates(plan).keys() else plan
+    return placed if _missed_dates(placed).keys() <= _missed_dates(plan).keys() else plan
 
 
 def _solved(shop: JobShop, settings: Settings, effort: Effort, plain: bool) -> tuple[Plan, bool]:
@@ -208,8 +213,83 @@ def _solved(shop: JobShop, settings: Settings, effort: Effort, plain: bool) -> t
         return stop.answer, True
 
 
-def _effort_with(best: Plan | None, budget: Budget) -> dict[str, Any]:
-    if best is None:
-        return {}
-    seconds = round(best.stats["seconds"] + budget.seconds, 4)
-    return {"nodes": best.stats["nodes"] + budget.nodes, "seconds": seconds}
+def _place_of(plan: Plan, at: Position) -> tuple[Time, Label]:
+    """An operation's start and machine. It has changed if either has."""
+    assert plan.starts is not None
+    return plan.starts[at[0]][at[1]], plan.option(at).machine
+
+
+def _changes_between(
+    old: Plan, new: Plan, broken: dict[int, Time], updated: Updated, past: Past
+) -> dict[str, Any]:
+    """Positions are those of the new plan, and times count as in the new plan."""
+    known, (removed, edits) = updated.known, updated.differences
+    waiting = {at: was for at, was in sorted(known.planned.items()) if at not in past.spans}
+    moves = []
+    for at, was in waiting.items():
+        start, machine = _place_of(new, at)
+        if (start, machine) != (was.start, was.machine):
+            moves.append((*at, was.start, start, was.machine, machine))
+    promised = enumerate(zip(new.promises or (), new.committed or (), strict=True))
+    return {
+        "broken": list(broken),
+        "old_committed": list(broken.items()),
+        "at_risk": [job for job, (promise, date) in promised if promise > date],
+        "now": new.instance.now,
+        "changed": len(moves),
+        "waiting": len(waiting),
+        "moves": sorted(moves, key=lambda move: move[3]),
+        "added": [job for job, at in enumerate(known.origins) if at is None],
+        "removed": removed,
+        "edited": sorted({job for job, _ in edits}),
+        "edits": edits,
+        "old_horizon": updated.old_horizon,
+        **changed_promises(old, new, updated.old_promises),
+        "reassigned": [at for at, was in waiting.items() if {*new.held(at)} != {*was.held}],
+        "corrected": sorted(_corrected(updated.known, past)),
+        "paused": sorted(past.paused()),
+        "held": sorted(past.held),
+        "overrun_cut_short": sorted(past.cut_short),
+    }
+
+
+def _corrected(known: Situation, past: Past) -> list[Position]:
+    """The operations for which a new report contradicts the old plan."""
+
+    def differs(at: Position) -> bool:
+        span = past.spans.get(at)
+        return span[:3] != known.planned[at][:3] if span else known.was_to_begin(at)
+
+    return [at for at in known.sources if at in known.planned and differs(at)]
+
+
+def _dates_to_meet(shop: JobShop) -> dict[int, Time]:
+    return {at: date for at, date in enumerate(map(date_to_meet, shop.jobs)) if date is not None}
+
+
+def _missed_dates(plan: Plan) -> dict[int, Time]:
+    """The unfinished jobs that end after their dates, in a plan that has yet to get new dates."""
+    ends, shop = plan.finishes or [], plan.instance
+    return {at: date for at, date in _dates_to_meet(shop).items() if ends[at] > max(date, shop.now)}
+
+
+def _kept_by_repair(
+    old: Plan, updated: Updated, past: Past, missed: dict[int, Time]
+) -> dict[str, Any] | None:
+    """The dates that `repair` keeps, if the only news is that one operation is late."""
+    known, corrected = updated.known, _corrected(updated.known, past)
+    if not missed or len(corrected) != 1 or not updated.only_progress:
+        return None
+    (at,), overruns = corrected, old.settings.break_kind == "overrun"
+    was, span = known.planned[at], past.spans.get(at)
+    by = to_time(span.end - was.end if span else known.shop.now - was.start)
+    if by <= 0 or overruns != (span is not None and span.start == was.start):
+        return None
+    with suppress(InputError):
+        repaired = repair(old, [at], by, time_limit=REPAIR_SECONDS)
+        others = [move for move in repaired.stats["repair"]["moves"] if tuple(move[:2]) != at]
+        if repaired.finishes and all(start >= known.shop.now for *_, start in others):
+            jobs = [job for job, date in missed.items() if repaired.finishes[job] <= date]
+            if jobs and not any(tuple(move[:2]) in past.spans for move in others):
+                return {"late": at, "by": by, "jobs": jobs}
+    return None

@@ -102,7 +102,7 @@ def in_ticks(
 
 @collector_paused()
 def valid_repairs(plan: Plan, encoding: Encoding) -> Repairs:
-    """The plan's repairs that really hold: files get edited."""
+    """Those of the plan's repairs that hold. Its file may have been edited."""
     document = replace(plan, repairs=[]).to_dict()
     shop = Shop(document["instance"])
     schedule, rules = schedule_in(document, shop), Rules(document["settings"], shop)
@@ -126,11 +126,9 @@ def with_repairs(plan: Plan) -> Plan:
     if plan.repairs or plan.unrepairable or plan.settings.break_machines == ():
         return plan
     encoding, schedule = in_ticks(plan, settings_over(plan, {})[0])
-    network, ends = encoding.network, promises_in_ticks(plan, encoding)
-    repairs = repairs_keeping(network, schedule, {})
-    if network.due:
-        in_time = {due.task: max(due.time, ends[due.task]) for due in network.due}
-        repairs |= repairs_keeping(network, schedule, in_time)
+    repairs = repairs_keeping(encoding.network, schedule, {})
+    if in_time := latest_in_time(plan, encoding):
+        repairs |= repairs_keeping(encoding.network, schedule, in_time)
     return replace(plan, repairs=encoding.plan(Result("feasible", schedule, repairs), {}).repairs)
 
 
@@ -138,6 +136,12 @@ def promises_in_ticks(plan: Plan, encoding: Encoding) -> dict[int, int]:
     """Each job's promise, under its last task."""
     promised = zip(encoding.jobs, plan.promises or (), strict=True)
     return {job[-1]: encoding.ticks(promise) for job, promise in promised if job}
+
+
+def latest_in_time(plan: Plan, encoding: Encoding) -> dict[int, int]:
+    """For the last task of each job with a due date: the later of that date and its promise."""
+    promises = promises_in_ticks(plan, encoding)
+    return {due.task: max(due.time, promises[due.task]) for due in encoding.network.due}
 
 
 @contextmanager
@@ -150,9 +154,8 @@ def limited(time_limit: float | None) -> Iterator[Budget]:
 
 def finished(plan: Plan, stats: dict[str, Any], budget: Budget) -> Plan:
     """The plan with its stats. Raises `Interrupted` with it after Ctrl-C."""
-    plan = replace(
-        plan, stats={"nodes": budget.nodes, "seconds": round(budget.seconds, 4), **stats}
-    )
+    spent = {"nodes": budget.nodes, "seconds": round(budget.seconds, 4)}
+    plan = replace(plan, stats=spent | stats)
     if budget.interrupted:
         raise Interrupted(plan)
     return plan

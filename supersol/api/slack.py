@@ -19,7 +19,7 @@ from supersol.solver.budget import Budget
 MAX_SHARE = 0.3
 """The most of a time limit that is kept back for placing slack."""
 SEARCH_SHARE = 0.85
-"""Of that time. The rest is for finding the new schedule's repairs."""
+"""The share of that time for the search. The rest is for finding the new schedule's repairs."""
 
 
 def check_slack_can_be_placed(problem: object, listing: bool) -> None:

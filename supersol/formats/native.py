@@ -81,7 +81,7 @@ def _given(entry: Any, keys: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _has_new_rules(document: dict[str, Any]) -> bool:
-    """The version may be left out, so the content has to tell."""
+    """Whether a rule of version 2 or 3 is used. The version may be left out of the file."""
     machines, jobs = document.get("machines"), document["jobs"]
     listing = machines if isinstance(machines, list) else []
     return (
@@ -177,6 +177,7 @@ def _options(entry: dict[str, Any], place: str, needs: Any = ()) -> list[Option]
 
 
 def validated_beside(shop: JobShop, base: JobShop | None, source: str) -> JobShop:
+    """As `validated`, but jobs that are read for a `base` shop may come after that shop's jobs."""
     if base is None:
         return validated(shop, source)
     alone = replace(shop, jobs=tuple(replace(job, after=()) for job in shop.jobs))
@@ -184,7 +185,8 @@ def validated_beside(shop: JobShop, base: JobShop | None, source: str) -> JobSho
 
 
 def addition_from_dict(document: Any, source: str) -> JobShop:
-    """Whoever joins the jobs to their shop checks what they come after."""
+    """New jobs for a shop. They may come after its jobs, so `after` is checked only when the two
+    are joined."""
     jobs = document.get("jobs") if isinstance(document, dict) else None
     if not isinstance(jobs, list) or not all(isinstance(job, dict) for job in jobs):
         return shop_from_dict(document, source)

@@ -43,23 +43,22 @@ def plan_json(plan: "Plan | ModelPlan") -> str:
 
 def write_plan(plan: "Plan | ModelPlan", path: str | Path) -> None:
     """JSON; a table if the name ends in .csv, .tsv or .xlsx; or a page, for .html."""
-    if not isinstance(plan, Plan):
-        if Path(path).suffix.lower() in (".html", ".htm", *TABLE_SUFFIXES):
-            raise InputError(f"{path}: a model's plan can only be saved as JSON")
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".html", ".htm", *TABLE_SUFFIXES):
         write_text(path, plan_json(plan))
-    elif Path(path).suffix.lower() in (".html", ".htm"):
-        from supersol.formats.page import write_page
-
-        write_page(plan, path)
-    elif Path(path).suffix.lower() in TABLE_SUFFIXES:
+    elif not isinstance(plan, Plan):
+        raise InputError(f"{path}: a model's plan can only be saved as JSON")
+    elif suffix in TABLE_SUFFIXES:
         from supersol.formats.tables.export import write_table
 
         write_table(plan, path)
     else:
-        write_text(path, plan_json(plan))
+        from supersol.formats.page import write_page
+
+        write_page(plan, path)
 
 
-def read_plan(path: str | Path) -> Any:
+def read_plan(path: str | Path) -> "Plan | ModelPlan":
     """A `Plan` from a shop's plan, or a `ModelPlan` from a model's."""
     document = load_json(path)
     if is_plan(document) and "solution" in document and "starts" not in document:
@@ -86,7 +85,7 @@ def instance_of_plan(document: Any, source: str) -> JobShop:
 
 
 def plan_from_dict(document: Any, source: str) -> Plan:
-    shop = with_facts(instance_of_plan(document, source), document, source)
+    shop = _with_facts(instance_of_plan(document, source), document, source)
 
     def items(key: str) -> list[tuple[Any, str]]:
         listing = [] if document.get(key) is None else list_of(document[key], f"{source}: {key}")
@@ -179,7 +178,7 @@ def _machines(solution: dict[str, Any], shop: JobShop, place: str) -> Machines:
 
 
 def _resources(solution: dict[str, Any], plan: Plan, place: str) -> Resources:
-    """`plan` has the solution's machines."""
+    """The resources that a solution names. `plan` already has that solution's machines."""
     shop, resources = plan.instance, Resources()
     labels = {str(label): label for label in shop.resource_labels}
     rows = _rows(member(solution, "resources", place), shop, f"{place}: resources", "lists")
@@ -220,12 +219,12 @@ def _position(pair: Any, shop: JobShop, place: str) -> Position:
     if not isinstance(pair, list) or [type(part) for part in pair] != [int, int]:
         raise InputError(f"{place}: an operation must be [job, index], in whole numbers")
     job, index = pair
-    if not (0 <= job < len(shop.jobs) and 0 <= index < len(shop.jobs[job].operations)):
+    if not _exists(shop, job, index):
         raise InputError(f"{place}: the instance has no operation [{shown(job)}, {shown(index)}]")
     return job, index
 
 
-def with_facts(shop: JobShop, document: dict[str, Any], source: str) -> JobShop:
+def _with_facts(shop: JobShop, document: dict[str, Any], source: str) -> JobShop:
     """The shop of a plan's document, with what that holds under `committed` and `facts`."""
     place = f'{source}: "facts"'
     facts = object_of(document.get("facts") or {}, place)
@@ -262,7 +261,7 @@ def _exists(shop: JobShop, job: int, index: int) -> bool:
 
 
 def _as_given(instance: Any, entries: dict[Position, dict[str, Any]], place: str) -> JobShop:
-    """The given operations are read in their places, so that they are checked as any others are."""
+    """The shop before anything began. Reading it as a whole checks each `given` operation."""
     jobs = [
         job | {"operations": [op | {"started": None} for op in job["operations"]]}
         for job in instance["jobs"]

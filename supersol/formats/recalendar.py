@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
-from functools import partial
 from typing import TypeVar
 
 from supersol.formats.options import ReadOptions
@@ -16,28 +15,18 @@ _R = TypeVar("_R", bound=Resource)
 
 
 def with_calendar(shop: JobShop, options: ReadOptions, source: str) -> JobShop:
-    """Lengths stay as long. Where both calendars have a start, dates stay where they are."""
+    """The shop in the calendar of the options. Durations keep their length. Where both calendars
+    have a start, dates stay where they are on the clock."""
     old, new = shop.calendar, options.calendar(shop.calendar, source)
     if shop.capacity_rules:
         new = replace(new, on_clock=True)
     if is_relabelling(old, new):
         return shop if new == old else replace(shop, calendar=new)
     change = _Change(old, new)
-    jobs = shop.jobs
-    moved = change.shop(shop)
-    shop = replace(moved, jobs=tuple(map(partial(_on_own_dates, shop, new), jobs, moved.jobs)))
+    shop = change.on_own_dates(shop)
     if change.rounded:
         warn(f"{source}: some times are rounded, since they are not exact in {new.unit}")
     return shop
-
-
-def _on_own_dates(shop: JobShop, new: Calendar, old: Job, job: Job) -> Job:
-    """A release at or before the old start, or a due date on a day off, is only in the labels."""
-    if new.start is not None and (release := shop.own_date(old, "release")):
-        job = replace(job, release=max(0, new.time_at(release.at)))
-    if new.start is not None and (due := shop.own_date(old, "due")):
-        job = replace(job, due=new.time_at(due.on_clock(end=True)))
-    return job
 
 
 def on_clock(shop: JobShop, source: str | None = None) -> JobShop:
@@ -64,9 +53,23 @@ def is_relabelling(old: Calendar, new: Calendar) -> bool:
 
 
 class _Change:
+    """Takes times from one calendar to another. `rounded` tells whether any was rounded."""
+
     def __init__(self, old: Calendar, new: Calendar) -> None:
-        self._old, self._new = old, new
+        self._old, self.calendar = old, new
         self.rounded = False
+
+    def on_own_dates(self, shop: JobShop) -> JobShop:
+        """As `shop`, but by the dates in the file where the numbers lost them: a release at or
+        before the old start, or a due date on a day off."""
+        moved, new, jobs = self.shop(shop), self.calendar, []
+        for old, job in zip(shop.jobs, moved.jobs, strict=True):
+            if new.start is not None and (release := shop.own_date(old, "release")):
+                job = replace(job, release=max(0, new.time_at(release.at)))
+            if new.start is not None and (due := shop.own_date(old, "due")):
+                job = replace(job, due=new.time_at(due.on_clock(end=True)))
+            jobs.append(job)
+        return replace(moved, jobs=tuple(jobs))
 
     def shop(self, shop: JobShop) -> JobShop:
         return replace(
@@ -75,18 +78,18 @@ class _Change:
             equipment=tuple(map(self.machine, shop.equipment)),
             resources=tuple(map(self.resource, shop.resources)),
             now=shop.now and self._from_start(shop.now),
-            calendar=self._new,
+            calendar=self.calendar,
         )
 
     def length(self, time: Time) -> Time:
-        assert self._old.unit and self._new.unit
+        assert self._old.unit and self.calendar.unit
         seconds = time * SECONDS[self._old.unit]
-        converted = from_seconds(seconds, self._new.unit)
-        self.rounded |= converted * SECONDS[self._new.unit] != seconds
+        converted = from_seconds(seconds, self.calendar.unit)
+        self.rounded |= converted * SECONDS[self.calendar.unit] != seconds
         return converted
 
     def moment(self, time: Time, end: bool = False) -> Time:
-        old, new = self._old, self._new
+        old, new = self._old, self.calendar
         if old.start is None or new.start is None or replace(old, unit=new.unit) == new:
             return self.length(time)
         return new.time_at(old.clock(time, end))
@@ -136,18 +139,9 @@ class _ToClock(_Change):
 class OtherHours(_Change):
     """To a calendar with the same start and unit, and other shifts, holidays or kind of time."""
 
-    @property
-    def calendar(self) -> Calendar:
-        return self._new
-
-    def shop(self, shop: JobShop) -> JobShop:
-        moved = super().shop(shop)
-        own_dates = partial(_on_own_dates, shop, self._new)
-        return replace(moved, jobs=tuple(map(own_dates, shop.jobs, moved.jobs)))
-
     def moment(self, time: Time, end: bool = False) -> Time:
         """A time before the first hour that differs stays exactly as it is."""
-        old, new = self._old, self._new
+        old, new = self._old, self.calendar
         if old == new or old.start is None or old.unit is None:
             return time
         at = old.start + timedelta(seconds=round(old.elapsed(time, end) * SECONDS[old.unit]))

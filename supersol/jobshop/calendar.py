@@ -28,7 +28,7 @@ _T = TypeVar("_T", int, Time)
 
 
 class Shift(NamedTuple):
-    """One that ends at or before its beginning runs into the next day."""
+    """A shift that ends at or before its beginning runs into the next day."""
 
     days: tuple[int, ...]
     """Monday is 0."""
@@ -51,7 +51,7 @@ class Shift(NamedTuple):
         return cls(days or (), begin, end, on)
 
     def seconds(self, midnight: int) -> tuple[int, int]:
-        """Its beginning and end, on the day that begins at the second `midnight`."""
+        """The shift's beginning and end, on the day that begins at the second `midnight`."""
         return midnight + 60 * self.begin, midnight + 60 * self.end + DAY * (self.end <= self.begin)
 
     def __str__(self) -> str:
@@ -125,7 +125,7 @@ class WorkingTime:
         return self._worked(second_of(moment)) - self._origin
 
     def moment_after(self, seconds: int) -> datetime:
-        """When work goes on, once so many seconds of it are done."""
+        """The clock time at which work goes on, once so many working seconds have passed."""
         worked = self._origin + seconds
         begun = bisect_right(self._worked_before, worked)
         if begun:
@@ -152,11 +152,11 @@ class WorkingTime:
         return [(monday + begin, monday + end) for begin, end in spans]
 
 
-def joined(spans: Iterable[tuple[_T, _T]]) -> list[tuple[_T, _T]]:
-    """In order, with those that overlap or touch made one."""
+def joined(spans: Iterable[tuple[_T, _T]], touching: bool = True) -> list[tuple[_T, _T]]:
+    """The spans in order. Those that overlap are made one, and by default those that touch."""
     result: list[tuple[_T, _T]] = []
     for begin, end in sorted(spans):
-        if result and begin <= result[-1][1]:
+        if result and (begin < result[-1][1] or (touching and begin == result[-1][1])):
             result[-1] = (result[-1][0], max(end, result[-1][1]))
         elif begin < end:
             result.append((begin, end))
@@ -187,7 +187,7 @@ class Calendar:
     """s, min, h or d."""
     start: datetime | None = None
     shifts: Sequence[Shift] = ()
-    """With none, the shop never stops."""
+    """With no shifts, the shop never stops."""
     holidays: Sequence[date] = ()
     on_clock: bool = False
     """Whether times count every hour. Otherwise they count only the hours of the shifts."""
@@ -281,7 +281,7 @@ class Calendar:
         return plain(time) if self.unit is None else f"{plain(time)} {self.unit}"
 
     def show_finish(self, time: Time) -> str:
-        """Both ways: "10 h, 2027-01-11 14:00"."""
+        """As a length and as a clock time: "10 h, 2027-01-11 14:00"."""
         clock = "" if self.start is None else f", {self.show(time, end=True)}"
         return self.show_length(time) + clock
 

@@ -1,13 +1,13 @@
 """What changes from one plan to the next: the shop, the promises and the committed dates."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from supersol.jobshop.instance import Commitment, Job, JobShop, Label, Machine, Operation, Resource
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position
-from supersol.jobshop.units import Time, to_json
+from supersol.jobshop.units import Time
 
 
 def with_operations(shop: JobShop, changed: Mapping[Position, Operation]) -> JobShop:
@@ -20,7 +20,7 @@ def with_operations(shop: JobShop, changed: Mapping[Position, Operation]) -> Job
 
 
 def with_machines_of(old: JobShop, new: JobShop, always: bool = False) -> JobShop:
-    """The new shop, listing the machines if it would otherwise lose some or change their order."""
+    """`new`, with its machines listed if it would otherwise lose some of `old`'s or their order."""
     machines = old.machines
     if new.machines[: len(machines)] == machines and not always:
         return new
@@ -32,15 +32,19 @@ def with_machines_of(old: JobShop, new: JobShop, always: bool = False) -> JobSho
     return replace(new, equipment=tuple(equipment.values()))
 
 
+def entries_of(shop: JobShop, kind: str) -> dict[Label, Resource]:
+    """The machines or the resources that the shop lists, by name. A group is one entry."""
+    return {each.name: each for each in (shop.equipment if kind == "machine" else shop.resources)}
+
+
 def with_entry(shop: JobShop, kind: str, name: Label, **changes: Any) -> JobShop:
-    """With changes to what is listed of a "machine" or a "resource", or of a group of them."""
+    """The shop with changes to the entry of a "machine" or a "resource", or of a group of them."""
+    entries: dict[Label, Any] = entries_of(shop, kind)
+    blank = Machine(name) if kind == "machine" else Resource(name)
+    entries[name] = replace(entries.get(name, blank), **changes)
     if kind == "resource":
-        people = {each.name: each for each in shop.resources}
-        people[name] = replace(people.get(name) or Resource(name), **changes)
-        return replace(shop, resources=tuple(people.values()))
-    machines = {each.name: each for each in shop.equipment}
-    machines[name] = replace(machines.get(name) or Machine(name), **changes)
-    return with_machines_of(shop, replace(shop, equipment=tuple(machines.values())))
+        return replace(shop, resources=tuple(entries.values()))
+    return with_machines_of(shop, replace(shop, equipment=tuple(entries.values())))
 
 
 def changed_promises(
@@ -51,18 +55,14 @@ def changed_promises(
     `before` has the old promises, where jobs have other positions or times count differently.
     """
     was = dict(enumerate(old.promises or ())) if before is None else before
-    changed = [
-        (job, was[job], now)
-        for job, now in enumerate(new.promises or ())
-        if was.get(job, now) != now
-    ]
+    promised = enumerate(new.promises or ())
     labels = old.instance.job_labels, new.instance.job_labels
     late = {labels[0][job] for job in old.late_jobs}
-    account: dict[str, Any] = {
-        "promises_changed": [[job, to_json(then), to_json(now)] for job, then, now in changed],
+    stats = {
+        "promises_changed": [(at, was[at], now) for at, now in promised if was.get(at, now) != now],
         "newly_late": [job for job in new.late_jobs if job in was and labels[1][job] not in late],
     }
-    return account if old.tardiness is None else account | {"old_tardiness": to_json(old.tardiness)}
+    return stats if old.tardiness is None else stats | {"old_tardiness": old.tardiness}
 
 
 def committed_to(job: Job, date: Time) -> Job:
@@ -70,7 +70,7 @@ def committed_to(job: Job, date: Time) -> Job:
 
 
 def standing_date(job: Job) -> Time | None:
-    """None for a job whose date is still to be set: it is new, or its due date has changed."""
+    """The job's committed date. A new job has none yet, nor has a job whose due date changed."""
     if job.commitment and job.commitment[1:] == (job.due, job.committed):
         return job.commitment.date
     return job.committed
@@ -88,35 +88,28 @@ def has_own_date(job: Job) -> bool:
 def with_first_dates(plan: Plan, except_late: bool = False) -> Plan:
     """The plan, in which each job that has had no date so far gets one from its promise."""
     late = set(plan.late_jobs if except_late else ())
-    jobs = [
-        job if job.commitment or at in late else _dated(job, promise, plan)
-        for at, (job, promise) in enumerate(_promised(plan))
+    undated = [
+        at for at, job in enumerate(plan.instance.jobs) if not (job.commitment or at in late)
     ]
-    return replace(plan, instance=_with_jobs(plan.instance, jobs))
+    return _with_dates(plan, undated, broken={})
 
 
 def with_new_dates(plan: Plan) -> tuple[Plan, dict[int, Time]]:
     """The plan with a date for every job; and the old date of each job that now ends after it."""
-    assert plan.finishes is not None
-    jobs, broken = [], {}
-    for at, (job, promise) in enumerate(_promised(plan)):
-        date = standing_date(job)
-        if date is not None and plan.finishes[at] > date:
-            broken[at] = date
-        jobs.append(committed_to(job, promise) if at in broken else _dated(job, promise, plan))
-    return replace(plan, instance=_with_jobs(plan.instance, jobs)), broken
+    ends = enumerate(zip(map(standing_date, plan.instance.jobs), plan.finishes or (), strict=True))
+    broken = {at: date for at, (date, end) in ends if date is not None and end > date}
+    return _with_dates(plan, range(len(plan.instance.jobs)), broken), broken
 
 
-def _dated(job: Job, promise: Time, plan: Plan) -> Job:
-    if (date := standing_date(job)) is None:
-        by_due = job.due is not None and plan.settings.commit == "due"
-        date = max(promise, job.due or 0) if by_due else promise
-    return committed_to(job, date)
-
-
-def _promised(plan: Plan) -> list[tuple[Job, Time]]:
-    return list(zip(plan.instance.jobs, plan.promises or (), strict=True))
-
-
-def _with_jobs(shop: JobShop, jobs: list[Job]) -> JobShop:
-    return replace(shop, jobs=tuple(jobs))
+def _with_dates(plan: Plan, positions: Iterable[int], broken: Mapping[int, Time]) -> Plan:
+    """A broken date gives way to the job's promise. A first date allows for the due date too."""
+    assert plan.promises is not None
+    jobs = list(plan.instance.jobs)
+    for at in positions:
+        job, date = jobs[at], plan.promises[at]
+        if (standing := standing_date(job)) is not None:
+            date = date if at in broken else standing
+        elif job.due is not None and plan.settings.commit == "due":
+            date = max(date, job.due)
+        jobs[at] = committed_to(job, date)
+    return replace(plan, instance=replace(plan.instance, jobs=tuple(jobs)))

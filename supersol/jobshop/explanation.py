@@ -15,10 +15,10 @@ from typing import Any, Literal, NamedTuple
 
 from supersol.jobshop.calendar import Calendar
 from supersol.jobshop.hours import NEVER, Hours, Interval
-from supersol.jobshop.instance import Label, Operation, Option
+from supersol.jobshop.instance import Asset, Label, Operation, Option
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position
-from supersol.jobshop.units import SECONDS, Time, to_json, to_time
+from supersol.jobshop.units import SECONDS, Time, as_json, to_time
 
 Kind = Literal[
     "work", "wait", "release", "part", "machine", "resource",
@@ -45,7 +45,7 @@ class Stretch(NamedTuple):
     since: Time
     until: Time
     step: int
-    """The index of the operation that it belongs to or leads up to."""
+    """The index of the operation that the stretch belongs to or leads up to."""
     kind: Kind
     name: Label | None = None
     """The machine, resource or part."""
@@ -73,12 +73,12 @@ class Explanation:
     promise: Time
     due: Time | None
     alone: Time
-    """It could not be done sooner, even with only its own parts in the shop."""
+    """The job could not be done before this, even with only its own parts in the shop."""
     timeline: list[Stretch] = field(repr=False)
 
     @property
     def parts(self) -> list[Part]:
-        """They add up to `end`. Its own work comes first, and then the longest."""
+        """The parts add up to `end`. The job's own work comes first, and then the longest wait."""
         totals: dict[tuple[Kind, Label | None], Time] = defaultdict(int, {("work", None): 0})
         for since, until, _, kind, name, _ in self.timeline:
             totals[kind, None if kind == "work" else name] += until - since
@@ -91,7 +91,8 @@ class Explanation:
 
     @property
     def held_up_most(self) -> Part | None:
-        """Its release and the past count only if it is late alone, or waits for nothing else."""
+        """The longest wait. The release and the past count only if the job is late even alone, or
+        waits for nothing else."""
         waits = [part for part in self.parts if part.kind not in ("work", "wait")]
         if not self.late_alone:
             waits.sort(key=lambda part: part.kind in ("release", "past"))
@@ -108,20 +109,18 @@ class Explanation:
         return "; ".join(reasons) or "nothing holds it up"
 
     def to_dict(self) -> dict[str, Any]:
-        most, calendar = self.held_up_most, self.plan.instance.calendar.to_dict()
-        times = {"end": self.end, "promise": self.promise, "due": self.due, "alone": self.alone}
-        return {
+        calendar = self.plan.instance.calendar.to_dict()
+        document = {
             "format": "supersol-explanation",
             "version": 1,
-            "job": self.job,
-            **_plain(times),
+            **{name: getattr(self, name) for name in ("job", "end", "promise", "due", "alone")},
             "late_alone": self.late_alone,
             "reason": self.reason,
-            "held_up_most": most and _plain(most._asdict()),
-            "parts": [_plain(part._asdict()) for part in self.parts],
-            "timeline": [_plain(stretch._asdict()) for stretch in self.timeline],
-            **({"calendar": calendar} if calendar else {}),
+            "held_up_most": self.held_up_most,
+            "parts": self.parts,
+            "timeline": self.timeline,
         }
+        return as_json(document | ({"calendar": calendar} if calendar else {}), (Part, Stretch))
 
 
 def length_text(time: Time, calendar: Calendar) -> str:
@@ -130,20 +129,6 @@ def length_text(time: Time, calendar: Calendar) -> str:
     if calendar.unit not in ("s", "min") or hours < 2:
         return calendar.show_length(time)
     return f"{hours:,} h" + f" {minutes} min" * (minutes > 0)
-
-
-def _plain(fields: dict[str, Any]) -> dict[str, Any]:
-    return {
-        key: to_json(value) if isinstance(value, Time) else [*value] if key == "behind" else value
-        for key, value in fields.items()
-    }
-
-
-class _Holder(NamedTuple):
-    """A machine or a resource."""
-
-    kind: Literal["machine", "resource"]
-    name: Label
 
 
 class Explainer:
@@ -157,82 +142,71 @@ class Explainer:
         self._labels, self._parts = shop.job_labels, shop.predecessors
         self._down = {"machine": shop.down_times, "resource": shop.resource_down_times}
         self._alone: dict[int, Time] = {}
-        self._sequences: dict[_Holder, list[tuple[Time, Time, Position]]] = defaultdict(list)
-        for job, rows in enumerate(zip(plan.starts, plan.ends, strict=True)):
-            for index, (start, end) in enumerate(zip(*rows, strict=True)):
-                for holder in self._holders((job, index)):
-                    self._sequences[holder].append((start, end, (job, index)))
-        for sequence in self._sequences.values():
-            sequence.sort()
-        for name, machine in shop.details.items():
-            if machine.count == "unlimited":
-                self._sequences[_Holder("machine", name)].clear()
+        self._sequences: dict[Asset, list[tuple[Time, Time, Position]]] = defaultdict(list)
+        for at in plan.in_order_of_time:
+            for asset in shop.assets(plan.option(at).machine, plan.held(at)):
+                self._sequences[asset].append((*self._span(at), at))
 
     def explain(self, job: int) -> Explanation:
         timeline: list[Stretch] = []
-        for index in range(len(self._starts[job])):
-            time = timeline[-1].until if timeline else 0
-            start = self._starts[job][index]
-            for until, kind, holder in self._waits((job, index), time):
+        for index, start in enumerate(self._starts[job]):
+            at, time = (job, index), timeline[-1].until if timeline else 0
+            for until, kind, cause in self._waits(at, time):
                 if (until := to_time(min(until, start))) > time:
-                    timeline += self._waiting(
-                        (job, index), Stretch(time, until, index, kind), holder
-                    )
+                    timeline += self._waiting(at, Stretch(time, until, index, kind), cause)
                     time = until
-            timeline += self._working((job, index))
+            timeline += self._working(at)
         end, due = self._finishes[job], self._shop.jobs[job].due
         alone = to_time(min(end, self._end_alone(job)))
         label, promise = self._labels[job], self._promises[job]
         return Explanation(self._plan, job, label, end, promise, due, alone, timeline)
 
-    def _holders(self, position: Position) -> list[_Holder]:
-        held = (_Holder("resource", name) for name in self._plan.held(position))
-        return [_Holder("machine", self._plan.option(position).machine), *held]
+    def _assets(self, position: Position) -> list[Asset]:
+        held = (Asset("resource", name) for name in self._plan.held(position))
+        return [Asset("machine", self._plan.option(position).machine), *held]
 
-    def _operation(self, position: Position) -> Operation:
-        return self._shop.jobs[position[0]].operations[position[1]]
+    def _span(self, position: Position) -> Interval:
+        job, index = position
+        return self._starts[job][index], self._ends[job][index]
 
-    def _hours(self, *holders: _Holder) -> Hours:
-        machine = next((name for kind, name in holders if kind == "machine"), None)
-        return self._shop.hours(machine, [name for kind, name in holders if kind == "resource"])
+    def _hours(self, *assets: Asset) -> Hours:
+        machine = next((name for kind, name in assets if kind == "machine"), None)
+        return self._shop.hours(machine, [name for kind, name in assets if kind == "resource"])
 
     def _waits(self, position: Position, ready: Time) -> Iterator[tuple[Time, Kind, Any]]:
-        """Until when each thing keeps the step waiting, and which part or holder that is."""
-        (job, index), op, holders = position, self._operation(position), self._holders(position)
-        span = self._starts[job][index], self._ends[job][index]
-        waits: list[tuple[Time, Kind, Any]] = [
-            (max(self._shop.jobs[job].release, op.release), "release", None)
-        ]
+        """Until when each thing keeps the step waiting, and which part or asset that is."""
+        (job, index), op, assets = position, self._shop.operation(position), self._assets(position)
+        span, release = self._span(position), max(self._shop.jobs[job].release, op.release)
+        waits: list[tuple[Time, Kind, Any]] = [(release, "release", None)]
         if self._parts[job] and not index:
             last = max(self._parts[job], key=self._finishes.__getitem__)
             waits.append((self._finishes[last], "part", self._labels[last]))
-        for holder in holders:
-            sequence = self._sequences[holder]
+        for asset in assets:
+            sequence = self._sequences[asset]
             at = bisect_right(sequence, span) - 1
             free = sequence[at][1] if at >= 0 else 0
-            waits.append((free, holder.kind, holder))
-            if holder.kind == "machine":
-                before = self._operation(sequence[at][2]) if at >= 0 else None
-                changed = self._changed_over(holder, before, op, free)
-                waits.append((changed, "changeover", holder))
+            waits.append((free, asset.kind, asset))
+            if asset.kind == "machine":
+                before = self._shop.operation(sequence[at][2]) if at >= 0 else None
+                changed = self._changed_over(asset, before, op, free)
+                waits.append((changed, "changeover", asset))
         waits.append((span[0] if op.started is not None else self._shop.now, "past", None))
         yield from waits
         ready = max(ready, *(until for until, _, _ in waits))
-        _, blocked_until, blocker = self._first_fit(holders, ready, self._plan.option(position)[1])
+        _, blocked_until, blocker = self._first_fit(assets, ready, self._plan.option(position)[1])
         yield blocked_until, "down", blocker
         yield span[0], "slack", None
 
     def _changed_over(
-        self, machine: _Holder, before: Operation | None, op: Operation, free: Time
+        self, machine: Asset, before: Operation | None, op: Operation, free: Time
     ) -> Time:
-        details = self._shop.details.get(machine.name)
-        family = before.family if before else details.family if details else None
+        family = (before or self._shop.details_of(*machine)).family
         time = self._shop.changeover(machine.name, family, op.family)
         return self._hours(machine).end(free, time)
 
     def _waiting(self, position: Position, stretch: Stretch, cause: Any) -> list[Stretch]:
-        """A night in a queue is the queue's doing. A night in slack or a changeover is not."""
-        name = cause.name if isinstance(cause, _Holder) else cause
+        """The stretch, with its rests and stops marked. A night in a queue counts as queueing."""
+        name = cause.name if isinstance(cause, Asset) else cause
         stretches = [stretch._replace(name=name)]
         if stretch.kind in ("release", "part"):
             return stretches
@@ -243,68 +217,68 @@ class Explainer:
             ]
         if stretch.kind == "changeover":
             return self._without(stretches, "rest", [cause])
-        holders = self._holders(position)
-        return self._without(self._without(stretches, "rest", holders), "down", holders)
+        assets = self._assets(position)
+        return self._without(self._without(stretches, "rest", assets), "down", assets)
 
-    def _with_queue(self, stretch: Stretch, holder: _Holder) -> Stretch:
-        sequence = self._sequences[holder]
+    def _with_queue(self, stretch: Stretch, asset: Asset) -> Stretch:
+        sequence = self._sequences[asset]
         first = bisect_right(sequence, stretch.since, key=itemgetter(1))
         last = max(first + 1, bisect_right(sequence, (stretch.until,)))
         jobs = (self._labels[job] for _, _, (job, _) in sequence[first:last])
         return stretch._replace(behind=tuple(dict.fromkeys(jobs)))
 
     def _working(self, position: Position) -> list[Stretch]:
-        (job, index), holders = position, self._holders(position)
-        start, end, name = self._starts[job][index], self._ends[job][index], holders[0].name
-        work = self._without([Stretch(start, end, index, "work", name)], "rest", holders)
-        wait = Stretch(end, to_time(end + self._operation(position).wait), index, "wait", name)
+        (start, end), assets = self._span(position), self._assets(position)
+        index, name = position[1], assets[0].name
+        work = self._without([Stretch(start, end, index, "work", name)], "rest", assets)
+        wait = Stretch(end, to_time(end + self._shop.operation(position).wait), index, "wait", name)
         return [*work, wait] if wait.until > end else work
 
     def _without(
-        self, stretches: list[Stretch], kind: Kind, holders: Sequence[_Holder]
+        self, stretches: list[Stretch], kind: Kind, assets: Sequence[Asset]
     ) -> list[Stretch]:
-        """The same stretches, with the holders' rests or down times taken out as such."""
-        for holder in holders:
+        """The same stretches, with the assets' rests or down times taken out as such."""
+        for asset in assets:
             pieces = []
             for stretch in stretches:
                 since, until = stretch[:2]
                 stops = self._down_between if kind == "down" else self._rests_between
                 settled = stretch.kind in (kind, "rest")
-                for first, last in () if settled else stops(holder, since, until):
+                for first, last in () if settled else stops(asset, since, until):
                     first, last = to_time(max(first, since)), to_time(min(last, until))
                     pieces.append(stretch._replace(since=since, until=first))
-                    pieces.append(Stretch(first, last, stretch.step, kind, holder.name))
+                    pieces.append(Stretch(first, last, stretch.step, kind, asset.name))
                     since = last
                 pieces.append(stretch._replace(since=since))
             stretches = [piece for piece in pieces if piece.until > piece.since]
         return stretches
 
-    def _rests_between(self, holder: _Holder, since: Time, until: Time) -> list[Interval]:
-        return self._hours(holder).rests(since, until)
+    def _rests_between(self, asset: Asset, since: Time, until: Time) -> list[Interval]:
+        return self._hours(asset).rests(since, until)
 
-    def _down_between(self, holder: _Holder, since: Time, until: Time) -> Iterator[Interval]:
-        down = self._down[holder.kind].get(holder.name, ())
+    def _down_between(self, asset: Asset, since: Time, until: Time) -> Iterator[Interval]:
+        down = self._down[asset.kind].get(asset.name, ())
         at = bisect_right(down, since, key=itemgetter(1))
         while at < len(down) and down[at][0] < until:
             yield down[at]
             at += 1
 
     def _first_fit(
-        self, holders: list[_Holder], ready: Time, work: Time
-    ) -> tuple[Time, Time, _Holder | None]:
-        """The earliest end of the work, and the end and holder of the last stop in its way."""
-        hours, blocker = self._hours(*holders), None
+        self, assets: list[Asset], ready: Time, work: Time
+    ) -> tuple[Time, Time, Asset | None]:
+        """The earliest end of the work, and the end and asset of the last stop in its way."""
+        hours, blocker = self._hours(*assets), None
         while True:
             start = hours.next_on(ready)
             end = NEVER if start == NEVER else hours.end(start, work)
-            firsts = ((next(self._down_between(on, start, end), None), on) for on in holders)
+            firsts = ((next(self._down_between(on, start, end), None), on) for on in assets)
             stops = [(stop[1], on) for stop, on in firsts if stop]
             if not stops:
                 return end, ready, blocker
             ready, blocker = max(stops, key=itemgetter(0))
 
     def _end_alone(self, job: int) -> Time:
-        """Its parts do not get in each other's way here, so the true time is never sooner."""
+        """A lower bound on the job's end, since its parts do not get in each other's way here."""
         pending = [job]
         while job not in self._alone:
             parts = self._parts[pending[-1]]
@@ -317,28 +291,30 @@ class Explainer:
 
     def _route_alone(self, job: int, time: Time) -> Time:
         shop, entry = self._shop, self._shop.jobs[job]
-        as_at_first = None if shop.now or self._parts[job] else set[Label]()
+        # A machine's first set-up counts until the job visits it, unless other work may come first.
+        visited = None if shop.now or self._parts[job] else set[Label]()
         for op, end in zip(entry.operations, self._ends[job], strict=True):
             options, ready = shop.options_of(op), max(time, entry.release, op.release, shop.now)
             if op.started is None:
                 for option in options:
-                    machine, start = _Holder("machine", option.machine), ready
-                    if as_at_first is not None and option.machine not in as_at_first:
+                    machine, start = Asset("machine", option.machine), ready
+                    if visited is not None and option.machine not in visited:
                         start = max(ready, self._changed_over(machine, None, op, 0))
                     for crew in self._crews(op, option):
                         end = min(end, self._first_fit([machine, *crew], start, option.duration)[0])
-            if as_at_first is not None:
-                as_at_first.update(option.machine for option in options)
+            if visited is not None:
+                visited.update(option.machine for option in options)
             time = end + op.wait
         return time
 
-    def _crews(self, op: Operation, option: Option) -> list[tuple[_Holder, ...]]:
-        """Of people with the same hours, one stands for all. Too wide a choice is left out."""
+    def _crews(self, op: Operation, option: Option) -> list[tuple[Asset, ...]]:
+        """The crews to try. One person stands for all who have the same hours. Past MAX_CREWS,
+        only the needs with no choice count."""
         choices = []
         for names in self._shop.needs_of(op, option):
             details = [self._shop.resource_details[name] for name in names]
             unlike = {(each.down, each.off, each.shifts): each.name for each in details}
-            choices.append([_Holder("resource", name) for name in unlike.values()])
+            choices.append([Asset("resource", name) for name in unlike.values()])
         crews = list(islice(product(*choices), MAX_CREWS + 1))
         if len(crews) > MAX_CREWS:
             return [tuple(each[0] for each in choices if len(each) == 1)]

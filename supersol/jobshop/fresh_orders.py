@@ -1,6 +1,6 @@
-"""Bringing a plan's shop up to date with a fresh export of the order book."""
+"""Bringing a plan's shop up to date with a fresh export of the order book, and its progress."""
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from difflib import SequenceMatcher
 from typing import Any, NamedTuple, TypeVar
@@ -8,19 +8,19 @@ from typing import Any, NamedTuple, TypeVar
 from supersol.errors import InputError
 from supersol.jobshop.calendar import Shift
 from supersol.jobshop.changes import with_entry, with_machines_of, with_operations
-from supersol.jobshop.exported_progress import take_progress
-from supersol.jobshop.instance import Job, JobShop, Label, Operation, Resource
+from supersol.jobshop.instance import Asset, Job, JobShop, Label, Operation, Resource
 from supersol.jobshop.order_book import OrderBook, StepProgress
 from supersol.jobshop.settings import Position
-from supersol.jobshop.situation import Situation
-from supersol.jobshop.units import Time, plain
+from supersol.jobshop.situation import Run, Situation, way_of, working
+from supersol.jobshop.units import Time, plain, to_time
+from supersol.scheduling.needs import matching
 
 _R = TypeVar("_R", bound=Resource)
 
 
 class Differences(NamedTuple):
     removed: list[str]
-    """By name, since these jobs have no position any more."""
+    """The names of the jobs that are gone, since they have no position any more."""
     edits: list[tuple[int, str]]
     """A job, and one thing that is different about it."""
 
@@ -58,7 +58,7 @@ def take_orders(known: Situation, book: OrderBook) -> Differences:
     }
     moved = {step.was: at for at, step in steps.items()}
     set_ups = {on: last for on, last in _last_begun(known).items() if last[1] not in moved}
-    families = {on: (start, known.operation(at).family) for on, (start, at) in set_ups.items()}
+    families = {on: (start, known.shop.operation(at).family) for on, (start, at) in set_ups.items()}
     equipment = _with_overtime_of(old.equipment, fresh.equipment)
     resources = _with_overtime_of(old.resources, fresh.resources)
     shop = replace(old, jobs=tuple(jobs), equipment=equipment, resources=resources)
@@ -66,7 +66,7 @@ def take_orders(known: Situation, book: OrderBook) -> Differences:
     known.origins = [known.origins[was[labels[at]]] if labels[at] in was else None for at in kept]
     known.planned = {moved[at]: each for at, each in known.planned.items() if at in moved}
     known.runs = {moved[at]: each for at, each in known.runs.items() if at in moved}
-    take_progress(known, book, {at: step.progress for at, step in steps.items()})
+    _take_progress(known, book, {at: step.progress for at, step in steps.items()})
     _keep_set_ups(known, families)
     return Differences([label for label in was if label in gone], edits)
 
@@ -103,7 +103,7 @@ def _matched(known: Situation, before: int | None, book: OrderBook, job: int) ->
         progress = book.progress.get((job, index))
         if index not in pairs:
             if op.started is not None:
-                name = f"{book.shop.job_labels[job]}:{index}"
+                name = book.shop.name_of((job, index))
                 raise InputError(f"--orders: {name} is new, yet has begun; give that in --progress")
             yield _Step(op, None, progress)
             continue
@@ -142,7 +142,7 @@ def _without_unplanned_past(
         if left_out and left_out.op.wait and left_out.progress and not step.finished:
             end = left_out.progress.end
             if end is None and step.was and left_out.was is None:
-                ready = known.operation(step.was).release  # The wait was counted last time.
+                ready = known.shop.operation(step.was).release  # The wait was counted last time.
             else:
                 ready = (known.shop.now if end is None else end) + left_out.op.wait
             step = step._replace(op=replace(step.op, release=max(step.op.release, ready)))
@@ -197,7 +197,7 @@ def _edit(shop: JobShop, old: Operation, new: Operation) -> str | None:
 
 
 def _with_overtime_of(old: Sequence[_R], fresh: Sequence[_R]) -> tuple[_R, ...]:
-    """An export knows nothing of the dated shifts that an earlier replan was given."""
+    """The export's machines or resources, with the dated shifts that earlier replans added."""
     dated: dict[Label, Any] = {
         each.name: [shift for shift in each.shifts if isinstance(shift, Shift) and shift.on]
         for each in old
@@ -211,7 +211,7 @@ def _with_overtime_of(old: Sequence[_R], fresh: Sequence[_R]) -> tuple[_R, ...]:
 
 
 def _last_begun(known: Situation) -> dict[Label, tuple[Time, Position]]:
-    """On each machine that has changeovers, with its start."""
+    """For each machine with changeovers, the last operation to begin on it and its start."""
     last: dict[Label, tuple[Time, Position]] = {}
     for at in filter(known.has_begun, {*known.planned, *known.runs}):
         run = known.runs.get(at) or known.planned[at]
@@ -230,5 +230,129 @@ def _keep_set_ups(known: Situation, families: dict[Label, tuple[Time, str | None
             continue
         began, at = last[machine]
         if began < start and ((run := known.runs.get(at)) is None or run.end is not None):
-            op = replace(known.operation(at), family=family)
+            op = replace(known.shop.operation(at), family=family)
             known.shop = with_operations(known.shop, {at: op})
+
+
+def _take_progress(
+    known: Situation, book: OrderBook, progress: Mapping[Position, StepProgress | None]
+) -> None:
+    """Turn the export's progress into a past that holds together.
+
+    An export often says only that a step is complete, and its times may overlap. So it is not
+    refused: its times, or else the plan's, are moved earlier and cut short until they fit. Only the
+    work that is left matters to the rest of the plan.
+    """
+    told = {at: each for at, each in progress.items() if each}
+    runs = {at: _reported_run(known, at, each) for at, each in told.items() if each.finished}
+    running = _running(known, told, runs)
+    resting = {at: each for at, each in told.items() if at not in runs and at not in running}
+    fitted = _fitted(known, runs, running)
+    for at in running:
+        fitted[at] = _with_work_left(known, at, fitted[at], told[at])
+    if book.has_progress:
+        known.runs = dict.fromkeys(filter(known.has_begun, progress))
+    known.runs |= fitted
+    known.sources |= {
+        at: told[at].place if at in told else "--orders"
+        for at in known.runs
+        if book.has_progress or at in told
+    }
+    book = replace(book, shop=known.shop)
+    rests = {at: book.rest_of(known.shop.operation(at), each) for at, each in resting.items()}
+    known.shop = with_operations(known.shop, rests)
+
+
+def _reported_run(known: Situation, at: Position, progress: StepProgress) -> Run:
+    """A step's machine and times: from the export, or else an earlier report, or else the plan."""
+    shop, op, planned = known.shop, known.shop.operation(at), known.planned.get(at)
+    run = known.runs.get(at) or (planned and Run(planned.start, *planned[2:4], planned.end))
+    machine = run.machine if run else shop.options_of(op)[0].machine
+    machine = machine if progress.machine is None else progress.machine
+    usual, held = way_of(shop, op, machine, run.held if run else ())
+    start, end = progress.start, progress.end
+    if start is None and end is None and run:
+        start, end = run.start, (planned.end if planned else None) if run.end is None else run.end
+    elif start is None:
+        start = shop.now if end is None else end - (usual or 0)
+    start = min(max(0, start), shop.now)
+    end = working(shop, machine, held).end(start, usual or 0) if end is None else end
+    return Run(start, machine, held, min(max(0, end), shop.now))
+
+
+def _running(
+    known: Situation, told: dict[Position, StepProgress], finished: dict[Position, Run]
+) -> dict[Position, Run]:
+    """The begun steps that can be on a machine now. The others wait, with the work that is left."""
+    shop, busy = known.shop, set[Asset]()
+    open_steps = [at for at, each in told.items() if not each.finished]
+    reported = {at: _reported_run(known, at, told[at]) for at in open_steps}
+    running = {}
+    for at in sorted(open_steps, key=lambda at: (not told[at].running, -reported[at].start, at)):
+        ready = all(before in finished for before in shop.steps_before(at))
+        if ready and (told[at].running or known.has_begun(at)):
+            if run := _on_free_assets(known, at, reported[at], told[at], busy):
+                busy.update(shop.assets(run.machine, run.held))
+                ends = [
+                    told[other].end or 0
+                    for other in finished
+                    if other[0] == at[0] or finished[other].machine == run.machine
+                ]
+                start = min(max([run.start, *ends]), shop.now)
+                running[at] = run._replace(start=start, end=shop.now)
+    return running
+
+
+def _on_free_assets(
+    known: Situation, at: Position, run: Run, progress: StepProgress, busy: set[Asset]
+) -> Run | None:
+    shop, op = known.shop, known.shop.operation(at)
+    anywhere = progress.machine is None and progress.running
+    for option in sorted(shop.options_of(op), key=lambda each: each.machine != run.machine):
+        needs: list[list[Label]] = [
+            sorted(
+                (n for n in names if ("resource", n) not in busy), key=lambda n: n not in run.held
+            )
+            for names in shop.needs_of(op, option)
+        ]
+        free = ("machine", option.machine) not in busy
+        if free and (anywhere or option.machine == run.machine):
+            if (held := matching(needs)) is not None:
+                return run._replace(machine=option.machine, held=tuple(held))
+    return None
+
+
+def _fitted(
+    known: Situation, finished: dict[Position, Run], running: dict[Position, Run]
+) -> dict[Position, Run]:
+    """The runs, cut short so that each ends before the next in its job and on its machine."""
+    shop, runs = known.shop, finished | running
+    depth = {job: at for at, job in enumerate(shop.job_order)}
+    by_route = sorted(runs, key=lambda at: (depth[at[0]], at[1]), reverse=True)
+    turn = {at: run.start for at, run in runs.items()}
+    for at in by_route:
+        for before in filter(runs.__contains__, shop.steps_before(at)):
+            turn[before] = min(turn[before], turn[at])
+    limit: dict[Position | Asset, Time] = {}
+    for at in sorted(by_route, key=lambda at: (at in running, turn[at]), reverse=True):
+        run, machine = runs[at], shop.assets(runs[at].machine)
+        end = min([run.end or 0, *(limit[key] for key in (at, *machine) if key in limit)])
+        runs[at] = run = run._replace(start=min(run.start, end), end=end)
+        waiting: list[Position | Asset] = [*machine, *shop.steps_before(at)]
+        for key in waiting:
+            limit[key] = min(run.start, limit.get(key, run.start))
+    return runs
+
+
+def _with_work_left(known: Situation, at: Position, run: Run, progress: StepProgress) -> Run:
+    """A bare status tells nothing of the work left. The earlier estimate then stands, unless the
+    step would have ended by now."""
+    shop, before = known.shop, known.runs.get(at)
+    hours = working(shop, run.machine, run.held)
+    usual = way_of(shop, known.shop.operation(at), run.machine, run.held)[0]
+    if usual is not None and progress.remaining == usual:
+        work = usual if before is None or before.work is None else before.work
+        if hours.end(run.start, work) > shop.now:
+            return run._replace(end=None, work=None if work == usual else work)
+    work = to_time(hours.worked(run.start, shop.now) + progress.remaining)
+    return run._replace(end=None, work=work)

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from math import inf
+from operator import itemgetter
 from typing import Literal, NamedTuple, cast
 
 from supersol.errors import InputError
@@ -14,8 +15,9 @@ Shifts = Sequence[Shift] | Literal["always"]
 _Given = Mapping[int | str, tuple[Shifts, Sequence[Interval]]]
 
 NEVER = cast(Time, inf)
-"""When work ends whose machine and resources are never again on together."""
+"""The end of work whose machine and resources are never again on together."""
 MAX_YEARS = 100
+_END = itemgetter(1)
 
 
 class Cycle(NamedTuple):
@@ -37,11 +39,11 @@ class Hours(NamedTuple):
     """The time in which a machine and the resources held with it are all on."""
 
     off: tuple[Sequence[Interval], ...] = ()
-    """For each of them that rests at all: in order, and up to the end of the first cycle."""
+    """The rests of each that has any, in order and up to the end of the first cycle."""
     cycle: Cycle | None = None
 
     def spans(self, time: Time) -> Iterator[Interval]:
-        """The stretches in which all are on, from `time`. One that lasts for ever ends at NEVER."""
+        """The stretches in which all are on, from `time`. An endless stretch ends at NEVER."""
         searched_from = time
         while not self.cycle or time <= max(searched_from, self.cycle.since) + self.cycle.period:
             begin, end = self._next_rest(time)
@@ -96,23 +98,19 @@ class Hours(NamedTuple):
         since, period = self.cycle or (0, 0)
         repeats = period and off[-1][1] > since
         shift = (time - since) // period * period if repeats and time > since else 0
-        at = bisect_right(off, time - shift, key=_end)
+        at = bisect_right(off, time - shift, key=_END)
         if at == len(off):
             if not repeats:
                 return NEVER, NEVER
-            shift, at = shift + period, bisect_right(off, since, key=_end)
+            shift, at = shift + period, bisect_right(off, since, key=_END)
         return (max(off[at][0], since) if shift else off[at][0]) + shift, off[at][1] + shift
 
 
 ALWAYS = Hours()
 
 
-def _end(interval: Interval) -> Time:
-    return interval[1]
-
-
 def rests_of(calendar: Calendar, machines: _Given, resources: _Given) -> Rests:
-    """From each one's shifts and its `off`. Those with the same hours share one list."""
+    """The rests that come of each one's shifts and `off`. Equal hours share one list."""
     given = {*machines.values(), *resources.values()}
     working: dict[Shifts, WorkingTime] = {}
     for shifts in {shifts for shifts, _ in given} if calendar.on_clock else ():

@@ -8,7 +8,7 @@ from itertools import chain
 from operator import attrgetter, contains, itemgetter
 from typing import Any, Literal, NamedTuple, cast
 
-from supersol.jobshop.calendar import NO_CALENDAR, Calendar
+from supersol.jobshop.calendar import NO_CALENDAR, Calendar, joined
 from supersol.jobshop.dates import Moment, date_of
 from supersol.jobshop.hours import Hours, Interval, Rests, Shifts, rests_of
 from supersol.jobshop.units import Time, to_json
@@ -22,6 +22,13 @@ MAX_OPERATIONS = 1_000_000
 _FROM_OPTIONS = cast(Any, None)
 
 
+class Asset(NamedTuple):
+    """A machine, or a person or a tool. The kind tells them apart where they share a name."""
+
+    kind: Literal["machine", "resource"]
+    name: Label
+
+
 class _MachineAndDuration(NamedTuple):
     machine: Label
     duration: Time
@@ -31,7 +38,7 @@ class Option(_MachineAndDuration):
     """One way to do an operation. It unpacks as a machine and a duration, with or without needs."""
 
     needs: Needs = ()
-    """Beside those of its operation."""
+    """What this option needs, beside the needs of its operation."""
 
     def __new__(cls, machine: Label, duration: Time, needs: Any = ()) -> "Option":
         option = tuple.__new__(cls, (machine, duration))
@@ -54,9 +61,8 @@ class Option(_MachineAndDuration):
         return Option(**{**self._asdict(), "needs": self.needs, **changes})
 
     def to_dict(self) -> dict[str, Any]:
-        return {"machine": self.machine, "duration": to_json(self.duration)} | _needs_entry(
-            self.needs
-        )
+        document = {"machine": self.machine, "duration": to_json(self.duration)}
+        return document | _needs_entry(self.needs)
 
 
 @dataclass(frozen=True)
@@ -67,7 +73,7 @@ class Operation:
     duration: Time = _FROM_OPTIONS
     name: str | None = None
     delay: Time | None = None
-    """In place of the solve's delay. At 0 the operation cannot break."""
+    """Its own delay, in place of the solve's. At 0 the operation cannot break."""
     options: Sequence[Option] = ()
     started: Time | None = None
     """When it began, if that was before the shop's `now`."""
@@ -78,7 +84,7 @@ class Operation:
     wait: Time = 0
     """So much time passes after it before its job goes on, or counts as done."""
     needs: Needs = ()
-    """It holds a different resource for each. A requirement may be given as one bare name."""
+    """It holds a different resource for each requirement, which may be given as one bare name."""
     family: str | None = None
     """What its machine must be set up for, such as a colour or a material."""
     fact: "Fact | None" = field(default=None, compare=False, repr=False)
@@ -95,7 +101,7 @@ class Operation:
             vars(self).update(options=options, **options[0]._asdict())
 
     def taking(self, option: Option, needs: Sequence[Any]) -> "Operation":
-        """With this option only. `needs` may be the names of the resources that it holds."""
+        """The operation with only this option. `needs` may name the resources that it holds."""
         machine, duration = option
         return replace(
             self, machine=machine, duration=duration, options=(), needs=_requirements(needs)
@@ -126,12 +132,12 @@ class Fact(NamedTuple):
     """What is known of an operation that has begun, beside its start and its machine."""
 
     given: Operation
-    """As the shop was given, with its options and its usual duration."""
+    """The operation before it began, with its options and its usual duration."""
     duration: Time
-    """The duration that was worked out. If the operation's own differs, that was edited since."""
+    """The duration that `replan` worked out. If the operation has another, its file was edited."""
     held: tuple[Label, ...] = ()
     reported: bool = False
-    """Otherwise it is only taken to have gone as planned."""
+    """Whether its progress was reported. Otherwise it is assumed to have gone as planned."""
     end: Time | None = None
     """The actual end."""
     work: Time | None = None
@@ -199,7 +205,7 @@ class Resource:
     off: Sequence[tuple[Time, Time]] = ()
     """It rests then. An operation pauses, and goes on holding it."""
     shifts: Shifts = ()
-    """When it is on, by the calendar. With none, it works the shop's shifts."""
+    """When it is on, by the calendar. With no shifts, it works the shop's shifts."""
 
     @property
     def members(self) -> list[Label]:
@@ -207,7 +213,7 @@ class Resource:
 
     @property
     def size(self) -> int:
-        """How many it stands for. An unlimited machine is one, on which operations may overlap."""
+        """The number of members. An unlimited machine counts as one."""
         return 1 if self.count == "unlimited" else self.count
 
     def to_dict(self) -> dict[str, Any]:
@@ -290,7 +296,7 @@ class JobShop:
 
     @property
     def known_valid(self) -> bool:
-        """It was generated or has been validated. A copy with changes is not known to be valid."""
+        """Whether the shop was generated or validated. A copy with changes was not."""
         return "_valid" in vars(self)
 
     def vouched_for(self) -> "JobShop":
@@ -346,9 +352,20 @@ class JobShop:
         """The same for people and tools. One may have the same name as a machine."""
         return _details_of(self.resources)
 
+    def details_of(self, kind: str, name: Label) -> Machine:
+        """The rules of one machine or resource, even if the shop does not list it."""
+        details = self.details if kind == "machine" else self.resource_details
+        return details.get(name) or Machine(name)
+
+    def assets(self, machine: Label, held: Iterable[Label] = ()) -> list[Asset]:
+        """What an operation keeps from all others. An unlimited machine is not among them."""
+        shared = machine in self.details and self.details[machine].count == "unlimited"
+        resources = [Asset("resource", name) for name in held]
+        return resources if shared else [Asset("machine", machine), *resources]
+
     @property
     def down_times(self) -> dict[Label, list[Interval]]:
-        """For each machine that has any, in order of time. Those that overlap are joined."""
+        """The stops of each machine that has any, in order. Stops that overlap are joined."""
         return _down_times(self.details)
 
     @property
@@ -360,7 +377,7 @@ class JobShop:
         """When each machine and resource is off, by its own `off` and by the shifts."""
         if not {"off", "shifts"}.intersection(self.capacity_rules):
             return Rests({}, {}, None)
-        machines = {label: self.details.get(label) or Machine(label) for label in self.machines}
+        machines = {label: self.details_of("machine", label) for label in self.machines}
         return rests_of(
             self.calendar,
             {label: (each.shifts, each.off) for label, each in machines.items()},
@@ -440,8 +457,23 @@ class JobShop:
 
     @cached_property
     def operations(self) -> list[Operation]:
-        """Job by job."""
+        """Every operation, job by job."""
         return [op for job in self.jobs for op in job.operations]
+
+    def operation(self, at: tuple[int, int]) -> Operation:
+        return self.jobs[at[0]].operations[at[1]]
+
+    def name_of(self, at: tuple[int, int]) -> str:
+        """An operation as JOB:INDEX."""
+        name = self.jobs[at[0]].name
+        return f"{at[0] if name is None else name}:{at[1]}"
+
+    def steps_before(self, at: tuple[int, int]) -> list[tuple[int, int]]:
+        """The job's step before; or, for a first step, the last step of each job in `after`."""
+        job, index = at
+        if index:
+            return [(job, index - 1)]
+        return [(other, len(self.jobs[other].operations) - 1) for other in self.predecessors[job]]
 
     @property
     def has_due_dates(self) -> bool:
@@ -456,7 +488,7 @@ class JobShop:
         return moment if (time if key == "due" else max(0, time)) == getattr(job, key) else None
 
     def show_due(self, job: Job) -> str:
-        """On the customer's own day, even if the shop does not work then."""
+        """The due date as text, on the customer's own day even if the shop is closed then."""
         if job.due is None:
             return ""
         text, own = self.calendar.show(job.due, end=True), self.own_date(job, "due")
@@ -467,7 +499,7 @@ class JobShop:
         """Each job's name, or its position from 0 where it has none."""
         return [str(index) if job.name is None else job.name for index, job in enumerate(self.jobs)]
 
-    @property
+    @cached_property
     def predecessors(self) -> list[list[int]]:
         """For each job, the positions of the jobs that it comes after."""
         if not any(job.after for job in self.jobs):
@@ -511,13 +543,13 @@ class JobShop:
         jobs = tuple(replace(job, operations=tuple(row)) for job, row in rows)
         down = self.down_times
         equipment = tuple(
-            replace(self.details.get(label) or Machine(label), down=tuple(down.get(label, ())))
+            replace(self.details_of("machine", label), down=tuple(down.get(label, ())))
             for label in self.machines
         )
         return replace(self, jobs=jobs, equipment=equipment)
 
     def to_dict(self) -> dict[str, Any]:
-        """Of the lowest version that holds the shop."""
+        """The shop's JSON, in the lowest version that holds it."""
         document: dict[str, Any] = {} if self.name is None else {"name": self.name}
         if self.calendar.start is not None:
             document["calendar"] = self.calendar.to_dict()
@@ -532,7 +564,7 @@ class JobShop:
         return {"format": "supersol-jobshop", "version": version, **document}
 
     def labels(self) -> dict[str, Any]:
-        """What only labels the shop for people, and so needs no new version: plans carry it."""
+        """The calendar, step names and other text. A plan carries them, in any version."""
         labels: dict[str, Any] = {"calendar": self.calendar.unit and self.calendar.to_dict()}
         if any(map(attrgetter("step"), self.operations)):
             labels["steps"] = [[op.step for op in job.operations] for job in self.jobs]
@@ -567,11 +599,13 @@ def _details_of(entries: Sequence[Resource]) -> dict[Label, Machine]:
 
 
 def _down_times(details: dict[Label, Machine]) -> dict[Label, list[Interval]]:
-    return {label: _joined(each.down) for label, each in details.items() if each.down}
+    return {
+        label: joined(each.down, touching=False) for label, each in details.items() if each.down
+    }
 
 
 def _with_entry(known: Machine, entry: Resource) -> Machine:
-    """A member's own entry adds to the stops of its group, and replaces the rest."""
+    """A member's own entry adds to its group's `down` and `off`, and replaces the other fields."""
     given = {key: value for key, value in vars(entry).items() if value}
     given |= {
         "name": known.name,
@@ -580,16 +614,6 @@ def _with_entry(known: Machine, entry: Resource) -> Machine:
         "off": (*known.off, *map(tuple, entry.off)),
     }
     return replace(known, **given)
-
-
-def _joined(intervals: Iterable[tuple[Time, Time]]) -> list[tuple[Time, Time]]:
-    joined: list[tuple[Time, Time]] = []
-    for start, end in sorted(intervals):
-        if joined and start < joined[-1][1]:
-            joined[-1] = (joined[-1][0], max(end, joined[-1][1]))
-        else:
-            joined.append((start, end))
-    return joined
 
 
 def _fits_version_1(document: dict[str, Any]) -> bool:

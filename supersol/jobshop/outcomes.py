@@ -1,6 +1,7 @@
 """Simulates schedules of one shop on the same draws, and turns the tallies into estimates."""
 
 from math import inf, sqrt
+from typing import Any
 
 import numpy as np
 
@@ -77,19 +78,14 @@ def _outcome(
     }
     if encoding.shop.has_due_dates:
         figures["tardiness"] = _means(tally.tardiness, scale * encoding.weight_scale)[0]
-    values = {key: value for key, (value, _) in figures.items()}
     return Outcome(
         name=name,
         schedule=schedule,
-        moved=values["moved"],
-        start_delay=values["start_delay"],
-        on_time=values["on_time"],
         finish=Finish(*(value for value, _ in finish.values())),
-        tardiness=values.get("tardiness"),
-        intervals={key: interval for key, (_, interval) in figures.items()},
         jobs=_jobs(tally, encoding, promises),
         causes=_causes(tally, encoding) if tally.delay_caused.count else [],
         finishes=finishes,
+        **_fields(figures, "moved", "start_delay", "on_time", "tardiness"),
     )
 
 
@@ -101,20 +97,15 @@ def _jobs(tally: Tally, encoding: Encoding, promises: list[Time]) -> list[JobOut
         figures["quote"] = quotes[at]
         if job.due is not None:
             figures["keeps_due"] = _share(int(tally.met[1, at]), runs)
-        values = {key: value for key, (value, _) in figures.items()}
-        jobs.append(
-            JobOutcome(
-                job=label,
-                promise=promises[at],
-                due=job.due,
-                mean_end=values["mean_end"],
-                keeps_promise=values["keeps_promise"],
-                keeps_due=values.get("keeps_due"),
-                intervals={key: interval for key, (_, interval) in figures.items()},
-                quote=values["quote"],
-            )
-        )
+        fields = _fields(figures, "mean_end", "keeps_promise", "keeps_due", "quote")
+        jobs.append(JobOutcome(label, promises[at], job.due, **fields))
     return jobs
+
+
+def _fields(figures: dict[str, tuple[float, Interval]], *names: str) -> dict[str, Any]:
+    """The value of each named figure, or None; and the intervals of all the figures."""
+    values = {name: figures[name][0] if name in figures else None for name in names}
+    return values | {"intervals": {name: interval for name, (_, interval) in figures.items()}}
 
 
 def _causes(tally: Tally, encoding: Encoding) -> list[Cause]:
@@ -129,7 +120,7 @@ def _causes(tally: Tally, encoding: Encoding) -> list[Cause]:
 
 
 def _means(moments: Moments, scale: int) -> list[tuple[float, Interval]]:
-    """Of quantities that are never negative."""
+    """Each mean with its interval, for quantities that are never negative."""
     means = np.atleast_1d(moments.mean / scale).tolist()
     margins = np.atleast_1d(Z * moments.standard_error / scale).tolist()
     return [

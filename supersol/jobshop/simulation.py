@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position
-from supersol.jobshop.units import Time, to_json
+from supersol.jobshop.units import Time, as_json, to_json
 
 if TYPE_CHECKING:
     import numpy as np
@@ -30,7 +30,7 @@ class Finish(NamedTuple):
 class JobOutcome(NamedTuple):
     job: str
     promise: Time
-    """That of the simulated plan, for the schedules compared with it too."""
+    """The simulated plan's promise. The schedules that are compared with it are held to it too."""
     due: Time | None
     mean_end: float
     keeps_promise: float
@@ -66,7 +66,7 @@ class Outcome:
     intervals: dict[str, Interval]
     jobs: list[JobOutcome] = field(repr=False)
     causes: list[Cause] = field(repr=False)
-    """From the worst down. Only the simulated plan has them."""
+    """The worst cause comes first. Only the simulated plan has causes."""
     finishes: "np.ndarray" = field(repr=False, compare=False)
     """Each run's finish, from the earliest up."""
     padding: float | None = None
@@ -89,7 +89,8 @@ class Outcome:
             "jobs": self.jobs,
             "causes": self.causes if self.name == "plan" else None,
         }
-        return _plain({key: value for key, value in document.items() if value is not None})
+        given = {key: value for key, value in document.items() if value is not None}
+        return as_json(given, objects=(Finish, JobOutcome, Cause))
 
 
 @dataclass(frozen=True)
@@ -122,14 +123,3 @@ class Simulation:
             **({"calendar": calendar} if calendar else {}),
             "plans": [outcome.to_dict() for outcome in self.plans],
         }
-
-
-def _plain(value: Any) -> Any:
-    """As JSON holds it: intervals and positions are lists, and other named tuples are objects."""
-    if isinstance(value, Finish | JobOutcome | Cause):
-        value = value._asdict()
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return to_json(value) if isinstance(value, Time) else value

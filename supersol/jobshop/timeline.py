@@ -33,7 +33,7 @@ class Row(NamedTuple):
     """Its operations in sequence. Only an unlimited machine needs a second lane, for overlaps."""
     down: Sequence[Interval]
     rests: Sequence[Interval]
-    """Up to the last promise. Rows with the same hours share one list."""
+    """Its rests up to the last promise. Rows with the same hours share one list."""
     setups: Sequence[Setup] = ()
     unlimited: bool = False
 
@@ -50,11 +50,10 @@ class Timeline:
             self._last = min(self._last, MAX_WEEKS * cycle.period)
         on: dict[Label, list[Position]] = {label: [] for label in shop.machines}
         holding: dict[Label, list[Position]] = {label: [] for label in shop.resource_labels}
-        positions = [(job, at) for job, row in enumerate(plan.starts) for at in range(len(row))]
-        for job, index in sorted(positions, key=self.span):
-            on[shop.jobs[job].operations[index].machine].append((job, index))
-            for label in plan.held((job, index)):
-                holding[label].append((job, index))
+        for at in plan.in_order_of_time:
+            on[shop.operation(at).machine].append(at)
+            for label in plan.held(at):
+                holding[label].append(at)
         self._rests: dict[tuple[int, ...], list[Interval]] = {}
         self.machines = {label: self._machine(label, queue) for label, queue in on.items()}
         self.resources = {
@@ -70,7 +69,7 @@ class Timeline:
 
     def pauses(self, position: Position) -> list[Interval]:
         """When the operation stands still: for a rest, or for a stop that came after it began."""
-        op, held = self._shop.jobs[position[0]].operations[position[1]], self._plan.held(position)
+        op, held = self._shop.operation(position), self._plan.held(position)
         start, end = self.span(position)
         pauses = self._shop.hours(op.machine, held).rests(start, end)
         if op.started is not None:
@@ -95,13 +94,12 @@ class Timeline:
 
     def _machine(self, label: Label, queue: list[Position]) -> Row:
         down, rests = self._down.get(label, ()), self._rests_of(label, [])
-        details = self._shop.details.get(label)
-        if details and details.count == "unlimited":
+        details = self._shop.details_of("machine", label)
+        if details.count == "unlimited":
             return Row(label, self._lanes(queue), down, rests, unlimited=True)
-        setups, hours = [], self._shop.hours(label)
-        family = details.family if details else None
+        setups, hours, family = [], self._shop.hours(label), details.family
         free: Time = 0
-        for job, index in queue if details and details.changeovers else ():
+        for job, index in queue if details.changeovers else ():
             after = self._shop.jobs[job].operations[index].family
             if length := self._shop.changeover(label, family, after):
                 start, limit = hours.next_on(free), self._starts[job][index]

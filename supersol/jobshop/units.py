@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from typing import Any
 
 Time = int | Decimal
 """An int whenever the value is whole."""
@@ -36,6 +37,17 @@ def to_time(value: int | float | Decimal) -> Time:
 
 def to_json(time: Time) -> int | float:
     return time if isinstance(time, int) else float(time)
+
+
+def as_json(value: Any, objects: tuple[type, ...] = ()) -> Any:
+    """Nested data as JSON holds it. A named tuple becomes a list, unless it is one of `objects`."""
+    if isinstance(value, objects):
+        value = value._asdict()  # type: ignore[attr-defined]
+    if isinstance(value, dict):
+        return {key: as_json(item, objects) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_json(item, objects) for item in value]
+    return float(value) if isinstance(value, Decimal) else value
 
 
 def decimals(time: Time) -> int:

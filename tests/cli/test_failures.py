@@ -52,7 +52,7 @@ def test_an_unforeseen_error_is_one_line_and_exit_70(command, tmp_path, error, w
 def test_the_traceback_can_be_asked_for(shell, tmp_path):
     path = failing(tmp_path, "1 / 0")["PYTHONPATH"]
     outcome = shell(f"PYTHONPATH={shlex.quote(path)} SUPERSOL_TRACEBACK=1 supersol verify plan")
-    assert outcome.code == 70 and "Traceback" in outcome.err and "verify.py" in outcome.err
+    assert outcome.code == 70 and "Traceback" in outcome.err and "files.py" in outcome.err
 
 
 def test_standard_output_by_any_name_is_added_to(shell, tmp_path):
