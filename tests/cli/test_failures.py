@@ -75,7 +75,9 @@ def test_a_full_disk_is_one_line_and_keeps_the_old_file(shell, tmp_path, flag, n
     import matplotlib.font_manager  # noqa: F401  (writes its cache while there is room)
 
     (tmp_path / name).write_text("old")
-    assert_one_line(shell(f"ulimit -f 2; {SOLVE} {flag} {name}"), 2, f"{name}: cannot write")
+    # Python would write its bytecode cut short at the limit, and every later import would fail.
+    full_disk = "export PYTHONDONTWRITEBYTECODE=1; ulimit -f 2"
+    assert_one_line(shell(f"{full_disk}; {SOLVE} {flag} {name}"), 2, f"{name}: cannot write")
     assert (tmp_path / name).read_text() == "old" and not list(tmp_path.glob(".supersol*"))
 
 
