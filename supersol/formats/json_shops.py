@@ -1,31 +1,24 @@
 """The job shops in a JSON document: ours, JobShopLib's or ScheduleOpt's, alone or several."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 from supersol.errors import InputError
 from supersol.formats.documents import list_of, member, object_of
-from supersol.formats.fajsp import fajsp_shop, is_fajsp
-from supersol.formats.flexible import operation_with
+from supersol.formats.flexible import linked_shop, operation_with
 from supersol.formats.limits import check_limit
 from supersol.formats.native import addition_from_dict, shop_from_dict
 from supersol.formats.pairs import pairs_document
 from supersol.formats.plans import instance_of_plan, is_plan
 from supersol.formats.unknown_keys import UnknownKeys, refuse_feature
 from supersol.formats.validation import validated
-from supersol.formats.values import (
-    FileEntry,
-    machine_of,
-    shown,
-    time_of,
-    warn,
-    whole_of,
-)
+from supersol.formats.values import FileEntry, machine_of, name_of, shown, time_of, warn, whole_of
 from supersol.jobshop.instance import MAX_OPERATIONS, Job, JobShop, Label, Operation, Option
 from supersol.jobshop.units import Time
 
-Reader = Callable[[Any, str], JobShop]
+_ABOUT = ("instance", "family", "family_long", "year")
+"""The keys with which ScheduleOpt describes an instance."""
 
 
 def json_entries(
@@ -68,7 +61,7 @@ def _dialects(document: Any) -> list[str]:
     signs = {
         "json": is_plan(document) or isinstance(document.get("jobs"), list | dict),
         "jobshoplib": any(key in document for key in ("duration_matrix", "machines_matrix")),
-        "scheduleopt": isinstance(document.get("data"), list) or is_fajsp(document),
+        "scheduleopt": isinstance(document.get("data"), list) or _is_fajsp(document),
     }
     return [dialect for dialect, found in signs.items() if found]
 
@@ -83,7 +76,7 @@ def _shop(document: Any, source: str, format: str | None) -> JobShop:
         choices = " or ".join(f"--format {dialect}" for dialect in dialects)
         raise InputError(f"{source}: this could be read in two ways; choose with {choices}")
     native = instance_of_plan if is_plan(document) else shop_from_dict
-    readers: dict[str, Reader] = {"jobshoplib": _jobshoplib, "scheduleopt": _scheduleopt}
+    readers = {"jobshoplib": _jobshoplib, "scheduleopt": _scheduleopt}
     return readers.get(dialects[0], native)(document, source)
 
 
@@ -110,7 +103,7 @@ def _jobshoplib(document: dict[str, Any], source: str) -> JobShop:
 
 
 def _matrix(document: dict[str, Any], key: str, source: str) -> list[list[Any]]:
-    rows = list_of(member(document, key, source), f"{source}: {key}")
+    rows = _list_in(document, key, source)
     cells = sum(len(list_of(row, f"{source}: {key}[{number}]")) for number, row in enumerate(rows))
     check_limit(source, cells, MAX_OPERATIONS, "operations")
     return rows
@@ -139,17 +132,14 @@ def _on_any(machines: Any, place: str, duration: Time) -> Operation:
 
 
 def _scheduleopt(document: dict[str, Any], source: str) -> JobShop:
-    if is_fajsp(document):
-        return fajsp_shop(document, source)
+    if _is_fajsp(document):
+        return _fajsp(document, source)
     unused = UnknownKeys(foreign=True)
-    described = ("instance", "family", "family_long", "year", "jobs", "machines", "data")
-    unused.note(document, described, source)
-    rows = list_of(member(document, "data", source), f"{source}: data")
-    check_limit(source, len(rows), MAX_OPERATIONS, "operations")
+    unused.note(document, (*_ABOUT, "jobs", "machines", "data"), source)
+    check_limit(source, len(_list_in(document, "data", source)), MAX_OPERATIONS, "operations")
     steps_of: dict[int, dict[int, Operation]] = {}
-    for index, row in enumerate(rows):
-        place = f"{source}: data[{index}]"
-        unused.note(object_of(row, place), ("job", "operation", "machine", "duration"), place)
+    for row, place in _rows(document, "data", source):
+        unused.note(row, ("job", "operation", "machine", "duration"), place)
         _add_step(steps_of, row, place)
     jobs = [
         Job(tuple(steps[step] for step in sorted(steps)), None if job == number else str(job))
@@ -164,11 +154,8 @@ def _scheduleopt(document: dict[str, Any], source: str) -> JobShop:
 def _add_step(steps_of: dict[int, dict[int, Operation]], row: dict[str, Any], place: str) -> None:
     job = whole_of(member(row, "job", place), f"{place}: the job")
     step = whole_of(member(row, "operation", place), f"{place}: the operation")
-    operation = _on_any(
-        member(row, "machine", place),
-        f"{place}: the machine",
-        time_of(member(row, "duration", place), f"{place}: the duration"),
-    )
+    machines = member(row, "machine", place)
+    operation = _on_any(machines, f"{place}: the machine", _duration(row, place))
     steps = steps_of.setdefault(job, {})
     if step in steps:
         known, new = (
@@ -190,3 +177,52 @@ def _check_counts(document: dict[str, Any], jobs: int, used: list[Label], source
         raise InputError(mismatch)
     if declared > len(used):
         warn(mismatch)
+
+
+def _is_fajsp(document: dict[str, Any]) -> bool:
+    has_rows = isinstance(document.get("operations"), list) and "precedences" in document
+    return has_rows or document.get("format") == "fajsp"
+
+
+def _fajsp(document: dict[str, Any], source: str) -> JobShop:
+    """ScheduleOpt's flexible and assembly shops, with a row for each option and each precedence."""
+    if document.get("format", "fajsp") not in ("fajsp", "fjsp"):
+        raise InputError(f"{source}: the format is {shown(document['format'])}, not 'fajsp'")
+    unknown = UnknownKeys(strict=True)
+    unknown.note(document, (*_ABOUT, "format", "operations", "precedences"), source)
+    options: dict[int, list[Option]] = {}
+    for row, place in _rows(document, "operations", source):
+        unknown.note(row, ("operation", "option", "machine", "duration"), place)
+        machine = machine_of(member(row, "machine", place), f"{place}: the machine")
+        option = Option(machine, _duration(row, place))
+        options.setdefault(_number(row, "operation", place), []).append(option)
+    precedences = []
+    for row, place in _rows(document, "precedences", source):
+        unknown.note(row, ("before", "after", "job"), place)
+        precedences.append((_number(row, "before", place), _number(row, "after", place)))
+        for op in precedences[-1]:
+            if op not in options:
+                raise InputError(f"{place}: there is no operation {op}")
+    name = name_of(document.get("instance"), f"{source}: instance")
+    shop = linked_shop(options, precedences, name, source)
+    unknown.warn(source)
+    return shop
+
+
+def _list_in(document: dict[str, Any], key: str, source: str) -> list[Any]:
+    return list_of(member(document, key, source), f"{source}: {key}")
+
+
+def _rows(document: dict[str, Any], key: str, source: str) -> Iterator[tuple[dict[str, Any], str]]:
+    """Each object in a list, with its place."""
+    for index, row in enumerate(_list_in(document, key, source)):
+        place = f"{source}: {key}[{index}]"
+        yield object_of(row, place), place
+
+
+def _duration(row: dict[str, Any], place: str) -> Time:
+    return time_of(member(row, "duration", place), f"{place}: the duration")
+
+
+def _number(row: dict[str, Any], key: str, place: str) -> int:
+    return whole_of(member(row, key, place), f'{place}: "{key}"')

@@ -1,18 +1,21 @@
 """The rows of numbers in a benchmark text file, each with the words that came before it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from supersol.errors import InputError
 from supersol.formats.limits import MAX_NUMBERS, check_limit
 from supersol.formats.roles import feature_named
 from supersol.formats.text import split_lines
 from supersol.formats.unknown_keys import left_out
-from supersol.formats.values import shown
-from supersol.jobshop.instance import MAX_OPERATIONS
+from supersol.formats.values import FileEntry, shown
+from supersol.jobshop.instance import MAX_OPERATIONS, JobShop
 from supersol.jobshop.units import Time, to_time
+
+K = TypeVar("K")
+T = TypeVar("T")
 
 COMMENT = re.compile(r"#|//|%|/\*")
 _NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30}|,[0-9]{1,2})?")
@@ -27,7 +30,14 @@ _SET_UPS = re.compile(r"\W*+set-?up(?:s|[ _]times?)?\W*+", re.IGNORECASE)
 _INSTANCE = re.compile(r"\W*instance(?: name)?[\s:=]+([\w.\-]{1,100})\W*", re.IGNORECASE)
 
 
+class Misfit(InputError):
+    """The file does not fit one layout. The layout that `reached` furthest explains the failure."""
+
+    reached: int
+
+
 class Row(NamedTuple):
+    source: str
     line: int
     numbers: list[Time]
     above: list[str]
@@ -35,13 +45,20 @@ class Row(NamedTuple):
     interrupted_at: int | None
     """The first of those lines that is neither a comment nor a rule."""
 
+    @property
+    def place(self) -> str:
+        return f"{self.source}: line {self.line}"
 
-class Misfit(InputError):
-    """The file does not fit one layout. The layout that got furthest explains the failure."""
+    @property
+    def name(self) -> str | None:
+        """From a line above such as "instance ft06"."""
+        matches = (_INSTANCE.fullmatch(line) for line in reversed(self.above))
+        return next((match[1] for match in matches if match), None)
 
-    def __init__(self, source: str, line: int, cause: str, reached: int | None = None) -> None:
-        super().__init__(f"{source}: line {line}: {cause}")
-        self.reached = line if reached is None else reached
+    def misfit(self, cause: str, reached: "Row | None" = None) -> Misfit:
+        error = Misfit(f"{self.place}: {cause}")
+        error.reached = (reached or self).line
+        return error
 
 
 class Size(NamedTuple):
@@ -49,7 +66,13 @@ class Size(NamedTuple):
 
     jobs: int
     machines: int
-    line: int
+    row: Row
+
+    def declares(self, noun: Literal["jobs", "machines"]) -> str:
+        return f"line {self.row.line} declares {getattr(self, noun)} {noun}"
+
+    def entry(self, load: Callable[[], JobShop]) -> FileEntry:
+        return FileEntry(self.row.name, load, f"{self.jobs}x{self.machines}")
 
 
 def number_rows(text: str, source: str, set_ups: bool = False) -> Iterator[Row]:
@@ -64,7 +87,7 @@ def number_rows(text: str, source: str, set_ups: bool = False) -> Iterator[Row]:
         if not (set_ups and _SET_UPS.fullmatch(line)):
             _refuse_section(line, count > 0, f"{source}: line {number}")
         if numbers := _numbers(content, words, count > 0, f"{source}: line {number}"):
-            yield Row(number, numbers, above, interrupted_at)
+            yield Row(source, number, numbers, above, interrupted_at)
             above, interrupted_at, count = [], None, count + len(numbers)
         elif line.strip():
             above.append(line.strip()[:200])
@@ -98,34 +121,39 @@ def _numbers(content: str, words: list[str], started: bool, place: str) -> list[
     return []
 
 
-def size_in(row: Row, source: str) -> Size:
+def size_in(row: Row) -> Size:
     jobs, machines = [*row.numbers, 0][:2]
     if not (isinstance(jobs, int) and isinstance(machines, int) and jobs > 0 and machines > 0):
-        raise Misfit(source, row.line, "expected the number of jobs and the number of machines")
-    check_limit(f"{source}: line {row.line}", max(jobs, machines), MAX_OPERATIONS, "operations")
-    return Size(jobs, machines, row.line)
+        raise row.misfit("expected the number of jobs and the number of machines")
+    check_limit(row.place, max(jobs, machines), MAX_OPERATIONS, "operations")
+    return Size(jobs, machines, row)
 
 
-def name_above(row: Row) -> str | None:
-    matches = (_INSTANCE.fullmatch(line) for line in reversed(row.above))
-    return next((match[1] for match in matches if match), None)
+def check_numbering(
+    noun: str, rows: list[Row], used: Sequence[Collection[Any]], count: int, why: str = ""
+) -> None:
+    """Machines and workers are numbered from 0 or from 1. `used` has the numbers in each row."""
+    first = 0 if any(0 in numbers for numbers in used) else 1
+    last = first + count - 1
+    for row, numbers in zip(rows, used, strict=True):
+        for number in numbers:
+            if not isinstance(number, int) or not first <= number <= last:
+                cause = f"{noun} {number} is out of range: {why}they are {first} to {last}"
+                raise row.misfit(cause, reached=rows[-1])
 
 
-def check_machines(rows: list[Row], routes: list[list[Time]], size: Size, source: str) -> None:
-    """Machines are numbered from 0 or from 1, and keep the numbers that the file gives them."""
-    first = 0 if any(0 in route for route in routes) else 1
-    last = first + size.machines - 1
-    for row, route in zip(rows, routes, strict=True):
-        for machine in route:
-            if not isinstance(machine, int) or not first <= machine <= last:
-                raise Misfit(
-                    source,
-                    row.line,
-                    f"machine {machine} is out of range: line {size.line} declares "
-                    f"{size.machines} machines, so they are {first} to {last}",
-                    reached=rows[-1].line,
-                )
+def check_machines(rows: list[Row], routes: list[list[Time]], size: Size) -> None:
+    check_numbering("machine", rows, routes, size.machines, f"{size.declares('machines')}, so ")
 
 
-def visits_all_once(routes: list[list[Time]], size: Size) -> bool:
-    return all(len(route) == len(set(route)) == size.machines for route in routes)
+def fitting(read: Callable[[K], T], ways: Iterable[K]) -> dict[K, T]:
+    """Each way of reading that fits. If none does, raises the misfit that reached furthest."""
+    readings, misfits = {}, []
+    for way in ways:
+        try:
+            readings[way] = read(way)
+        except Misfit as misfit:
+            misfits.append(misfit)
+    if not readings:
+        raise max(misfits, key=lambda misfit: misfit.reached)
+    return readings

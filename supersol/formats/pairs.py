@@ -42,7 +42,10 @@ def _has_decimal_commas(line: str) -> bool:
 
 
 def are_pairs(rows: Rows) -> bool:
-    """Machines are numbered without gaps. Four columns may as well be job, step, machine, time."""
+    """Whether each row is a job in pairs, with machines that are numbered without gaps.
+
+    A row of four numbers could also be a job, a step, a machine and a time.
+    """
     routes = [row[::2] for row in rows.values()]
     if len(next(iter(rows.values()))) == 2 or any(len(row) % 2 for row in rows.values()):
         return False
@@ -61,24 +64,22 @@ def pairs_shop(rows: Rows, source: str, guessed: bool) -> JobShop:
         place = f"{source}: line {line}"
         if len(row) % 2:
             raise InputError(f"{place}: {len(row)} numbers, but a job is {_HOW}")
-        operations = (
-            Operation(
-                whole_of(machine, f"{place}: a machine"), time_of(time, f"{place}: a duration")
-            )
-            for machine, time in zip(row[::2], row[1::2], strict=True)
-        )
-        jobs.append(Job(tuple(operations)))
+        jobs.append(job_of(row[::2], row[1::2], place))
     if guessed:
         warn(f"{source}: there are no headings, so each line is read as a job, in {_HOW}")
     return validated(JobShop(tuple(jobs)), source)
 
 
+def job_of(route: list[Time], durations: list[Time], place: str) -> Job:
+    machine, duration = f"{place}: a machine", f"{place}: a duration"
+    pairs = zip(route, durations, strict=True)
+    return Job(tuple(Operation(whole_of(on, machine), time_of(t, duration)) for on, t in pairs))
+
+
 def pairs_document(document: Any, source: str) -> dict[str, Any] | None:
     """JSON with a list of pairs for each job, also by name, in the shape of supersol's own."""
-    if isinstance(document, dict):
-        key = next((key for key in document if key.lower() in ("jobs", "jobs_data")), None)
-    else:
-        key = None
+    members = document if isinstance(document, dict) else {}
+    key = next((key for key in members if key.lower() in ("jobs", "jobs_data")), None)
     jobs = document if key is None else document[key]
     if not isinstance(jobs, list | dict):
         return None

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from supersol.errors import InputError
 from supersol.formats.limits import MAX_NUMBERS, check_limit
-from supersol.formats.number_rows import Misfit, Row
+from supersol.formats.number_rows import Row
 from supersol.formats.validation import validated
 from supersol.formats.values import FileEntry
 from supersol.jobshop.instance import Job, JobShop, Machine, Operation, Resource
@@ -53,26 +53,26 @@ def psplib_entries(text: str, source: str) -> list[FileEntry]:
     return [_entry(project, int(information[1]) if information else 0, source)]
 
 
-def patterson_entries(rows: list[Row], source: str) -> list[FileEntry]:
+def patterson_entries(rows: list[Row]) -> list[FileEntry]:
     """Raises Misfit unless every number has its place."""
-    header = rows[0].numbers
+    header, source = rows[0].numbers, rows[0].source
     if (
         len(header) != 2
         or header[0] < 1
         or (header[1] and [len(row.numbers) for row in rows[1:2]] != [header[1]])
     ):
         cause = "expected the numbers of tasks and of crews, and then a line with each crew's size"
-        raise Misfit(source, rows[0].line, cause)
+        raise rows[0].misfit(cause)
     text = "\n".join(" ".join(map(str, row.numbers)) for row in rows)
     try:
         project = _parsed(text, "patterson", source)
     except InputError:
         cause = f"the numbers do not make the {header[0]} tasks that line {rows[0].line} declares"
-        raise Misfit(source, rows[-1].line, cause) from None
+        raise rows[-1].misfit(cause) from None
     crews = project.num_resources
     used = 2 + crews + sum(2 + crews + len(task.successors) for task in project.activities)
     if used != sum(len(row.numbers) for row in rows):
-        raise Misfit(source, rows[-1].line, f"there are numbers after the {header[0]} tasks")
+        raise rows[-1].misfit(f"there are numbers after the {header[0]} tasks")
     return [_entry(project, 0, source)]
 
 
@@ -104,6 +104,7 @@ def _shop(project: "ProjectInstance", release: int, source: str) -> JobShop:
         raise InputError(f"{source}: this is a multi-mode project; supersol reads single-mode ones")
     if not all(crew.renewable for crew in project.resources):
         raise _materials(source)
+    sizes = {f"R{n}": crew.capacity for n, crew in enumerate(project.resources, 1)}
     before: list[list[int]] = [[] for _ in tasks]
     for number, task in enumerate(tasks):
         for after in task.successors:
@@ -112,36 +113,22 @@ def _shop(project: "ProjectInstance", release: int, source: str) -> JobShop:
                     f"{source}: task {number + 1} is followed by {after + 1}, which is no task"
                 )
             before[after].append(number)
-        for crew, (units, size) in enumerate(
-            zip(task.modes[0].demands, project.resources, strict=True), 1
-        ):
-            if not 0 <= units <= size.capacity:
+        for (crew, size), units in zip(sizes.items(), task.modes[0].demands, strict=True):
+            if not 0 <= units <= size:
                 raise InputError(
-                    f"{source}: task {number + 1} needs {units} of R{crew}, "
-                    f"which has {size.capacity}"
+                    f"{source}: task {number + 1} needs {units} of {crew}, which has {size}"
                 )
     check_limit(source, sum(sum(task.modes[0].demands) for task in tasks), MAX_NUMBERS, "needs")
-    kept = {
-        n
-        for n, task in enumerate(tasks)
-        if task.modes[0].duration or (before[n] and task.successors)
-    }
+    durations = [task.modes[0].duration for task in tasks]
+    kept = {n for n, task in enumerate(tasks) if durations[n] or (before[n] and task.successors)}
     jobs = []
     for number in sorted(kept):
-        duration, demands = tasks[number].modes[0].duration, tasks[number].modes[0].demands
-        needs = tuple((f"R{crew}",) for crew, units in enumerate(demands, 1) for _ in range(units))
-        op = (
-            Operation(MACHINE, duration, needs=needs)
-            if duration
-            else Operation(MACHINE, 0, delay=0)
-        )
+        time, demands = durations[number], zip(sizes, tasks[number].modes[0].demands, strict=True)
+        needs = tuple((crew,) for crew, units in demands for _ in range(units))
+        op = Operation(MACHINE, time, needs=needs) if time else Operation(MACHINE, 0, delay=0)
         earlier = [str(other + 1) for other in before[number] if other in kept]
         jobs.append(Job((op,), str(number + 1), release, after=earlier))
-    crews = [
-        Resource(f"R{n}", crew.capacity)
-        for n, crew in enumerate(project.resources, 1)
-        if crew.capacity
-    ]
+    crews = [Resource(crew, size) for crew, size in sizes.items() if size]
     shop = JobShop(tuple(jobs), equipment=[Machine(MACHINE, "unlimited")], resources=crews)
     return validated(shop, source)
 

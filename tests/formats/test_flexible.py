@@ -4,8 +4,8 @@ from random import Random
 import pytest
 
 from supersol.errors import InputError
-from supersol.formats.fajsp import fajsp_shop
-from supersol.formats.fjs import fjs_entries
+from supersol.formats.benchmarks import benchmark_entries
+from supersol.formats.json_shops import json_entries
 
 
 def ways(shop):
@@ -13,7 +13,7 @@ def ways(shop):
 
 
 def fjs(text):
-    (entry,) = fjs_entries(text, "x.fjs")
+    (entry,) = benchmark_entries(text, "x.fjs", None)
     return entry.load()
 
 
@@ -56,7 +56,8 @@ def assembly(count, precedences, /, **more):
     ]
     links = [{"before": first, "after": second, "job": 0} for first, second in precedences]
     document = {"format": "fajsp", "operations": operations, "precedences": links}
-    return fajsp_shop(document | more, "x.json")
+    (entry,) = json_entries(document | more, "x.json", None)
+    return entry.load()
 
 
 def test_chains_are_jobs_and_a_join_comes_after_its_parts():
