@@ -3,6 +3,7 @@
 import math
 import os
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 CGROUPS = Path("/sys/fs/cgroup")
@@ -15,8 +16,12 @@ def usable_cores() -> int:
     return max(1, min([pinned or 1, *map(math.ceil, _quotas())]))
 
 
+@cache
 def _quotas() -> list[float]:
-    """The CPU quotas of this process's control group and its parents, in cgroup v1 or v2."""
+    """The CPU quotas of this process's control group and its parents, in cgroup v1 or v2.
+
+    They are read once, since reading them takes as long as solving a tiny shop.
+    """
     groups = [Path()]
     with suppress(OSError):
         for line in MEMBERSHIP.read_text().splitlines():

@@ -22,4 +22,5 @@ def test_a_quota_lowers_the_usable_cores(tmp_path, monkeypatch, membership, file
     monkeypatch.setattr(processors, "CGROUPS", tmp_path)
     monkeypatch.setattr(processors, "MEMBERSHIP", tmp_path / "membership")
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setattr(processors, "_quotas", processors._quotas.__wrapped__)
     assert processors.usable_cores() == cores

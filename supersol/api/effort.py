@@ -44,7 +44,8 @@ class Effort(NamedTuple):
         """Catches Ctrl-C, and keeps back the time that verifying will take."""
         engine, seconds, nodes, workers, seed, listener = self.checked()
         assert workers is not None
-        budget = Budget(seconds, nodes, listener and (lambda step: listener(_shown(case, step))))
+        report = listener and (lambda step: listener(Progress(**_shown(case, step))))
+        budget = Budget(seconds, nodes, report)
         plans = SPREAD + 2 if whole_frontier else 1
         keep_back_for_size(budget, case.size, plans, refuting=case.goal == "repairable")
         with budget.catching_interrupt():
@@ -54,19 +55,18 @@ class Effort(NamedTuple):
 
 
 def stats_of(case: Case, budget: Budget) -> dict[str, Any]:
-    trace = [_shown(case, step)._asdict() for step in budget.trace]
+    trace = [_shown(case, step) for step in budget.trace]
     return {"nodes": budget.nodes, "seconds": round(budget.seconds, 6), "trace": trace}
 
 
-def _shown(case: Case, step: Progress) -> Progress:
+def _shown(case: Case, step: Progress) -> dict[str, Any]:
+    """The step in the user's units."""
     cost, value, bound, nodes, seconds = step
     if cost in ("objective", "tardiness"):
-        value, bound = _number(case, cost, value), _number(case, cost, bound)
-    return Progress(cost, value, bound, nodes, round(seconds, 6))
-
-
-def _number(case: Case, cost: str, value: float | None) -> float | None:
-    return None if value is None else to_json(case.in_user_units(int(value), cost))
+        value = None if value is None else to_json(case.in_user_units(int(value), cost))
+        bound = None if bound is None else to_json(case.in_user_units(int(bound), cost))
+    seconds = round(seconds, 6)
+    return {"cost": cost, "value": value, "bound": bound, "nodes": nodes, "seconds": seconds}
 
 
 def seconds_of(limit: Any) -> float | None:

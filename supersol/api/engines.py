@@ -55,7 +55,7 @@ def shop_search(
 
 def require_exact_search(network: Network, flag: str, advice: str) -> None:
     """Refuse a flag that needs repair-MAC, if that declines one of the network's rules."""
-    if missing := within(network, NEVER).beyond(HONOURED):
+    if not network.features <= HONOURED and (missing := within(network, NEVER).beyond(HONOURED)):
         raise InputError(f"{flag} does not take {' or '.join(missing)}; {advice}")
 
 

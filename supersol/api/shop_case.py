@@ -15,7 +15,7 @@ from supersol.jobshop.instance import JobShop
 from supersol.jobshop.options import settings_for
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.units import Time
-from supersol.scheduling.bounds import lower_bound, tardiness_bound, upper_bound
+from supersol.scheduling.bounds import lower_bound, plain_bound, tardiness_bound, upper_bound
 from supersol.scheduling.network import Network, Schedule
 from supersol.scheduling.query import TINY
 from supersol.scheduling.solver import NetworkSolver
@@ -67,7 +67,7 @@ class ShopCase:
         self._budget = budget
         # On a tiny shop, a bound takes longer to work out than the search that it would shorten.
         unbounded = engine == "auto" and self.goal == "default" and len(self.network) <= TINY
-        earliest = 0 if unbounded else lower_bound(self.encoding.network.plain())
+        earliest = 0 if unbounded else plain_bound(self.encoding.network)
         latest = upper_bound(self.network)
         if self.limit is not None:
             latest = min(max(self.limit, lower_bound(self._bounded)), latest)

@@ -4,7 +4,6 @@ import math
 import shutil
 import sys
 import threading
-import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -130,4 +129,4 @@ class _Line(threading.Thread):
 
 
 def _search_clock() -> float:
-    return time.perf_counter() - clock.compile_seconds()
+    return clock.seconds()

@@ -1,4 +1,4 @@
-"""Time spent compiling, which does not count against a time limit. Imports nothing heavy."""
+"""A clock that stops while compiling, so that no time limit counts it. Imports nothing heavy."""
 
 import threading
 import time
@@ -32,6 +32,6 @@ def compiling() -> bool:
     return _depth > 0
 
 
-def compile_seconds() -> float:
+def seconds() -> float:
     with _lock:
-        return _total + (time.perf_counter() - _since if _depth else 0.0)
+        return (_since if _depth else time.perf_counter()) - _total

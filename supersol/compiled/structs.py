@@ -8,8 +8,8 @@ freed with that struct. So whatever holds a vector cannot be assigned, which wou
 """
 
 import ctypes
+import struct
 import sys
-from array import array
 from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import TYPE_CHECKING, Any, Generic, NewType, TypeVar
@@ -31,11 +31,9 @@ SCALARS: dict[Any, Any] = {
 }
 
 _SEQUENCES = (list, tuple)
-_TYPECODES = dict(zip(SCALARS.values(), "qidB", strict=True))
+_CODES = dict(zip(SCALARS.values(), "qid?", strict=True))
 
-_copy = ctypes.PYFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)(
-    ctypes.cast(ctypes.memmove, ctypes.c_void_p).value or 0
-)
+_memory_at = (ctypes.c_char * sys.maxsize).from_address
 _realloc = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)(
     ("PyMem_RawRealloc", ctypes.pythonapi)
 )
@@ -95,7 +93,7 @@ def free(owner: Any) -> None:
 @cache
 def _map_of(layout: Any) -> VectorMap:
     if issubclass(layout, _Vec):
-        return VectorMap([(0, ctypes.sizeof(layout._item), _map_of(layout._item))])
+        return VectorMap([(0, layout._width, _map_of(layout._item))])
     return VectorMap(
         [
             (getattr(layout, name).offset + offset, width, inner)
@@ -109,27 +107,30 @@ class _Vec(ctypes.Structure):
     _fields_ = [("data", ctypes.c_void_p), ("size", ctypes.c_int64), ("capacity", ctypes.c_int64)]
     __slots__ = ()
     _item: Any
+    _width: int
+    _code: str | None
+    """The items' format for `struct`, if they are numbers."""
     data: int
     capacity: int
 
     def load(self, values: Iterable[Any]) -> None:
-        if isinstance(values, _SEQUENCES) and not values:
-            self.size = 0
-            return
-        items = array(_TYPECODES[self._item], values)
-        address, count = items.buffer_info()
-        if count > self.capacity:
-            if not (data := _realloc(self.data, count * items.itemsize)):
+        items = values if isinstance(values, _SEQUENCES) else list(values)
+        if (count := len(items)) > self.capacity:
+            if not (data := _realloc(self.data, count * self._width)):
                 raise MemoryError
             self.data, self.capacity = data, count
         self.size = count
         if count:
-            _copy(self.data, address, count * items.itemsize)
+            struct.pack_into(f"{count}{self._code}", _memory_at(self.data), 0, *items)
 
     def tolist(self) -> list[Any]:
         """Numbers are copied. Structs and vectors are views, good until this vector grows."""
+        if not self.size:
+            return []
+        if self._code:
+            return list(struct.unpack_from(f"{self.size}{self._code}", _memory_at(self.data)))
         items: Any = ctypes.POINTER(self._item).from_buffer(self)  # `data` is the first field.
-        return items[: self.size] if self.size else []
+        return items[: self.size]
 
     def __len__(self) -> int:
         return int(self.size)
@@ -138,7 +139,8 @@ class _Vec(ctypes.Structure):
 @cache
 def _vector_of(hint: Any) -> type:
     item = SCALARS.get(hint, hint)
-    return type(f"Vec[{item.__name__}]", (_Vec,), {"_item": item, "__slots__": ()})
+    traits = {"_item": item, "_width": ctypes.sizeof(item), "_code": _CODES.get(item)}
+    return type(f"Vec[{item.__name__}]", (_Vec,), {**traits, "__slots__": ()})
 
 
 class Vec(Generic[T]):

@@ -5,7 +5,6 @@ import json
 import random
 import reprlib
 import sys
-import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -91,9 +90,9 @@ def _answer_of(
     taken = inspect.signature(function).parameters
     if not any(each.kind == each.VAR_KEYWORD for each in taken.values()):
         options = {name: value for name, value in options.items() if name in taken}
-    start = time.perf_counter() - clock.compile_seconds()
+    start = clock.seconds()
     answer = function(problem, **options | parameters)
-    seconds = time.perf_counter() - clock.compile_seconds() - start
+    seconds = clock.seconds() - start
     if isinstance(answer, Mapping):
         answer = {str(getattr(key, "name", key)): value for key, value in answer.items()}
     if isinstance(answer, dict | list | tuple | Plan | ModelPlan) or hasattr(answer, "tolist"):

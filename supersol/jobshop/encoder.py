@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import accumulate, chain, pairwise
+from itertools import chain, product
 from typing import Any
 
 from supersol.csp import options
-from supersol.csp.restrictions import MAX_BREAKS, Break, Restrictions
+from supersol.csp.restrictions import MAX_BREAKS, Restrictions
 from supersol.csp.result import Result, Status
 from supersol.errors import InputError
 from supersol.jobshop.capacity import capacity_times, with_capacity
@@ -14,11 +14,8 @@ from supersol.jobshop.instance import JobShop, Label, Operation
 from supersol.jobshop.plan import Machines, Plan, Repair, Resources, Starts
 from supersol.jobshop.settings import Position, Settings, Share
 from supersol.jobshop.units import MAX_TICKS, Time, from_ticks, scale_of, to_ticks
-from supersol.scheduling.bounds import MAX_TARDINESS
+from supersol.scheduling.bounds import MAX_TARDINESS, serial_horizon
 from supersol.scheduling.network import Due, Network, Option, Schedule
-
-_Way = tuple[Label, Time, Time]
-"""A machine, and the operation's duration and delay there."""
 
 
 @dataclass(frozen=True)
@@ -97,17 +94,15 @@ class Encoding:
         bound = None if result.bound is None else self.time(result.bound)
         if (schedule := result.values) is None:
             return Plan(result.status, self.shop, self.settings, lower_bound=bound, stats=stats)
-        positions, scale = self.positions, self.scale
-        repairs, unrepairable = [], []
+        position_of, repairs, unrepairable = self.positions.__getitem__, [], []
         for broken, moves in result.repairs.items():
+            operations = tuple(map(position_of, broken))
             if moves is None:
-                unrepairable.append(self._operations(broken))
+                unrepairable.append(operations)
             else:
-                starts = {
-                    positions[task]: new if scale == 1 else self.time(new)
-                    for task, new in moves.items()
-                }
-                repairs.append(Repair(self._operations(broken), starts))
+                starts = moves.values() if self.scale == 1 else map(self.time, moves.values())
+                moved = zip(map(position_of, moves), starts, strict=True)
+                repairs.append(Repair(operations, dict(moved)))
         return self.placed(
             schedule,
             result.status,
@@ -116,34 +111,33 @@ class Encoding:
             horizon=self.time(schedule.horizon),
             repairs=repairs,
             unrepairable=unrepairable,
-            undecided=[self._operations(broken) for broken in result.undecided],
+            undecided=[tuple(map(position_of, broken)) for broken in result.undecided],
         )
-
-    def _operations(self, broken: Break) -> tuple[Position, ...]:
-        return tuple(map(self.positions.__getitem__, broken))
 
 
 def encode(shop: JobShop, settings: Settings, other_times: Iterable[Time] = ()) -> Encoding:
     """The ticks are fine enough for the shop, the settings and `other_times`."""
     if shop.capacity_rules:
         settings = replace(settings, keep_order=True)
-    sizes = [len(job.operations) for job in shop.jobs]
-    jobs = [range(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
-    positions = [(job, index) for job, size in enumerate(sizes) for index in range(size)]
     operations, machines, resources = shop.operations, shop.machines, shop.resource_labels
-    ways = _ways(shop, settings, operations, machines)
+    jobs: list[range] = []
+    positions: list[Position] = []
+    for number, job in enumerate(shop.jobs):
+        jobs.append(range(len(positions), len(positions) + len(job.operations)))
+        positions += product([number], range(len(job.operations)))
     extra = [settings.horizon or 0, *other_times]
-    scale = scale_of({*extra, *_times(shop, settings, ways)})
-    weight_scale = scale_of(job.weight for job in shop.jobs)
-    releases = [
-        max(job.release, op.release, shop.now) if op.started is None else op.started
-        for job in shop.jobs
-        for op in job.operations
-    ]
+    options, releases, times = _tasks(shop, settings, machines)
+    times += extra
+    scale = 1
+    if set(map(type, times)) != {int}:
+        scale = scale_of(set(times))
+        options = [tuple([_in_ticks(option, scale) for option in each]) for each in options]
+        releases = [to_ticks(release, scale) for release in releases]
+    weight_scale = scale_of([job.weight for job in shop.jobs])
     network = Network(
-        options=_options(shop, settings, ways, machines, scale),
+        options=options,
         successors=_successors(shop, jobs),
-        release=[int(release * scale) for release in releases],
+        release=releases,
         down=_down_times(shop, operations, machines, scale),
         a=settings.a,
         b=min(settings.b, len(operations)),
@@ -170,70 +164,50 @@ def check_break_count(network: Network) -> None:
         options.check_break_count(breaks, "--a or --break-machines")
 
 
-def _ways(
-    shop: JobShop, settings: Settings, operations: list[Operation], machines: list[Label]
-) -> list[list[_Way]]:
-    brittle = set(machines if settings.break_machines is None else settings.break_machines)
-    delay_of, flexible = settings.delay_of, shop.has_options
-    ways = []
-    for op in operations:
-        running = (
-            settings.break_kind == "overrun"
-            and op.started is not None
-            and shop.end_of_started(op) > shop.now
-        )
-        breaks = op.started is None or running
-        ways.append(
-            [
-                (label, duration, delay_of(op, duration) if breaks and label in brittle else 0)
-                for label, duration in (
-                    shop.options_of(op) if flexible else [(op.machine, op.duration)]
-                )
-            ]
-        )
-    return ways
-
-
-def _times(shop: JobShop, settings: Settings, ways: list[list[_Way]]) -> set[Time]:
-    times = {shop.now, 0 if isinstance(settings.delay, Share) else settings.delay}
-    _, durations, delays = zip((0, 0, 0), *chain.from_iterable(ways), strict=True)
-    for job in shop.jobs:
-        times.update((job.release, job.due or 0))
-    for op in shop.operations:
-        if op.started or op.release:
-            times.update((op.started or 0, op.release))
-    for each in (*shop.equipment, *shop.resources):
-        times.update(*each.down)
-    return times.union(durations, delays, capacity_times(shop) if shop.capacity_rules else ())
-
-
-def _options(
-    shop: JobShop, settings: Settings, ways: list[list[_Way]], machines: list[Label], scale: int
-) -> list[tuple[Option, ...]]:
+def _tasks(
+    shop: JobShop, settings: Settings, machines: list[Label]
+) -> tuple[list[tuple[Option, ...]], list[Any], list[Time]]:
+    """Each task's options and release, still in the user's units; and every time in the shop."""
     number = {label: at for at, label in enumerate(machines)}
-    free_machines = set(machines if settings.repair_machines is None else settings.repair_machines)
-    free_jobs = set(range(len(shop.jobs)) if settings.repair_jobs is None else settings.repair_jobs)
-    free = [
-        at in free_jobs and op.started is None
-        for at, job in enumerate(shop.jobs)
-        for op in job.operations
-    ]
-    return [
-        tuple(
-            [
-                Option(
-                    number[on], int(time * scale), int(late * scale), may and on in free_machines
-                )
-                for on, time, late in each
-            ]
-        )
-        for each, may in zip(ways, free, strict=True)
-    ]
+    brittle = number if settings.break_machines is None else set(settings.break_machines)
+    free_machines = number if settings.repair_machines is None else set(settings.repair_machines)
+    free_jobs = range(len(shop.jobs)) if settings.repair_jobs is None else set(settings.repair_jobs)
+    delay_of, flexible = settings.delay_of, shop.has_options
+    overruns = settings.break_kind == "overrun"
+    options, releases = [], []
+    times: list[Any] = [shop.now, 0 if isinstance(settings.delay, Share) else settings.delay]
+    for at, job in enumerate(shop.jobs):
+        times += job.release, job.due or 0
+        ready = max(job.release, shop.now)
+        for op in job.operations:
+            waiting = op.started is None
+            breaks = waiting or (overruns and shop.end_of_started(op) > shop.now)
+            ways: Any = shop.options_of(op) if flexible else [(op.machine, op.duration)]
+            own = []
+            for label, duration in ways:
+                delay: Any = delay_of(op, duration) if breaks and label in brittle else 0
+                movable = waiting and at in free_jobs and label in free_machines
+                own.append(Option(number[label], duration, delay, movable))
+                times += duration, delay
+            options.append(tuple(own))
+            releases.append(max(ready, op.release) if waiting else op.started)
+            times.append(op.release)
+    for each in (*shop.equipment, *shop.resources):
+        times += chain.from_iterable(each.down)
+    if shop.capacity_rules:
+        times += capacity_times(shop)
+    return options, releases, times + releases
+
+
+def _in_ticks(option: Option, scale: int) -> Option:
+    machine, length, delay, movable, _ = option
+    return Option(machine, to_ticks(length, scale), to_ticks(delay, scale), movable)
 
 
 def _successors(shop: JobShop, jobs: list[range]) -> list[tuple[int, ...]]:
-    successors: list[tuple[int, ...]]
-    successors = [(task + 1,) if task + 1 < job.stop else () for job in jobs for task in job]
+    successors: list[tuple[int, ...]] = []
+    for job in filter(None, jobs):
+        successors += *zip(job[1:]), ()
     for job, predecessors in zip(jobs, shop.predecessors, strict=True):
         for before in predecessors:
             if job and jobs[before]:
@@ -271,11 +245,8 @@ def _down_times(
 
 
 def _check_size(network: Network, other: int, scale: int) -> None:
-    stops = [each[-1][1] for each in (*network.down, *network.off) if each]
-    changeover = max((time for each in network.changeovers for time in each.values()), default=0)
-    work = sum(network.longest) + sum(network.wait) + changeover * len(network)
-    serial = max([0, *network.release, *stops]) + work
-    longest = max(serial, other, *(abs(due.time) for due in network.due))
+    serial = serial_horizon(replace(network, cycle=None) if network.cycle else network)
+    longest = max(serial, other, *[abs(due.time) for due in network.due])
     if longest >= MAX_TICKS:
         raise InputError(
             f"times add up to {from_ticks(longest, scale)}, past the limit of "

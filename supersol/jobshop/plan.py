@@ -120,20 +120,18 @@ class Plan:
         """For each job, the latest that it is done over the schedule and all the listed repairs."""
         if self.finishes is None:
             return None
-        jobs, overrun = self.instance.jobs, self.settings.break_kind == "overrun"
-        lasts = {(job, len(entry.operations) - 1) for job, entry in enumerate(jobs)}
+        overrun = self.settings.break_kind == "overrun"
+        lasts = [len(job.operations) - 1 for job in self.instance.jobs]
         # A later start never ends sooner, so only the latest counts: with an overrun, and without.
-        latest: dict[tuple[Position, bool], Time] = {}
+        latest: dict[tuple[int, bool], Time] = {}
         for broken, moves in self.repairs:
-            for position, start in moves.items():
-                if position in lasts:
-                    key = position, overrun and position in broken
+            for (job, index), start in moves.items():
+                if index == lasts[job]:
+                    key = job, overrun and (job, index) in broken
                     latest[key] = max(start, latest.get(key, start))
         promises = self.finishes.copy()
-        for (position, overruns), start in latest.items():
-            promises[position[0]] = max(
-                promises[position[0]], self._done(position, start, overruns)
-            )
+        for (job, overruns), start in latest.items():
+            promises[job] = max(promises[job], self._done((job, lasts[job]), start, overruns))
         return promises
 
     def _done(self, last: Position, start: Time, overruns: bool = False) -> Time:
@@ -241,16 +239,7 @@ class Plan:
             "promises": None if self.promises is None else list(map(to_json, self.promises)),
             **self._of_schedule(version),
             **self._of_replanning(),
-            "repairs": [
-                {
-                    "break": list(map(list, broken)),
-                    "moves": [
-                        [job, index, start if type(start) is int else to_json(start)]
-                        for (job, index), start in moves.items()
-                    ],
-                }
-                for broken, moves in self.repairs
-            ],
+            "repairs": list(map(_repair_entry, self.repairs)),
             "unrepairable": _breaks(self.unrepairable),
             **({"undecided": _breaks(self.undecided)} if self.undecided else {}),
             "instance": instance,
@@ -295,6 +284,13 @@ class Plan:
             "tardiness": _optional(self.tardiness),
             "tardiness_bound": _optional(self.tardiness_bound),
         }
+
+
+def _repair_entry(repair: Repair) -> dict[str, Any]:
+    moves = []
+    for (job, index), start in repair.moves.items():
+        moves.append([job, index, start if type(start) is int else to_json(start)])
+    return {"break": list(map(list, repair.broken)), "moves": moves}
 
 
 def _breaks(breaks: list[tuple[Position, ...]]) -> list[list[list[int]]]:

@@ -4,11 +4,11 @@ A lower bound may ignore rests and changeovers, since dropping them keeps every 
 upper bound must allow for every rule.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import wraps
-from heapq import nsmallest
-from itertools import accumulate, count, islice, pairwise
-from operator import add
+from itertools import chain, count, islice, pairwise
+from operator import add, attrgetter, sub
 from typing import NamedTuple, TypeVar
 
 from supersol.scheduling.network import BASE_FEATURES, Network, Option
@@ -27,6 +27,7 @@ MAX_GROUPS = 64
 """How many sets of alternative resources have their load worked out."""
 MAX_STOPS = 10_000
 """How many of a resource's stops its load is worked out past."""
+_MACHINE, _DELAY = attrgetter("machine"), attrgetter("delay")
 
 
 class Windows(NamedTuple):
@@ -38,6 +39,14 @@ class Windows(NamedTuple):
     """The least time that follows its end, its own wait included."""
     promise: list[int]
     """The least that its latest end and wait come to, over a super solution and its repairs."""
+
+
+class _Group(NamedTuple):
+    """Resources that can stand in for each other."""
+
+    resources: frozenset[int]
+    tasks: list[int]
+    """A task is listed once for each of the resources that it must hold."""
 
 
 def remembered(work_out: Callable[[Network], T]) -> Callable[[Network], T]:
@@ -56,18 +65,28 @@ def remembered(work_out: Callable[[Network], T]) -> Callable[[Network], T]:
 
 @remembered
 def lower_bound(network: Network) -> int:
-    """On the horizon of any super solution.
+    """On the horizon of any super solution."""
+    return _bound(network, breaking=True) if network.breakable else plain_bound(network)
 
-    With nothing breaking, on a shop of the paper's kind, this is the paper's bound: the longest
-    job, or the fullest machine with the least work that must come before it and after it.
+
+@remembered
+def plain_bound(network: Network) -> int:
+    """On the makespan, with nothing breaking.
+
+    On a shop of the paper's kind this is the paper's bound: the longest job, or the fullest
+    machine with the least work that must come before it and after it.
     """
+    return _bound(network, breaking=False)
+
+
+def _bound(network: Network, breaking: bool) -> int:
     if not network.features <= HONOURED:
         return 0
-    times = windows(network)
-    after = zip(times.promise, times.tail, network.waits, strict=True)
-    paths = [promise + tail - wait for promise, tail, wait in after]
-    loads = [_load_bound(network, times, *group) for group in _groups(network)]
-    return max(paths + loads, default=0)
+    times = windows(network) if breaking else plain_windows(network)
+    bound = max(map(sub, map(add, times.promise, times.tail), network.waits), default=0)
+    for group in _groups(network):
+        bound = max(bound, _load_bound(network, times, group, breaking))
+    return bound
 
 
 def tardiness_bound(network: Network) -> int:
@@ -83,12 +102,11 @@ def serial_horizon(network: Network) -> int:
     network.require(HONOURED, "the upper bound")
     stops = [each[-1][1] for each in (*network.down, *network.off) if each]
     ready = max([0, *network.release, *stops, *(network.cycle or ())[:1]])
-    works = list(network.longest)
-    if changeover := max([0, *(time for table in network.changeovers for time in table.values())]):
-        works += [changeover] * len(network)
-    serial = ready + sum(works) + sum(network.wait)
+    changeover = max([0, *chain.from_iterable(table.values() for table in network.changeovers)])
+    serial = ready + sum(network.longest) + changeover * len(network) + sum(network.wait)
     if network.cycle is None:
         return serial
+    works = network.longest + [changeover] * (len(network) if changeover else 0)
     # Resources that are ever on together are so for at least the shortest stretch of each period.
     since, period = network.cycle
     edges = {edge for each in network.off for rest in each for edge in rest if edge > since}
@@ -112,22 +130,39 @@ def upper_bound(network: Network) -> int:
 
 
 @remembered
+def plain_windows(network: Network) -> Windows:
+    """With nothing breaking: the longest paths through the precedences."""
+    lengths, order, successors = _lengths(network), network.topological_order, network.successors
+    head, tail, done = list(network.release), list(network.waits), list(network.waits)
+    for task in order:
+        done[task] += head[task] + lengths[task]
+        for after in successors[task]:
+            if head[after] < done[task]:
+                head[after] = done[task]
+    for task in reversed(order):
+        wait = tail[task]
+        for after in successors[task]:
+            if tail[task] < (rest := wait + lengths[after] + tail[after]):
+                tail[task] = rest
+    return Windows(head, tail, done)
+
+
+@remembered
 def windows(network: Network) -> Windows:
-    best = network.best_options
-    if network.wait:
-        best = [
-            on._replace(length=on.length + wait)
-            for on, wait in zip(best, network.wait, strict=True)
-        ]
-    head, tail, promise = list(network.release), [0] * len(best), [0] * len(best)
+    if not network.breakable:
+        return plain_windows(network)
+    best, lengths = network.best_options, list(map(add, _lengths(network), network.waits))
+    head, promise = list(network.release), [0] * len(best)
     for path in _paths(network):
-        _follow_path(path, best, network.b, head, promise)
+        _follow_path(path, best, lengths, network.b, head, promise)
         for successor in network.successors[path[-1]]:
-            head[successor] = max(head[successor], head[path[-1]] + best[path[-1]].length)
-    for task in reversed(network.topological_order):
-        for successor in network.successors[task]:
-            tail[task] = max(tail[task], tail[successor] + best[successor].length)
-    return Windows(head, list(map(add, tail, network.waits)), promise)
+            head[successor] = max(head[successor], head[path[-1]] + lengths[path[-1]])
+    return Windows(head, plain_windows(network).tail, promise)
+
+
+@remembered
+def _lengths(network: Network) -> list[int]:
+    return [option.length for option in network.best_options]
 
 
 def _paths(network: Network) -> Iterator[list[int]]:
@@ -144,66 +179,75 @@ def _paths(network: Network) -> Iterator[list[int]]:
 
 
 def _follow_path(
-    path: list[int], best: list[Option], b: int, head: list[int], promise: list[int]
+    path: list[int],
+    best: list[Option],
+    lengths: list[int],
+    b: int,
+    head: list[int],
+    promise: list[int],
 ) -> None:
     """A break pushes at most b successors, so the gaps up to the next one absorb its delay."""
     size = len(path)
-    work = [0, *accumulate([best[task].length for task in path])]
     idle = [0] * (size + 1)
     """The least time before each task that is not work of this path."""
-    waited = latest = immovable = 0
+    work = waited = latest = immovable = 0
     for at, task in enumerate(path):
-        waited = max(waited, idle[at], head[task] - work[at])
-        head[task] = waited + work[at]
-        latest = max(latest, waited + best[task].delay)
-        promise[task] = latest + work[at + 1]
-        immovable = max(immovable, at + 1)
-        while immovable < size and best[path[immovable]].movable:
+        waited = max(waited, idle[at], head[task] - work)
+        head[task], late = waited + work, waited + best[task].delay
+        work += lengths[task]
+        latest = max(latest, late)
+        promise[task] = latest + work
+        while immovable <= at or (immovable < size and best[path[immovable]].movable):
             immovable += 1
         unmoved = min(at + b + 1, immovable)
-        idle[unmoved] = max(idle[unmoved], waited + best[task].delay)
+        idle[unmoved] = max(idle[unmoved], late)
 
 
-def _groups(network: Network) -> Iterator[tuple[frozenset[int], list[int]]]:
-    """Sets of resources, each with its tasks: a task once for each of them that it must hold."""
-    machines: dict[frozenset[int], list[int]] = {}
-    needed: dict[frozenset[int], list[int]] = {}
+@remembered
+def _groups(network: Network) -> list[_Group]:
+    machines: dict[frozenset[int], list[int]] = defaultdict(list)
+    needed: dict[frozenset[int], list[int]] = defaultdict(list)
     for task, options in enumerate(network.options):
-        machines.setdefault(frozenset([on.machine for on in options]), []).append(task)
+        machines[frozenset(map(_MACHINE, options))].append(task)
         if options[0].needs:
             for needs in zip(*[on.needs for on in options], strict=False):
-                needed.setdefault(frozenset().union(*needs), []).append(task)
+                needed[frozenset().union(*needs)].append(task)
+    groups = []
     for sets in filter(None, (machines, needed)):
-        tasks_of = {group: tasks for group, tasks in sets.items() if not group & network.unlimited}
-        yield from (group for group in tasks_of.items() if len(group[0]) == 1)
-        if shared := [group for group in tasks_of if len(group) > 1]:
-            shared.sort(key=lambda group: -len(tasks_of[group]))
+        tasks_of = {on: tasks for on, tasks in sets.items() if on.isdisjoint(network.unlimited)}
+        groups += [_Group(on, tasks) for on, tasks in tasks_of.items() if len(on) == 1]
+        if shared := [on for on in tasks_of if len(on) > 1]:
+            shared.sort(key=lambda on: -len(tasks_of[on]))
             unions = frozenset().union(*shared), frozenset().union(*tasks_of)
-            for group in {*unions, *shared[:MAX_GROUPS]}:
-                yield group, [task for on in tasks_of if on <= group for task in tasks_of[on]]
+            for union in {*unions, *shared[:MAX_GROUPS]}:
+                parts = [tasks for on, tasks in tasks_of.items() if on <= union]
+                groups.append(_Group(union, sorted(chain.from_iterable(parts))))
+    return groups
 
 
-def _load_bound(network: Network, times: Windows, group: frozenset[int], tasks: list[int]) -> int:
+def _load_bound(network: Network, times: Windows, group: _Group, breaking: bool) -> int:
     """Spread the tasks' work evenly over the resources of the group."""
-    best = [network.best_options[task] for task in tasks]
-    used = min(len(group), len(tasks))
-    heads = sum(nsmallest(used, [times.head[task] for task in tasks]))
-    tails = sum(nsmallest(used, [times.tail[task] for task in tasks]))
-    load = sum([on.length for on in best])
-    end = heads + load
-    if len(group) == 1:
-        end = _past_stops(heads, load, network.down[min(group)])
-    # Whichever task comes last on a resource must be able to end its delay later.
-    end += used * min([on.delay for on in best])
-    if keeps_order(network):
-        end = max(end, heads + load + _idle_in_kept_order(best, network.b, used))
-    bound = -(-(end + tails) // used)
+    resources, tasks = group
+    used = min(len(resources), len(tasks))
+    heads = sorted(map(times.head.__getitem__, tasks))[:used]
+    tails = sorted(map(times.tail.__getitem__, tasks))[:used]
+    load = sum(map(_lengths(network).__getitem__, tasks))
+    end = packed = sum(heads) + load
+    if len(resources) == 1 and (down := network.down[min(resources)]):
+        end = _past_stops(heads[0], load, down)
+    if breaking:
+        best = list(map(network.best_options.__getitem__, tasks))
+        # Whichever task comes last on a resource must be able to end its delay later.
+        end += used * min(map(_DELAY, best))
+        if keeps_order(network):
+            end = max(end, packed + _idle_in_kept_order(best, network.b, used))
+    bound = -(-(end + sum(tails)) // used)
     if not (network.off and load):
         return bound
     # A rest may absorb a delay, so this leaves the delays out.
-    first, last = (min([each[task] for task in tasks]) for each in (times.head, times.tail))
-    share = -(-load // len(group))
-    return max(bound, last + min(_past_stops(first, share, _rests(network, on)) for on in group))
+    share = -(-load // len(resources))
+    rested = min(_past_stops(heads[0], share, _rests(network, on)) for on in resources)
+    return max(bound, rested + tails[0])
 
 
 def keeps_order(network: Network) -> bool:

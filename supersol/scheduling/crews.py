@@ -58,7 +58,7 @@ def _can_pool(network: Network, units: frozenset[int], asking: Iterable[tuple[in
 
 @remembered
 def pooled_units(network: Network) -> frozenset[int]:
-    return frozenset(unit for crew in crews(network) if crew.pooled for unit in crew.units)
+    return frozenset().union(*[crew.units for crew in crews(network) if crew.pooled])
 
 
 def cliques(network: Network) -> list[list[int]]:

@@ -6,7 +6,7 @@ A stop in a year's time is nothing to a schedule that ends this week, and nor is
 from dataclasses import replace
 from itertools import repeat
 
-from supersol.scheduling.bounds import remembered, windows
+from supersol.scheduling.bounds import plain_windows, remembered
 from supersol.scheduling.network import BASE_FEATURES, NEVER, Network, Schedule
 
 HONOURED = BASE_FEATURES | {"wait", "unlimited", "needs"}
@@ -60,7 +60,7 @@ def latest_rival(network: Network, known: Schedule) -> int:
 def _first_starts(network: Network) -> list[int]:
     """For each resource, when a task can first start on it."""
     starts = [NEVER] * network.machine_count
-    for head, options in zip(windows(network.plain()).head, network.options, strict=True):
+    for head, options in zip(plain_windows(network).head, network.options, strict=True):
         for option in options:
             for resource in {option.machine}.union(*option.needs):
                 starts[resource] = min(starts[resource], head)
@@ -93,7 +93,7 @@ def _down_times_met(network: Network, horizon: int) -> list[tuple[tuple[int, int
 
 def _without_implied_releases(network: Network) -> Network:
     """A release is implied if the task's predecessors cannot end before it."""
-    release, head, implied = network.release, windows(network.plain()).head, set()
+    release, head, implied = network.release, plain_windows(network).head, set()
     for task, successors in enumerate(network.successors):
         ready = head[task] + network.best_options[task].length + network.waits[task]
         implied |= {after for after in successors if release[after] <= ready}

@@ -1,8 +1,7 @@
 """One question about a network. Every objective is a short sequence of these."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from supersol.csp.result import Result
 from supersol.scheduling.bounds import MAX_TARDINESS
@@ -17,8 +16,7 @@ NetworkCost = Cost | Literal["tardiness"]
 """What to minimise. The `objective` is the horizon."""
 
 
-@dataclass(frozen=True)
-class NetworkQuery:
+class NetworkQuery(NamedTuple):
     network: Network
     cost: NetworkCost
     earliest: int

@@ -93,10 +93,10 @@ class NetworkSolver(Solver[Schedule]):
         if network is query.network:
             return self.search(query, self.budget)
         if len(network.due) == len(query.network.due):
-            return self.search(replace(query, network=network), self.budget)
+            return self.search(query._replace(network=network), self.budget)
         cost = "nothing" if query.cost == "tardiness" else query.cost
         hint = query.hint and query.hint._replace(promises=())
-        result = self.search(replace(query, network=network, cost=cost, hint=hint), self.budget)
+        result = self.search(query._replace(network=network, cost=cost, hint=hint), self.budget)
         if result.values is None:
             return result
         promises = [result.values.horizon] * len(query.network.due)
@@ -109,9 +109,9 @@ class NetworkSolver(Solver[Schedule]):
             return first
         if lower_bound(network) <= unbound:
             with self.budget.share(UNBOUND_SHARE):
-                first = self._search(replace(query, cost="nothing", limit=unbound))
+                first = self._search(query._replace(cost="nothing", limit=unbound))
         if first.values is None and self._has_calendar:
-            first = self._search(replace(query, cost="nothing"))
+            first = self._search(query._replace(cost="nothing"))
         return first
 
     @property
@@ -127,10 +127,10 @@ class NetworkSolver(Solver[Schedule]):
         if query.cost == "tardiness":
             limit = min(query.horizon_limit, latest_rival(self.network, known.values))
         if self._has_calendar or limit <= unbound_until(self.network) < NEVER:
-            query = replace(query, limit=limit)
+            query = query._replace(limit=limit)
         if self.budget.exhausted:
             return replace(known, status="feasible", bound=None)
-        result = self._search(replace(query, hint=known.values))
+        result = self._search(query._replace(hint=known.values))
         if result.values is None:
             return replace(known, status="feasible", bound=result.bound)
         return result
@@ -141,11 +141,11 @@ class NetworkSolver(Solver[Schedule]):
         The first stage may take the whole budget, since its heuristics also prefer a short horizon.
         """
         if first.values is None or self.network.tardiness(first.values.promises):
-            first = self._improved(replace(query, cost="tardiness"), first)
+            first = self._improved(query._replace(cost="tardiness"), first)
         if first.values is None or first.status != "optimal":
             return first
         least = self.network.tardiness(first.values.promises)
-        return replace(self._improved(replace(query, max_tardiness=least), first), bound=least)
+        return replace(self._improved(query._replace(max_tardiness=least), first), bound=least)
 
     def _with_repairs(self, values: Schedule) -> Result:
         return self.repairs_of(self.network, values)

@@ -5,7 +5,6 @@ from a model that has only precedences and no-overlaps.
 """
 
 from collections.abc import Iterator, Sequence, Set
-from dataclasses import dataclass
 from itertools import count, repeat
 from typing import NamedTuple
 
@@ -17,6 +16,8 @@ from supersol.solver.core.state import NONE
 HONOURED = BASE_FEATURES | {"wait", "unlimited", "needs"}
 """By the exact search, the neighbourhood search and the depth-first repair. A pause or a changeover
 is no fixed gap between two starts, so their lemmas would be false."""
+CHOICES = frozenset({"flexible", "needs"})
+"""The features that leave a task a choice of resources."""
 
 REQUIRED, DOWN_TIME = -1, -2
 WAYS_PER_TASK = 4
@@ -47,15 +48,14 @@ class Use(NamedTuple):
 class Cumulative(NamedTuple):
     """The demands of the uses that are under way never add up to more than the capacity."""
 
+    demands: list[tuple[int, int]]
+    """Each is a use's number and its demand."""
     capacity: int
     pooled: bool
     """The units are alike and nothing breaks, and the lengths are at most COARSE."""
-    demands: list[tuple[int, int]]
-    """Each is a use's number and its demand."""
 
 
-@dataclass(frozen=True)
-class TemporalProblem:
+class TemporalProblem(NamedTuple):
     """Until a variable takes an option, it has the least gaps and delay of any, and can move if
     any can. After that its gaps are the option's length and the variable's wait."""
 
@@ -82,6 +82,8 @@ class TemporalProblem:
 
 def size_of(network: Network) -> int:
     """The tasks, with a share of one for each way to meet a requirement. It foretells the work."""
+    if "needs" not in network.features:
+        return len(network)
     open_needs = _requirements(network, pooled_units(network))
     ways = sum(len(network.options[task][at].needs[place]) for task, at, place in open_needs)
     return len(network) + ways // WAYS_PER_TASK
@@ -96,19 +98,23 @@ def temporal_problem(
     have no uses.
     """
     network.require(HONOURED, "the exact search")
-    horizon, best = len(network), network.best_options
-    gaps = [on.length + wait for on, wait in zip(best, network.waits, strict=True)]
-    low = [*network.release, earliest, *(due.time for due in network.due)]
-    high = [latest - gap for gap in gaps]
-    high += [latest, *(max(latest, due.time) for due in network.due)]
+    horizon, waits = len(network), network.waits
+    high, delay, movable, precedences = [], [], [], list[int]()
+    for task, best in enumerate(network.best_options):
+        gap = best.length + waits[task]
+        high.append(latest - gap)
+        delay.append(best.delay)
+        movable.append(best.movable)
+        for successor in network.successors[task] or (horizon,):
+            precedences += (task, successor, gap)
+    low = [*network.release, earliest]
+    high.append(latest)
+    for due in network.due:
+        precedences += (due.task, len(low), latest - high[due.task])
+        low.append(due.time)
+        high.append(max(latest, due.time))
     for task in network.started:
         high[task] = min(high[task], low[task])
-    precedences: list[int] = []
-    for task, successors in enumerate(network.successors):
-        for successor in successors or (horizon,):
-            precedences += (task, successor, gaps[task])
-    for promise, due in enumerate(network.due, horizon + 1):
-        precedences += (due.task, promise, gaps[due.task])
     down_starts = [start for intervals in network.down for start, _ in intervals]
     others = len(low) + len(down_starts) - horizon
     uses = _task_uses(network, horizon + others, pooled_units(network) if pooling else frozenset())
@@ -116,8 +122,8 @@ def temporal_problem(
     return TemporalProblem(
         low + down_starts,
         high + down_starts,
-        [on.delay for on in best] + [0] * others,
-        [on.movable for on in best] + [False] * others,
+        delay + [0] * others,
+        movable + [False] * others,
         precedences,
         _with_down_times(network, uses, len(low)) if down_starts or network.unlimited else uses,
         list(network.breaks()),
@@ -173,9 +179,9 @@ def _cumulatives(network: Network, uses: list[Use]) -> list[Cumulative]:
             options[use.variable].append(at)
     return [
         Cumulative(
+            [(options[task][at], size) for (task, at), size in demands.items()],
             len(units),
             pooled and coarse,
-            [(options[task][at], size) for (task, at), size in demands.items()],
         )
         for units, demands, pooled in crews(network)
     ]

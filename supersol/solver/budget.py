@@ -1,6 +1,5 @@
 """The limits of one solve, the effort spent on it, and its progress."""
 
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -47,12 +46,12 @@ class Budget:
     def start_clock(self) -> None:
         """Start it again, unless a search has already counted against the limits."""
         if not (self.nodes or self.trace):
-            self._start = time.perf_counter() - clock.compile_seconds()
+            self._start = clock.seconds()
 
     @property
     def seconds(self) -> float:
         """Time since the start. Compiling does not count, so a first run answers like any other."""
-        return max(0.0, time.perf_counter() - clock.compile_seconds() - self._start)
+        return clock.seconds() - self._start
 
     @property
     def exhausted(self) -> bool:

@@ -56,11 +56,11 @@ def first_schedule(
     problem = temporal_problem(network, lower_bound(network), upper_bound(network))
     run = RepairMac(TemporalQuery(problem, "objective"))
     run.complete(budget)
-    best: Result = run.result()
-    if best.values is None:
-        return best
-    query = TemporalQuery(problem, "nothing", best.values[problem.horizon])
-    values, low, high = best.values, list(problem.low), list(problem.high)
+    values, bound = run.values, run.bound
+    if values is None:
+        return Result(run.status, bound=bound)
+    query = TemporalQuery(problem, "nothing", values[problem.horizon])
+    low, high = list(problem.low), list(problem.high)
     tasks: Iterable[int] = range(len(network))
     if order != "input":
         csp, _ = paper_csp(network, values[problem.horizon], values[problem.horizon], False)
@@ -75,7 +75,7 @@ def first_schedule(
             values = run.values
         low[task] = high[task] = values[task]
     status: Status = "optimal" if run.finished else "feasible"
-    return Result(status, schedule_of(network, values), bound=best.bound)
+    return Result(status, schedule_of(network, values), bound=bound)
 
 
 def _ranges(problem: TemporalProblem) -> tuple[Values, Values]:

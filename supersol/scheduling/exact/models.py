@@ -1,7 +1,6 @@
 """The exact search on a model that has only precedences and no-overlaps, and delays for breaks."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from itertools import chain
 from typing import cast
 
@@ -32,10 +31,8 @@ def search(query: Query, budget: Budget) -> Result:
         )
     )
     run.complete(budget)
-    if (result := run.result()).values is None:
-        return result
-    repairs, _ = list_repairs(problem, result.values, exact=query.cost == "repair-size")
-    return replace(result, repairs=repairs)
+    values = run.values
+    return Result(run.status, values, {} if values is None else run.repairs(values), run.bound)
 
 
 def smallest_repairs(
@@ -46,7 +43,7 @@ def smallest_repairs(
 ) -> Repairs:
     temporal = as_temporal(problem, restrictions)
     if breaks is not None:
-        temporal = replace(temporal, breaks=list(breaks))
+        temporal = temporal._replace(breaks=list(breaks))
     return list_repairs(temporal, values)[0]
 
 

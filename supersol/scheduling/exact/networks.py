@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, pairwise
-from operator import attrgetter
 
 from supersol.csp.result import Result
 from supersol.scheduling.balance import evenly_loaded
@@ -13,9 +12,10 @@ from supersol.scheduling.crews import cliques
 from supersol.scheduling.exact.repair_mac import ChoiceSum, RepairMac, TemporalQuery
 from supersol.scheduling.network import Network, Schedule
 from supersol.scheduling.query import NetworkQuery
-from supersol.scheduling.repair.depth_first import SLICE_WORK, list_repairs, smallest_repairs
+from supersol.scheduling.repair.depth_first import SLICE_WORK, smallest_repairs
 from supersol.scheduling.symmetry import job_order, like_resources
 from supersol.scheduling.temporal import (
+    CHOICES,
     DOWN_TIME,
     HONOURED,
     REQUIRED,
@@ -38,11 +38,7 @@ _Uses = dict[int, Use]
 def search(query: NetworkQuery, budget: Budget) -> Result[Schedule]:
     run = RepairMac(temporal_query(query))
     run.complete(budget)
-    result: Result = run.result()
-    if result.values is None:
-        return result
-    found = replace(result, values=schedule_of(query.network, result.values))
-    return with_repairs(query, found, budget, query.max_unrepairable > 0)
+    return _result(query, run, budget)
 
 
 def proved_at_once(query: NetworkQuery, budget: Budget) -> Result[Schedule] | None:
@@ -53,48 +49,56 @@ def proved_at_once(query: NetworkQuery, budget: Budget) -> Result[Schedule] | No
     network = query.network
     if query.cost != "objective" or query.max_unrepairable or budget.exhausted:
         return None
-    if not network.features <= HONOURED - {"flexible", "needs"}:
+    if not network.features <= HONOURED - CHOICES:
         return None
     run, nodes = RepairMac(temporal_query(query)), budget.allowance(SHORT_SEARCH_NODES)
     while run.run(nodes - run.nodes, SLICE_WORK - run.work):
         pass
-    if not run.finished or (values := run.values) is None:
+    if not run.finished or run.cost is None:
         return None
-    schedule = schedule_of(network, values)
     budget.nodes += run.nodes
-    budget.report(query.cost, schedule.horizon, schedule.horizon)
-    repairs, _ = list_repairs(run.query.problem, values, exact=False, layout=run.layout)
-    return Result("optimal", schedule, repairs, bound=schedule.horizon)
+    budget.report(query.cost, run.cost, run.cost)
+    return _result(query, run, budget)
+
+
+def _result(query: NetworkQuery, run: RepairMac, budget: Budget) -> Result[Schedule]:
+    """Where tasks have no choices, the search's own layout serves to list the repairs."""
+    network, may_fail = query.network, query.max_unrepairable > 0
+    if (values := run.values) is None:
+        return Result(run.status, bound=run.bound)
+    schedule = schedule_of(network, values)
+    if may_fail or network.features & CHOICES:
+        return with_repairs(query, Result(run.status, schedule, bound=run.bound), budget, may_fail)
+    return Result(run.status, schedule, run.repairs(values), run.bound)
 
 
 def with_repairs(query: NetworkQuery, found: Result, budget: Budget, may_fail: bool) -> Result:
     """Finding a repair that is known to exist is quick. Proving that there is none may not be."""
-    assert found.values is not None
-    listed = _listed(query, found, budget, may_fail)
+    network, schedule = query.network, found.values
+    assert schedule is not None
+
+    def list_for(schedule: Schedule) -> Result[Schedule]:
+        if may_fail or not network.features <= HONOURED:
+            from supersol.scheduling.repair.verdicts import repairs_of
+
+            return repairs_of(network, schedule, budget)
+        exact = query.cost == "repair-size" and found.status == "optimal"
+        return smallest_repairs(network, schedule, exact=exact)
+
+    listed = list_for(schedule)
     if not (may_fail or listed.undecided or query.cost in ("unrepairable", "repair-size")):
-        even = evenly_loaded(query.network, found.values, listed.repairs)
-        if even is not found.values:
-            found = replace(found, values=even)
-            listed = _listed(query, found, budget, may_fail)
+        # The old repairs would still work, but may push tasks that are no longer in the way.
+        if (even := evenly_loaded(network, schedule, listed.repairs)) is not schedule:
+            listed = list_for(even)
     status = "feasible" if listed.undecided else found.status
-    return replace(found, status=status, repairs=listed.repairs, undecided=listed.undecided)
-
-
-def _listed(query: NetworkQuery, found: Result, budget: Budget, may_fail: bool) -> Result:
-    assert found.values is not None
-    if may_fail or not query.network.features <= HONOURED:
-        from supersol.scheduling.repair.verdicts import repairs_of
-
-        return repairs_of(query.network, found.values, budget)
-    exact = query.cost == "repair-size" and found.status == "optimal"
-    return smallest_repairs(query.network, found.values, exact=exact)
+    return replace(listed, status=status, bound=found.bound)
 
 
 def temporal_query(query: NetworkQuery) -> TemporalQuery:
     network = query.network
     problem = temporal_problem(network, query.earliest, query.latest)
     sums: list[ChoiceSum] = []
-    if max(map(attrgetter("choice"), problem.uses), default=-1) >= 0:
+    if network.features & CHOICES and any(use.choice >= 0 for use in problem.uses):
         by_resource: dict[int, _Uses] = defaultdict(dict)
         for number, use in enumerate(problem.uses):
             if use.choice != DOWN_TIME and use.resource < network.machine_count:

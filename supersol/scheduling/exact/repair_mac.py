@@ -5,7 +5,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from supersol.compiled.kernels import entry
-from supersol.csp.result import Result
+from supersol.csp.result import Repairs, Result, Status
 from supersol.scheduling.bounds import MAX_TARDINESS
 from supersol.scheduling.exact import state
 from supersol.scheduling.exact.backtracking import assume_ranges, explore
@@ -13,9 +13,9 @@ from supersol.scheduling.exact.incumbent import adopt, follow_schedule
 from supersol.scheduling.exact.literals import exchange_nogoods
 from supersol.scheduling.exact.posting import post
 from supersol.scheduling.exact.state import Search
-from supersol.scheduling.layout import Layout, describe, load_values, take_choices
+from supersol.scheduling.layout import describe, load_values, take_choices
 from supersol.scheduling.query import NetworkCost
-from supersol.scheduling.repair.depth_first import SLICE_WORK
+from supersol.scheduling.repair.depth_first import SLICE_WORK, list_repairs
 from supersol.scheduling.temporal import Cumulative, TemporalProblem, Values
 from supersol.solver.budget import Budget
 from supersol.solver.core.state import PAUSED, SOLVED
@@ -82,52 +82,46 @@ def _bound(search: Search, bound: int) -> None:
     assert_at_root(search.engine, 2 * search.cost, bound)
 
 
-def _load_bounds(search: Search, query: TemporalQuery) -> None:
-    problem = query.problem
-    high = list(query.high or problem.high)
-    if query.limit is not None and problem.horizon >= 0:
-        high[problem.horizon] = min(high[problem.horizon], query.limit)
-    search.low.load(query.low or problem.low)
-    search.high.load(high)
-
-
-def _flat(sums: Sequence[ChoiceSum]) -> Iterable[int]:
-    for terms, limit, per_horizon in sums:
-        yield from (limit, per_horizon, len(terms), *chain.from_iterable(terms))
-
-
-def _flat_cumulatives(cumulatives: Sequence[Cumulative]) -> Iterable[int]:
-    for capacity, pooled, demands in cumulatives:
-        yield from (capacity, pooled, len(demands), *chain.from_iterable(demands))
+def _flat(sums: Sequence[ChoiceSum | Cumulative]) -> list[int]:
+    numbers: list[int] = []
+    for pairs, first, second in sums:
+        numbers += (first, second, len(pairs), *chain.from_iterable(pairs))
+    return numbers
 
 
 class RepairMac:
     def __init__(self, query: TemporalQuery) -> None:
         self._search = search = Search()
+        self._engine, self._layout = search.engine, search.layout
         self.query, problem = query, query.problem
-        describe(search.layout, problem)
-        _load_bounds(search, query)
+        describe(self._layout, problem)
+        high = list(query.high or problem.high)
+        if query.limit is not None and problem.horizon >= 0:
+            high[problem.horizon] = min(high[problem.horizon], query.limit)
+        search.low.load(query.low or problem.low)
+        search.high.load(high)
         search.ordering.load(query.ordering)
-        search.sums.load(list(_flat(query.sums)))
-        search.cumulative_list.load(list(_flat_cumulatives(problem.cumulatives)))
+        search.sums.load(_flat(query.sums))
+        search.cumulative_list.load(_flat(problem.cumulatives))
         search.weights.load(problem.weights)
         search.horizon, search.goal = problem.horizon, _GOALS[query.cost]
         search.max_unrepairable, search.max_tardiness = query.max_unrepairable, query.max_tardiness
-        search.engine.restart_unit = RESTART_UNIT
-        search.engine.nogood_limit = NOGOOD_LIMIT
+        self._engine.restart_unit, self._engine.nogood_limit = RESTART_UNIT, NOGOOD_LIMIT
         post(search)
         search.bound = problem.low[problem.horizon] if query.cost == "objective" else 0
         if query.hint is not None:
             self.offer(query.hint)
 
     @property
-    def layout(self) -> Layout:
-        return self._search.layout
-
-    @property
     def finished(self) -> bool:
         """There is provably no better answer."""
-        return self._search.engine.refuted
+        return self._engine.refuted
+
+    @property
+    def status(self) -> Status:
+        if self._search.solutions:
+            return "optimal" if self._engine.refuted else "feasible"
+        return "infeasible" if self._engine.refuted else "unknown"
 
     @property
     def values(self) -> Values | None:
@@ -146,11 +140,11 @@ class RepairMac:
 
     @property
     def nodes(self) -> int:
-        return self._search.engine.nodes
+        return self._engine.nodes
 
     @property
     def work(self) -> int:
-        return self._search.engine.work
+        return self._engine.work
 
     def run(self, nodes: int = UNLIMITED, work: int = SLICE_WORK) -> bool:
         """Search for at most so long, and say whether it stopped at a better answer."""
@@ -158,12 +152,12 @@ class RepairMac:
 
     def offer(self, values: Sequence[int]) -> bool:
         """Search near this solution of the problem, and say whether it is a better answer."""
-        load_values(self._search.layout, values)
+        load_values(self._layout, values)
         return adopt(self._search)
 
     def guide(self, values: Sequence[int]) -> None:
         """Have `any_within` search near this solution."""
-        load_values(self._search.layout, values)
+        load_values(self._layout, values)
         _guide(self._search)
 
     def any_within(self, low: Values, high: Values, budget: Budget) -> Result[Values]:
@@ -187,7 +181,7 @@ class RepairMac:
     def diverge(self, variant: int) -> None:
         """Search unlike the other variants."""
         self._search.saves_phases = variant % 2 == 1
-        self._search.engine.restart_unit *= 1 + variant // 2
+        self._engine.restart_unit *= 1 + variant // 2
 
     def exchange(self, nogoods: Iterable[int]) -> list[int]:
         """Take what other searches of the query gave, and give this one's new nogoods.
@@ -212,8 +206,7 @@ class RepairMac:
             self.run(budget.allowance(UNLIMITED))
             budget.nodes += self.nodes - before
 
-    def result(self) -> Result[Values]:
-        """Without its repairs."""
-        if (values := self.values) is None:
-            return Result("infeasible" if self.finished else "unknown", bound=self.bound)
-        return Result("optimal" if self.finished else "feasible", values, bound=self.bound)
+    def repairs(self, values: Values) -> Repairs:
+        """Of a super solution of a problem without choices. The search cannot go on afterwards."""
+        exact = self.query.cost == "repair-size" and self.finished
+        return list_repairs(self.query.problem, values, exact, layout=self._layout)[0]

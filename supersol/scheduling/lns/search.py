@@ -17,7 +17,14 @@ from supersol.scheduling.lns.slack import Slack, SlackMeter
 from supersol.scheduling.network import NEVER, Due, Network, Option, Schedule
 from supersol.scheduling.portfolio.members import STEPS_PER_WORK, Board, Candidate, Spent, run
 from supersol.scheduling.query import NetworkCost
-from supersol.scheduling.temporal import Values, schedule_of, size_of, temporal_problem, values_of
+from supersol.scheduling.temporal import (
+    CHOICES,
+    Values,
+    schedule_of,
+    size_of,
+    temporal_problem,
+    values_of,
+)
 from supersol.solver.core.state import NONE
 
 MAX_DEPTH = 10
@@ -234,7 +241,7 @@ class NeighbourhoodSearch:
         if allowed:
             allowed = max(0, allowed - part.unrepairable_elsewhere())
         cost = "nothing" if shortening or sideways else board.query.cost
-        choosing = bool(board.network.features & {"flexible", "needs"})
+        choosing = bool(board.network.features & CHOICES)
         search = part.search(cost, allowed, cost != "nothing" or (sooner and choosing))
         spent = run(search, nodes, int(self._effort) + part.work)
         self._work += spent.work + part.work

@@ -6,7 +6,6 @@ same. Its unit is about 1 µs.
 
 import threading
 from collections import deque
-from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple, Protocol
@@ -243,7 +242,7 @@ class Relaxation:
 
     def __init__(self, board: Board) -> None:
         self._board = board
-        query = replace(board.query, network=relaxed(board.network), hint=None)
+        query = board.query._replace(network=relaxed(board.network), hint=None)
         self._search = RepairMac(temporal_query(query))
 
     def turn(self, nodes: int, work: int) -> Spent:

@@ -9,7 +9,7 @@ from functools import partial
 
 from supersol.csp.result import Result
 from supersol.scheduling import local
-from supersol.scheduling.bounds import lower_bound
+from supersol.scheduling.bounds import plain_bound
 from supersol.scheduling.exact.networks import proved_at_once, with_repairs
 from supersol.scheduling.exact.repair_mac import UNLIMITED
 from supersol.scheduling.lns.search import LeftShift, NeighbourhoodSearch
@@ -69,7 +69,7 @@ def heuristic_kernels(network: Network, counting: bool) -> list[str]:
     """The modules to compile, beside those of the exact search."""
     helper = "lns" if network.features <= HONOURED else "graph.repairs"
     modules = [f"supersol.scheduling.{helper}", *local.modules(network, counting)]
-    if lower_bound(network.plain()) <= (unbound := unbound_until(network)):
+    if plain_bound(network) <= (unbound := unbound_until(network)):
         modules += ["supersol.scheduling.lns"]
         modules += local.modules(within(network, unbound), counting)
     return list(dict.fromkeys(modules))

@@ -364,7 +364,7 @@ def smallest_repairs(
         network = replace(network, due=())
     problem = temporal_problem(network, schedule.horizon, schedule.horizon)
     if breaks is not None:
-        problem = replace(problem, breaks=list(breaks))
+        problem = problem._replace(breaks=list(breaks))
     repairs, undecided = list_repairs(problem, values_of(network, schedule), exact, budget)
     return Result("feasible", schedule, repairs, undecided=undecided)
 
