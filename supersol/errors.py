@@ -1,5 +1,8 @@
 """The exceptions and the warnings that supersol raises on purpose."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -25,3 +28,16 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, answer: Any) -> None:
         super().__init__()
         self.answer = answer
+
+
+@contextmanager
+def about(place: str) -> Iterator[None]:
+    """Put the file, flag or key in front of the message of an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)

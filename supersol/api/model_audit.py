@@ -9,7 +9,6 @@ from supersol.api.effort import Effort, stats_of
 from supersol.api.keywords import MODEL_ONLY, SHOP_ONLY, flag_of
 from supersol.api.model_case import ModelCase
 from supersol.api.solving import solve
-from supersol.csp import symmetry
 from supersol.csp.constraints import Holds
 from supersol.csp.document import domain_from_list
 from supersol.csp.domain import Domain
@@ -21,7 +20,7 @@ from supersol.csp.plan import ModelPlan
 from supersol.csp.problem import Problem
 from supersol.csp.restrictions import Break, Relation, Restrictions
 from supersol.csp.result import Repairs, Result
-from supersol.errors import InputError, Interrupted
+from supersol.errors import InputError, Interrupted, about
 from supersol.formats import READING_KEYWORDS
 from supersol.formats.breaks import FILE_KEYS
 from supersol.formats.consistency import suggestion
@@ -176,7 +175,7 @@ def _subject(source: Any, solution: Any, options: dict[str, Any]) -> Subject:
     else:
         problem = given.problem()
     if options.pop("keep_symmetry_breaking", None):
-        problem = symmetry.as_ordinary(problem)
+        problem = problem.keeping_symmetry_breaking()
     # A solution from elsewhere need not be the one that our symmetry breaking would pick.
     subject = Subject(replace(problem, symmetry_breaking=()), [], options, effort, guarantee)
     # From here on the rules are as a plan records them, so that each warning comes only once.
@@ -190,11 +189,9 @@ def _subject(source: Any, solution: Any, options: dict[str, Any]) -> Subject:
         rules["alternative"] = options["alternative"]
     name = source_of(source if solution is None else solution)
     values = values_of(given if solution is None else solution, problem)
-    try:
+    with about(name):
         complete = _completed(subject, values, case.restrictions.auxiliary)
         _check_constraints(subject.problem, complete)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
     return subject._replace(values=complete, rules=rules)
 
 

@@ -8,7 +8,6 @@ from supersol.api.engines import EXACT_KERNELS, MODEL_KERNELS
 from supersol.csp.problem import Problem
 from supersol.csp.restrictions import Restrictions
 from supersol.csp.result import Repairs, Result
-from supersol.errors import InputError
 from supersol.solver.budget import Budget
 from supersol.solver.query import Query, Search
 
@@ -19,7 +18,9 @@ GRACE_SECONDS = 0.5
 def search_of(engine: str, workers: int, problem: Problem, restrictions: Restrictions) -> Search:
     """For queries about this problem. What they need is compiled now, in one pause."""
     if engine == "paper":
-        return _paper_search
+        from supersol.solver import paper
+
+        return paper.search
     from supersol.compiled.building import prepare
 
     temporal = _is_temporal(problem, restrictions)
@@ -39,31 +40,8 @@ def search(engine: str, workers: int, query: Query, budget: Budget) -> Result:
     return general.search(query, budget)
 
 
-def _paper_search(query: Query, budget: Budget) -> Result:
-    from supersol.solver import paper
-
-    rules = query.restrictions
-    for what, used in _beyond_the_paper(rules).items():
-        if used:
-            raise InputError(f"--engine paper does not take {what}; use --engine repair-mac")
-    return paper.search(query, budget)
-
-
-def _beyond_the_paper(rules: Restrictions) -> dict[str, bool]:
-    return {
-        "--auxiliary": bool(rules.auxiliary),
-        "--repair-bound": rules.repair_bound is not None,
-        "events": rules.events is not None,
-        "--repair-cost": bool(rules.costs),
-    }
-
-
 def _is_temporal(problem: Problem, rules: Restrictions) -> bool:
-    if (
-        rules.alternative != "larger"
-        or rules.listed is not None
-        or any(_beyond_the_paper(rules).values())
-    ):
+    if rules.alternative != "larger" or rules.listed is not None or rules.beyond_the_paper:
         return False
     from supersol.scheduling import exact
 

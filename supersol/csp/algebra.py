@@ -15,9 +15,9 @@ from supersol.csp.expressions import (
     Linear,
     Operation,
     Operator,
+    operation_bounds,
     renamed,
 )
-from supersol.csp.intervals import operation_bounds
 from supersol.csp.terms import check_size
 from supersol.errors import InputError
 

@@ -1,10 +1,9 @@
 """Noticing variables that seem only to follow from others."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 from supersol.csp.constraints import Constraint, Holds, Precedence
-from supersol.csp.expressions import Expression, Linear, Operation, variables_of
+from supersol.csp.expressions import Operation, summands, variables_of
 from supersol.csp.problem import Problem
 from supersol.csp.restrictions import Restrictions
 
@@ -37,16 +36,15 @@ def seeming_auxiliary(problem: Problem, rules: Restrictions) -> dict[str, list[i
                 chosen[array] = variables
                 needed |= own
     chosen = dict(reversed(chosen.items())) if len(chosen) < len(members) else {}
-    free = rules.variables_of(tuple(rules.break_set))
     for z in _measures(problem):
-        if array_of[z] not in chosen and (z in free or z in rules.repair_set):
+        if array_of[z] not in chosen and (z in rules.breakable or z in rules.repair_set):
             chosen[problem.names[z]] = [z]
     return chosen
 
 
 def _measures(problem: Problem) -> list[int]:
     """The objective's variable, if it only bounds others, as a makespan does in `end <= z`."""
-    if problem.objective is None or len(terms := list(_terms(problem.objective.expression))) != 1:
+    if problem.objective is None or len(terms := summands(problem.objective.expression)[0]) != 1:
         return []
     weight, z = terms[0]
     if not isinstance(z, int):
@@ -63,7 +61,7 @@ def _slack_per_unit(constraint: Constraint, z: int) -> int:
             return 1 if after == z else -1
         case Holds(Operation("le", (left, right))):
             sides = (-1, left), (1, right)
-            return sum(sign * k for sign, side in sides for k, x in _terms(side) if x == z)
+            return sum(sign * k for sign, side in sides for k, x in summands(side)[0] if x == z)
     return 0
 
 
@@ -73,11 +71,10 @@ def _definition(constraint: Constraint, array_of: list[str]) -> tuple[int, list[
         case Holds(Operation("eq", sides)):
             scope = variables_of(*sides)
             arrays = [array_of[x] for x in scope]
-            terms = [term for side in sides for term in _terms(side)]
+            left, right = (summands(side)[0] for side in sides)
+            terms = left + right
             inner = variables_of(*(term for _, term in terms if not isinstance(term, int)))
-            alone = {
-                term for side in sides if len(own := list(_terms(side))) == 1 for _, term in own
-            }
+            alone = {own[0][1] for own in (left, right) if len(own) == 1}
             options = [
                 (x in alone, x)
                 for weight, x in terms
@@ -91,10 +88,3 @@ def _definition(constraint: Constraint, array_of: list[str]) -> tuple[int, list[
                 _, defined = max(options)
                 return defined, [y for y in scope if y != defined]
     return None
-
-
-def _terms(side: Expression) -> Iterator[tuple[int, Expression]]:
-    if isinstance(side, Linear):
-        yield from zip(side.coefficients, side.terms, strict=True)
-    else:
-        yield 1, side

@@ -8,8 +8,7 @@ from numbers import Real
 from typing import Any
 
 from supersol.csp import algebra
-from supersol.csp.document import expression_from_json, expression_to_json
-from supersol.csp.document_parts import check_keys
+from supersol.csp.document import check_keys, expression_from_json, expression_to_json
 from supersol.csp.expressions import Constant, Expression, renamed
 from supersol.csp.functions import all_of, flatten
 from supersol.csp.lowering import value_of

@@ -6,9 +6,12 @@ A condition is an expression worth 0 or 1. Every expression has a value everywhe
 layer adds the conditions that rule out a division by zero or an index out of range.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, repeat
 from typing import Literal
+
+from supersol.csp.domain import Interval
 
 MAX_VALUE = 2**60
 """No part of a model's expression can pass this, so that compiled code never overflows."""
@@ -100,6 +103,29 @@ def nodes(*expressions: Expression) -> Iterator[Expression]:
         stack.extend(reversed(children(node)))
 
 
+def summands(expression: Expression) -> tuple[list[tuple[int, Expression]], int]:
+    """Any expression as a sum: its coefficients with their terms, and its constant."""
+    if isinstance(expression, Linear):
+        pairs = zip(expression.coefficients, expression.terms, strict=True)
+        return list(pairs), expression.constant
+    return ([], expression.value) if isinstance(expression, Constant) else ([(1, expression)], 0)
+
+
+def total(
+    terms: Iterable[Expression], weights: Iterable[int] = (), constant: int = 0
+) -> Expression:
+    """The sum, with the sums and constants among its terms taken in. Weights are 1 by default."""
+    pairs = []
+    for term, weight in zip(terms, chain(weights, repeat(1)), strict=False):
+        inner, rest = summands(term)
+        pairs += [(weight * coefficient, part) for coefficient, part in inner if coefficient]
+        constant += weight * rest
+    if not pairs:
+        return Constant(constant)
+    coefficients, parts = zip(*pairs, strict=True)
+    return Linear(coefficients, parts, constant)
+
+
 def variables_of(*expressions: Expression) -> tuple[int, ...]:
     """Each variable once, in order of appearance."""
     return tuple(dict.fromkeys(node for node in nodes(*expressions) if isinstance(node, int)))
@@ -125,13 +151,7 @@ def with_old_values(expression: Expression, values: Sequence[int]) -> Expression
         case Operation(operator, operands):
             return Operation(operator, tuple(with_old_values(each, values) for each in operands))
         case Linear(coefficients, terms, constant):
-            pairs = [
-                (k, with_old_values(x, values)) for k, x in zip(coefficients, terms, strict=True)
-            ]
-            constant += sum(k * x.value for k, x in pairs if isinstance(x, Constant))
-            rest = [pair for pair in pairs if not isinstance(pair[1], Constant)]
-            weights, kept = tuple(k for k, _ in rest), tuple(x for _, x in rest)
-            return Linear(weights, kept, constant) if rest else Constant(constant)
+            return total([with_old_values(each, values) for each in terms], coefficients, constant)
     return expression
 
 
@@ -140,3 +160,69 @@ def conjuncts(condition: Expression) -> list[Expression]:
         case Operation("and", operands):
             return [part for operand in operands for part in conjuncts(operand)]
     return [condition]
+
+
+def bounds(expression: Expression, of_variable: Callable[[int], Interval]) -> Interval:
+    """By interval arithmetic, which is exact once the variables are fixed."""
+    if isinstance(expression, Operation):
+        operands = [bounds(operand, of_variable) for operand in expression.operands]
+        return operation_bounds(expression.operator, operands)
+    if isinstance(expression, Linear):
+        low = high = expression.constant
+        for weight, term in zip(expression.coefficients, expression.terms, strict=True):
+            first, last = bounds(term, of_variable)
+            low += weight * (first if weight > 0 else last)
+            high += weight * (last if weight > 0 else first)
+        return low, high
+    if isinstance(expression, Constant):
+        return expression.value, expression.value
+    return of_variable(expression)
+
+
+def operation_bounds(operator: Operator, operands: Sequence[Interval]) -> Interval:
+    lows, highs = [low for low, _ in operands], [high for _, high in operands]
+    apply = OPERATORS[operator]
+    if lows == highs:
+        value = apply(*lows)
+        return value, value
+    match operator:
+        case "min" | "max" | "and" | "or":
+            return apply(*lows), apply(*highs)
+        case "not":
+            return apply(*highs), apply(*lows)
+        case "le":
+            return int(highs[0] <= lows[1]), int(lows[0] <= highs[1])
+        case "eq" | "ne":
+            apart = int(operator == "ne")
+            return (apart, apart) if min(highs) < max(lows) else (0, 1)
+        case "abs":
+            return max(0, lows[0], -highs[0]), max(highs[0], -lows[0])
+        case "mul":
+            return _hull([x * y for x in operands[0] for y in operands[1]])
+        case "div":
+            divisors = [y for y in (*operands[1], -1, 0, 1) if lows[1] <= y <= highs[1]]
+            return _hull([quotient(x, y) for x in operands[0] for y in divisors])
+        case "mod":
+            return _remainder_bounds(*operands)
+        case "if":
+            return _hull([end for test in operands[0] for end in operands[1 if test else 2]])
+        case "element":
+            return _element_bounds(operands[0], operands[1:])
+
+
+def _hull(values: Sequence[int]) -> Interval:
+    return min(values), max(values)
+
+
+def _remainder_bounds(dividend: Interval, divisor: Interval) -> Interval:
+    low, high = _hull([*dividend, 0])
+    if divisor[0] <= 0 <= divisor[1]:
+        return low, high
+    largest = max(map(abs, divisor)) - 1
+    return max(low, -largest), min(high, largest)
+
+
+def _element_bounds(index: Interval, items: Sequence[Interval]) -> Interval:
+    first, last = index
+    ends = [end for item in items[max(first, 0) : max(last + 1, 0)] for end in item]
+    return _hull(ends if 0 <= first and last < len(items) else [*ends, 0])

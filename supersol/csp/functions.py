@@ -141,10 +141,8 @@ def knapsack(
 ) -> Term:
     """The items taken weigh at most `limit`, and bring at least `least_profit`."""
     taken = list(flatten(amounts))
-    weight, profit = (
-        weighted_sum(taken, weights, "weights"),
-        weighted_sum(taken, profits, "profits"),
-    )
+    weight = weighted_sum(taken, weights, "weights")
+    profit = weighted_sum(taken, profits, "profits")
     return (weight <= limit) & (profit >= least_profit)
 
 

@@ -12,8 +12,7 @@ from supersol.csp.domain import Domain
 from supersol.csp.functions import flatten
 from supersol.csp.lowering import constraints_for, value_of
 from supersol.csp.names import Names
-from supersol.csp.problem import Objective, Problem
-from supersol.csp.symbols import Symbols, is_symbol
+from supersol.csp.problem import Objective, Problem, Symbols, is_symbol
 from supersol.csp.terms import (
     Operand,
     Term,
@@ -24,7 +23,7 @@ from supersol.csp.terms import (
     operand,
     whole,
 )
-from supersol.errors import InputError
+from supersol.errors import InputError, about
 
 MAX_VARIABLES = 1_000_000
 
@@ -75,7 +74,7 @@ class Model:
         sizes = [whole(size, f"the size of {name}") for size in flatten(shape)]
         if not sizes or min(sizes) < 0:
             raise InputError(f"{name} needs one or more sizes, none of them negative")
-        self._check_room(prod(max(size, 1) for size in sizes))
+        check_variable_count(len(self._variables) + prod(max(size, 1) for size in sizes))
         shared = None if callable(values) else self._values(name, values)
         cells: list[tuple[str, _Declared] | None] = []
         for indices in product(*map(range, sizes)):
@@ -138,10 +137,6 @@ class Model:
             raise InputError(f"the name {name} is used twice")
         return name
 
-    def _check_room(self, count: int) -> None:
-        if len(self._variables) + count > MAX_VARIABLES:
-            raise InputError(f"the model passes the limit of {MAX_VARIABLES:,} variables")
-
     def _values(self, name: str, values: Any) -> _Declared:
         if isinstance(values, Iterator):
             first = list(islice(values, 1))
@@ -162,7 +157,7 @@ class Model:
         return _Declared(domain_of(codes), True)
 
     def _declare(self, name: str, values: _Declared) -> Variable:
-        self._check_room(1)
+        check_variable_count(len(self._variables) + 1)
         variable = self._variables[name] = Variable(self, name, len(self._variables), values.domain)
         variable.symbols = self._symbols if values.symbolic else None
         return variable
@@ -218,6 +213,11 @@ def add_helper(model: Model, domain: Domain) -> Variable:
     return variable
 
 
+def check_variable_count(count: int) -> None:
+    if count > MAX_VARIABLES:
+        raise InputError(f"the model passes the limit of {MAX_VARIABLES:,} variables")
+
+
 def _nest(cells: Iterator[Any], sizes: Sequence[int]) -> Any:
     return [_nest(cells, sizes[1:]) for _ in range(sizes[0])] if sizes else next(cells)
 
@@ -229,11 +229,9 @@ def _domain(name: str, values: Any) -> Domain:
             f"{name}: {values} could mean two values or a range: "
             f"write [{first}, {last}] or range({first}, {last} + 1)"
         )
-    try:
+    with about(name):
         domain = domain_of(values)
         check_magnitude(max(-domain.low, domain.high))
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
     if domain.low > domain.high:
         raise InputError(f"{name} has no values")
     return domain

@@ -56,13 +56,10 @@ class Names:
         ]
         if not found or _overshoots(spans, self.arrays[array]):
             close = difflib.get_close_matches(text, [*self.positions, *self.arrays][-5000:], 1)
-            hint = f"did you mean {close[0]}?" if close else f"the first is {self._first}"
+            first = next(iter(self.positions), None)
+            hint = f"did you mean {close[0]}?" if close else f"the first is {first}"
             raise InputError(f"the model has no variable {reprlib.repr(text)}; {hint}")
         return found
-
-    @property
-    def _first(self) -> str:
-        return next(iter(self.positions))
 
     @cached_property
     def arrays(self) -> dict[str, list[tuple[int, list[int]]]]:

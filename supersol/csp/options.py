@@ -2,9 +2,7 @@
 
 import re
 import reprlib
-import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -14,7 +12,7 @@ from supersol.csp.expressions import MAX_VALUE
 from supersol.csp.functions import flatten
 from supersol.csp.keywords import one_of, whole_number
 from supersol.csp.names import Names, split_list
-from supersol.csp.problem import Problem
+from supersol.csp.problem import Problem, is_symbol
 from supersol.csp.restrictions import (
     MAX_BREAKS,
     UNIT_COST,
@@ -24,10 +22,10 @@ from supersol.csp.restrictions import (
     Relation,
     RepairBound,
     Restrictions,
+    smallest_first,
 )
-from supersol.csp.symbols import is_symbol
 from supersol.csp.terms import whole
-from supersol.errors import InputError, InputWarning
+from supersol.errors import InputError, about, warn
 
 MAX_RELATION_VALUES = 100_000
 """A Python relation has to be asked about every value of a variable that can break."""
@@ -59,66 +57,53 @@ def restrictions_for(
     names = Names(problem.names)
     if events is not None:
         unused = {"--break-set": break_set, "--alternative": alternative, "--delay": delay}
-        for flag in (
-            flag
-            for flag, given in (unused | {"--unbreakable": unbreakable}).items()
-            if given is not None
-        ):
-            _warn(f"{flag} is not used: the events alone say what can break")
+        for flag, given in (unused | {"--unbreakable": unbreakable}).items():
+            if given is not None:
+                warn(f"{flag} is not used: the events alone say what can break")
         break_set, alternative, delay, unbreakable = (), None, None, None
     elif min_chance is not None:
-        _warn("--min-chance is not used: only events have chances")
-    with _about("--repair-cost"):
+        warn("--min-chance is not used: only events have chances")
+    with about("--repair-cost"):
         costs = costs_for(problem, names, repair_cost)
-    followers = problem.helpers.union(
+    free = problem.helpers.union(
         () if auxiliary is None else _variable_set("--auxiliary", names, auxiliary)
     )
     breakable = _variable_set("--break-set", names, break_set)
     _warn_of_groups(break_set)
-    helpers = _variable_set("--repair-set", names, repair_set)
+    movable = _variable_set("--repair-set", names, repair_set)
     held = _robust_values("--frozen", problem, names, frozen)
     if len(breakable) < len(problem.names):
-        _warn_of_auxiliary(
-            "--break-set", problem, followers.intersection(breakable), "never breaks"
-        )
-    _warn_of_auxiliary("--frozen", problem, followers & {x for x, _ in held}, "may always change")
-    breakable = tuple(x for x in breakable if x not in followers)
+        _warn_of_auxiliary("--break-set", problem, free.intersection(breakable), "never breaks")
+    _warn_of_auxiliary("--frozen", problem, free & {x for x, _ in held}, "may always change")
+    breakable = tuple(x for x in breakable if x not in free)
     larger = alternative == "larger"
     if delay is not None and not larger:
-        _warn("--delay is not used: on a general CSP it needs --alternative larger")
+        warn("--delay is not used: on a general CSP it needs --alternative larger")
     restrictions = Restrictions(
         a=_count("--a", a, default=1, least=1),
         b=_count("--b", b, default=2, least=0),
         break_set=breakable,
-        repair_set=tuple(x for x in helpers if x not in followers),
+        repair_set=tuple(x for x in movable if x not in free),
         alternative=_alternative(problem, breakable, alternative),
         delay=_count("--delay", _integer(delay), default=1, least=1) if larger else 1,
         repair_values=_choice("--repair-values", repair_values, ("any", "later", "future")),
         repair_order=_order(names, repair_variables),
         unbreakable=_robust_values("--unbreakable", problem, names, unbreakable),
         frozen=held,
-        auxiliary=followers,
+        auxiliary=free,
         repair_bound=None if repair_bound is None else _repair_bound(problem, repair_bound),
         costs=costs,
         priced=repair_cost is not None,
     )
     if events is not None:
-        with _about("events"):
-            rules = tuple(
-                map(
-                    EventReader(problem, names).rule,
-                    events if isinstance(events, list | tuple) else [events],
-                )
-            )
-        with _about("--min-chance"):
+        with about("events"):
+            several = events if isinstance(events, list | tuple) else [events]
+            rules = tuple(map(EventReader(problem, names).rule, several))
+        with about("--min-chance"):
             least = 0 if min_chance is None else probability(min_chance)
         restrictions = _with_events(restrictions, rules, least)
     _refuse_order_of_symbols(problem, restrictions)
     return restrictions
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _with_events(rules: Restrictions, events: Sequence[EventRule], least: float) -> Restrictions:
@@ -144,7 +129,7 @@ def _likely_breaks(events: Sequence[EventRule], a: int, least: float) -> list[Br
                 break
             found.append(tuple(sorted((*broken, order[place]))))
             stack.append((found[-1], both, place + 1))
-    return sorted(found, key=lambda broken: (len(broken), broken))
+    return sorted(found, key=smallest_first)
 
 
 def costs_for(problem: Problem, names: Names, given: Any) -> dict[int, ChangeCost]:
@@ -196,10 +181,7 @@ def _refuse_order_of_symbols(problem: Problem, rules: Restrictions) -> None:
         "--repair-values": rules.repair_set if rules.repair_values != "any" else (),
     }
     if rules.repair_values == "future":
-        compared["--repair-values"] = [
-            *rules.repair_set,
-            *rules.variables_of(tuple(rules.break_set)),
-        ]
+        compared["--repair-values"] = [*rules.repair_set, *rules.breakable]
     for flag, variables in compared.items():
         for x in sorted(problem.symbols.variables.intersection(variables)):
             raise InputError(f"{flag} compares numbers, and {problem.names[x]} takes symbols")
@@ -207,7 +189,7 @@ def _refuse_order_of_symbols(problem: Problem, rules: Restrictions) -> None:
 
 def _warn_of_auxiliary(flag: str, problem: Problem, both: frozenset[int], rule: str) -> None:
     if both:
-        _warn(f"{flag} names {problem.names[min(both)]}, but an auxiliary variable {rule}")
+        warn(f"{flag} names {problem.names[min(both)]}, but an auxiliary variable {rule}")
 
 
 def _warn_of_groups(break_set: Any) -> None:
@@ -215,7 +197,7 @@ def _warn_of_groups(break_set: Any) -> None:
         isinstance(item, Collection) and not isinstance(item, str) and len(item) > 1
         for item in break_set
     ):
-        _warn(
+        warn(
             "break_set has lists inside it, but each variable in them breaks on its own. For "
             "variables that break together, give events=[supersol.Event(...)]; otherwise pass "
             "one flat list, or the name of an array"
@@ -252,14 +234,6 @@ def check_break_count(restrictions: Restrictions, flags: str) -> None:
         )
 
 
-@contextmanager
-def _about(flag: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from None
-
-
 def _count(flag: str, value: Any, default: int, least: int) -> int:
     number = default if value is None else whole_number(value, flag, least)
     if number > MAX_VALUE:
@@ -273,9 +247,8 @@ def _integer(value: Any) -> Any:
         number = int(value)
     except (TypeError, ValueError, ArithmeticError):
         return value
-    return (
-        number if isinstance(value, str) or (number == value and type(value) is not bool) else value
-    )
+    exact = isinstance(value, str) or (number == value and type(value) is not bool)
+    return number if exact else value
 
 
 def _choice(flag: str, value: Any, choices: Sequence[str]) -> Any:
@@ -307,7 +280,7 @@ def _variable_set(flag: str, names: Names, given: Any) -> tuple[int, ...]:
         given = None if word == "all" else ()
     if given is None:
         return tuple(names.positions.values())
-    with _about(flag):
+    with about(flag):
         return tuple(sorted(set(_variables(names, given))))
 
 
@@ -315,7 +288,7 @@ def _order(names: Names, given: Any) -> tuple[int, ...] | None:
     if given is None or isinstance(given, str):
         later = _choice("--repair-variables", given, ("any", "later")) == "later"
         return tuple(names.positions.values()) if later else None
-    with _about("repair_variables"):
+    with about("repair_variables"):
         order = _variables(names, given)
         if sorted(order) != list(names.positions.values()):
             raise InputError("an order must list every variable exactly once")
@@ -325,7 +298,7 @@ def _order(names: Names, given: Any) -> tuple[int, ...] | None:
 def _robust_values(
     flag: str, problem: Problem, names: Names, given: Any
 ) -> frozenset[tuple[int, int]]:
-    with _about(flag):
+    with about(flag):
         return frozenset(
             pair
             for target, values in _assignments(given)
@@ -349,9 +322,8 @@ def _assignments(given: Any) -> Iterator[tuple[Any, Any]]:
     if isinstance(given, Mapping):
         yield from given.items()
     elif given is not None:
-        for item in (
-            given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-        ):
+        several = isinstance(given, Iterable) and not isinstance(given, str)
+        for item in given if several else [given]:
             if isinstance(item, str):
                 yield from map(_assignment, split_list(item))
             elif isinstance(item, list | tuple) and len(item) == 2:

@@ -10,7 +10,7 @@ from supersol.csp.document import domain_to_list, problem_to_dict
 from supersol.csp.domain import Domain, Interval
 from supersol.csp.events import event_to_dict
 from supersol.csp.problem import Objective, Problem
-from supersol.csp.restrictions import Break, Relation, Restrictions
+from supersol.csp.restrictions import Break, Relation, Restrictions, smallest_first
 from supersol.csp.result import Result, Status
 
 Value = int | str
@@ -105,12 +105,11 @@ def plan_of(
 ) -> ModelPlan:
     """Values past the problem's own variables, such as the guarantee's, are left out."""
     names, values, shown = problem.names, result.values, problem.symbols.shown
-
     events = restrictions.events
     titles = names if events is None else [event.name for event in events]
 
     def labels(breaks: Iterable[Break]) -> list[tuple[str, ...]]:
-        return [tuple(titles[at] for at in each) for each in sorted(breaks, key=_smallest_first)]
+        return [tuple(titles[at] for at in each) for each in sorted(breaks, key=smallest_first)]
 
     def named(values: Sequence[int]) -> dict[str, Value]:
         return {name: shown(x, values[x]) for x, name in enumerate(names)}
@@ -118,7 +117,7 @@ def plan_of(
     held = [*([] if values is None else [values]), *(solutions or ())]
     settings = {**_settings(problem, restrictions, held), "objective": goal}
     repairs = []
-    for broken in sorted(result.repairs, key=_smallest_first):
+    for broken in sorted(result.repairs, key=smallest_first):
         if (moves := result.repairs[broken]) is not None:
             free = restrictions.variables_of(broken)
             new = {
@@ -144,10 +143,6 @@ def plan_of(
         undecided=labels(result.undecided),
         cause=None if cause is None else labels(cause),
     )
-
-
-def _smallest_first(broken: Break) -> tuple[int, Break]:
-    return len(broken), broken
 
 
 def _guarantee(objective: Objective, result: Result) -> int | None:

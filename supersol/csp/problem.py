@@ -1,14 +1,44 @@
 """A CSP as the solver sees it: variables are positions in `names` and `domains`."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from supersol.csp.constraints import Constraint, Holds
-from supersol.csp.domain import Domain
-from supersol.csp.expressions import Expression, Operation, evaluate
-from supersol.csp.intervals import bounds
-from supersol.csp.symbols import Symbols
+from supersol.csp.domain import Domain, Interval
+from supersol.csp.expressions import Expression, Operation, bounds, evaluate
+
+_SYMBOL = re.compile(r"[^\W\d][\w-]{0,99}")
+
+
+def is_symbol(text: Any) -> bool:
+    """A word that no flag or file could take for a number, a range or a list."""
+    return isinstance(text, str) and bool(_SYMBOL.fullmatch(text))
+
+
+@dataclass(frozen=True)
+class Symbols:
+    """Inside the solver a symbol is a number: its place in `names`."""
+
+    names: tuple[str, ...] = ()
+    variables: frozenset[int] = frozenset()
+    """The positions of the symbolic variables."""
+
+    def shown(self, variable: int, value: int) -> int | str:
+        """The value as a user sees it."""
+        return self.names[value] if variable in self.variables else int(value)
+
+    def code(self, variable: int, given: Any) -> int | None:
+        """The reverse of `shown`. None unless it is a symbol or a number, as the variable needs."""
+        if variable in self.variables:
+            return self._codes.get(given) if isinstance(given, str) else None
+        return given if type(given) is int else None
+
+    @cached_property
+    def _codes(self) -> dict[str, int]:
+        return {name: code for code, name in enumerate(self.names)}
 
 
 class Objective(NamedTuple):
@@ -21,6 +51,11 @@ class Objective(NamedTuple):
     def variable(self) -> int | None:
         """The variable, when the objective is nothing more than that."""
         return self.expression if isinstance(self.expression, int) else None
+
+    @property
+    def sign(self) -> int:
+        """The factor that makes it a cost to minimise."""
+        return -1 if self.maximise else 1
 
     def value(self, values: Sequence[int]) -> int:
         return evaluate(self.expression, values)
@@ -42,6 +77,14 @@ class Problem:
     helpers: frozenset[int] = frozenset()
     """Variables that a translation added. They are auxiliary, whatever the options say."""
 
+    def bounds(self, expression: Expression) -> Interval:
+        return bounds(expression, lambda x: self.domains[x][:2])
+
+    def keeping_symmetry_breaking(self) -> "Problem":
+        """The problem in which the symmetry breaking binds repairs too."""
+        constraints = [*self.constraints, *self.symmetry_breaking]
+        return replace(self, constraints=constraints, symmetry_breaking=())
+
 
 def with_guarantee(problem: Problem) -> Problem:
     """The problem whose objective is a new last variable, which the old objective must reach.
@@ -50,11 +93,10 @@ def with_guarantee(problem: Problem) -> Problem:
     """
     objective, guarantee = problem.objective, len(problem.names)
     assert objective is not None
-    low, high = bounds(objective.expression, lambda x: problem.domains[x][:2])
     return replace(
         problem,
         names=[*problem.names, "the guarantee"],
-        domains=[*problem.domains, Domain(low, high)],
+        domains=[*problem.domains, Domain(*problem.bounds(objective.expression))],
         constraints=[*problem.constraints, objective.as_good_as(guarantee)],
         objective=Objective(guarantee, objective.maximise),
     )

@@ -8,8 +8,9 @@ from itertools import chain, combinations
 from math import comb
 from typing import Literal, NamedTuple
 
+from supersol.csp.constraints import Holds
 from supersol.csp.expressions import Constant, Expression, Linear, Operation, evaluate
-from supersol.csp.problem import Objective
+from supersol.csp.problem import Objective, Problem
 
 Break = tuple[int, ...]
 """The numbers of some events, in increasing order. See `Restrictions.event`."""
@@ -19,6 +20,11 @@ Relation = Callable[[int, int], bool]
 
 MAX_BREAKS = 500_000
 """A plan lists a repair for every break, so their number bounds its size."""
+
+
+def smallest_first(broken: Break) -> tuple[int, Break]:
+    """The order in which breaks are listed."""
+    return len(broken), broken
 
 
 class EventRule(NamedTuple):
@@ -58,6 +64,10 @@ class RepairBound(NamedTuple):
     value: int
     percent: Decimal | None = None
     """When given, `value` is yet to be set to this share of the plain optimum."""
+
+    @property
+    def constraint(self) -> Holds:
+        return self.objective.as_good_as(Constant(self.value))
 
 
 @dataclass(frozen=True)
@@ -115,6 +125,11 @@ class Restrictions:
             return broken
         return tuple(sorted({x for number in broken for x in self.events[number].variables}))
 
+    @property
+    def breakable(self) -> Break:
+        """The variables that change for free in some break."""
+        return self.variables_of(tuple(self.break_set))
+
     def cost_of(self, x: int) -> ChangeCost:
         return self.costs.get(x, UNIT_COST)
 
@@ -126,6 +141,43 @@ class Restrictions:
     def highest_cost(self) -> int:
         """No repair can cost more, whatever b is."""
         return sum(self.cost_of(x).levels[-1] for x in self.repair_set)
+
+    def are_symmetric(self, problem: Problem) -> bool:
+        """Whether the model's own symmetry breaking may be used (section 6 of the paper).
+
+        Theorem 5 holds only for a symmetry that maps the restrictions onto themselves. A declared
+        constraint does not say which symmetry it breaks: `x <= y` may swap two variables, or
+        reverse the values of them all. So no restriction may tell two variables or values apart.
+        """
+        count = len(problem.names)
+        if not self.break_set:
+            return True
+        if self.events is not None or self.costs:
+            return False
+        breaks_alike = (
+            len(self.break_set) == count
+            and self.alternative == "different"
+            and not self.unbreakable
+        )
+        no_others = self.b == 0 or not self.repair_set
+        others_alike = (
+            len(self.repair_set) == count
+            and self.repair_values == "any"
+            and self.repair_order is None
+            and not self.frozen
+        )
+        return breaks_alike and (no_others or others_alike)
+
+    @property
+    def beyond_the_paper(self) -> list[str]:
+        """The options in use that the paper does not have."""
+        used = {
+            "--auxiliary": self.auxiliary,
+            "--repair-bound": self.repair_bound,
+            "events": self.events is not None,
+            "--repair-cost": self.costs,
+        }
+        return [option for option in used if used[option]]
 
     def only(self, breaks: Sequence[Break]) -> "Restrictions":
         """The same rules for some of the breaks."""

@@ -7,6 +7,7 @@ of its models.
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -236,27 +237,26 @@ def _precedence(_: Any, terms: list[Operand], values: list[int]) -> list[Term]:
     ]
 
 
-def _operator(name: str) -> Callable[..., Term]:
-    return lambda *operands: Term(name, *operands)
-
-
 _EXPRESSIONS: dict[str, Callable[..., Operand]] = {
-    **{name: _operator(name) for name in ("and", "or", "not", "min", "max", "abs", "div", "mod")},
+    **{
+        name: partial(Term, name)
+        for name in ("and", "or", "not", "min", "max", "abs", "div", "mod")
+    },
     "boolval": lambda truth: truth,
-    "==": _operator("eq"),
-    "!=": _operator("ne"),
-    "<=": _operator("le"),
-    "<": _operator("lt"),
+    "==": partial(Term, "eq"),
+    "!=": partial(Term, "ne"),
+    "<=": partial(Term, "le"),
+    "<": partial(Term, "lt"),
     ">=": lambda x, y: Term("le", y, x),
     ">": lambda x, y: Term("lt", y, x),
     "->": lambda p, q: any_of(Term("not", p), q),
     "xor": lambda *conditions: Term("mod", Term("add", *conditions), 2) == 1,
-    "sum": _operator("add"),
+    "sum": partial(Term, "add"),
     "wsum": lambda weights, terms: functions.weighted_sum(terms, weights, "weights"),
     "sub": lambda x, y: Term("add", x, -y),
     "-": lambda x: -x,
     "mul": lambda x, y: x * y,
-    "pow": _operator("pow"),
+    "pow": partial(Term, "pow"),
     "element": lambda items, index: Term("element", index, *items),
     "nd_element": _cell,
     "count": functions.count,

@@ -12,7 +12,7 @@ from supersol.csp.model import Model, model_of
 from supersol.csp.names import Names
 from supersol.csp.plan import ModelPlan
 from supersol.csp.problem import Problem
-from supersol.errors import InputError
+from supersol.errors import InputError, about
 from supersol.formats.documents import parse_json
 from supersol.formats.text import read_text
 from supersol.formats.xcsp3.notation import Notation
@@ -36,7 +36,7 @@ def values_of(solution: Any, problem: Problem) -> dict[int, int]:
         text = read_text(source)
         solution = parse_json(text, source) if text.lstrip().startswith(("{", "[")) else text
     values: dict[int, int] = {}
-    try:
+    with about(source):
         for name, given in _pairs(solution, problem):
             positions = [x for item in flatten(name) for x in names.listed(item)]
             listed = [value for value in flatten(given) if value is not None]
@@ -45,8 +45,6 @@ def values_of(solution: Any, problem: Problem) -> dict[int, int]:
             for x, value in zip(positions, listed, strict=False):
                 if values.setdefault(x, code := _code(problem, x, value)) != code:
                     raise InputError(f"{problem.names[x]} is given two values")
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
     return values
 
 

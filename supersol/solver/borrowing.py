@@ -1,11 +1,10 @@
 """What a solve takes from OR-Tools: the library, which may not load, and proofs, which may err."""
 
-import warnings
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-from supersol.errors import InputWarning
+from supersol.errors import warn
 
 _failures: list[Exception] = []
 
@@ -18,8 +17,7 @@ def load_or_tools(module: str) -> Any:
         return import_module(f"ortools.{module}")
     except (ImportError, OSError) as error:
         _failures.append(error)
-        message = f"OR-Tools cannot be loaded, so supersol's own engine works alone: {error}"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(f"OR-Tools cannot be loaded, so supersol's own engine works alone: {error}")
         return None
 
 
@@ -35,6 +33,5 @@ class BorrowedProofs:
 
     def refute(self) -> None:
         if not self.refuted:
-            message = "CP-SAT gave a wrong result, so supersol's own engine goes on alone"
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn("CP-SAT gave a wrong result, so supersol's own engine goes on alone")
             self.refuted, self.withdrawn, self.claims = True, bool(self.claims), []

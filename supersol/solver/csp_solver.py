@@ -38,8 +38,7 @@ class CspSolver(Solver[Values]):
 
     @property
     def sense(self) -> int:
-        objective = self.problem.objective
-        return 0 if objective is None else -1 if objective.maximise else 1
+        return self.problem.objective.sign if self.problem.objective else 0
 
     def objective_of(self, values: Values) -> int:
         assert self.problem.objective is not None
@@ -81,17 +80,9 @@ class CspSolver(Solver[Values]):
         return self.problem.symmetry_breaking[-1].holds(values)
 
     def _answer(self, cost: Cost, hint: Values | None, max_unrepairable: int) -> Result:
-        rules, plain = self.restrictions, self.plain_best or Result("unknown")
-        query = Query(
-            self.problem,
-            rules,
-            cost,
-            self.limit,
-            max_unrepairable,
-            hint or plain.values,
-            self.seed,
-            plain.bound,
-        )
+        problem, rules, plain = self.problem, self.restrictions, self.plain_best
+        hint, bound = (hint or plain.values, plain.bound) if plain else (hint, None)
+        query = Query(problem, rules, cost, self.limit, max_unrepairable, hint, self.seed, bound)
         return self._finished(self.search(query, self.budget))
 
     def _with_repairs(self, values: Values) -> Result:
@@ -108,7 +99,7 @@ class CspSolver(Solver[Values]):
         bound = rules.repair_bound
         if rules.events is None or values is None:
             return replace(result, rules=rules)
-        if bound is None or bound.objective.as_good_as(Constant(bound.value)).holds(values):
+        if bound is None or bound.constraint.holds(values):
             unchanged = [*values, *reversed(values)]  # So `~x` finds the value of x too.
             harmless = {
                 at for at in rules.break_set if evaluate(rules.event(at).requires, unchanged)

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING
 
 from supersol.csp.constraints import Holds, NoOverlap, Precedence
 from supersol.csp.expressions import Constant, Operation, nodes
-from supersol.csp.globals.circuit import Circuit
-from supersol.csp.globals.cumulative import Cumulative
+from supersol.csp.globals.kinds import Circuit, Cumulative
 from supersol.csp.restrictions import Break
 from supersol.csp.result import Result
 from supersol.solver.borrowing import load_or_tools

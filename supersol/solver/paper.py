@@ -10,9 +10,8 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from supersol.csp.constraints import Constraint, Holds
-from supersol.csp.expressions import Constant, Operation
-from supersol.csp.intervals import bounds
+from supersol.csp.constraints import Constraint
+from supersol.csp.expressions import Constant
 from supersol.csp.result import Repairs, Result
 from supersol.errors import InputError
 from supersol.solver.budget import Budget
@@ -67,9 +66,8 @@ class RepairMAC:
         self.past.append(x)
         self.completed_by[x] = self.original.completed(x, set(self.past))
         for v in self.values_to_try(x):
-            if (
-                not self.hint or v != self.hint[x]
-            ):  # The way to the hint was counted when it was found.
+            # The nodes on the way to the hint were counted when the hint was found.
+            if not self.hint or v != self.hint[x]:
                 self.count_node()
             saved = list(self.D), {y: list(R) for y, R in self.R.items()}, set(self.unrepairable)
             self.S[x], self.D[x] = v, [v]
@@ -220,7 +218,7 @@ def _rounds(query: Query) -> Iterator[tuple[int | None, Domains, list[Constraint
     if objective is None:
         yield None, domains, []
         return
-    low, high = bounds(objective.expression, lambda x: problem.domains[x][:2])
+    low, high = problem.bounds(objective.expression)
     if objective.maximise:
         targets = range(high, (low if limit is None else max(low, limit)) - 1, -1)
     else:
@@ -233,17 +231,14 @@ def _rounds(query: Query) -> Iterator[tuple[int | None, Domains, list[Constraint
             yield target, [*domains[:x], pinned, *domains[x + 1 :]], []
         return
     for target in targets if query.cost == "objective" else targets[-1:]:
-        sides = objective.expression, Constant(target)
-        yield (
-            target,
-            domains,
-            [Holds(Operation("le", sides[::-1] if objective.maximise else sides))],
-        )
+        yield target, domains, [objective.as_good_as(Constant(target))]
 
 
 def _check_supported(query: Query) -> None:
     problem, rules = query.problem, query.restrictions
-    if min(rules.a, len(rules.break_set)) > 1:
+    if rules.beyond_the_paper:
+        cause = f"does not take {rules.beyond_the_paper[0]}"
+    elif min(rules.a, len(rules.break_set)) > 1:
         cause = "handles only --a 1"
     elif query.cost == "repair-size":
         cause = "does not optimise the mean size of repairs"

@@ -41,7 +41,7 @@ class Query:
     def sign(self) -> int:
         """-1 where the cost is an objective to maximise, which searches negate and minimise."""
         objective = self.problem.objective
-        return -1 if self.cost == "objective" and objective and objective.maximise else 1
+        return objective.sign if self.cost == "objective" and objective else 1
 
     def cost_of(self, values: Sequence[int], unrepairable: int, total_size: int) -> int:
         if self.cost == "objective" and self.problem.objective is not None:

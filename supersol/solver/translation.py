@@ -47,11 +47,11 @@ class Translation(ABC, Generic[Target]):
             case Holds(condition):
                 self.require_condition(condition)
             case Global():
-                hidden, parts = self._decompositions.of(constraint)
+                parts = self._decompositions.of(constraint)
                 # Propagation fixes hidden variables, and deciding them first leads nowhere.
-                own = {x: self.encoding.variable_in(domain, False) for x, domain in hidden.items()}
+                own = {x: self.encoding.variable_in(d, False) for x, d in parts.hidden.items()}
                 inner = self.over(own | {x: self.variable(x) for x in constraint.scope})
-                for part in parts:
+                for part in parts.constraints:
                     inner.require(part)
 
     def value(self, expression: Expression) -> Sum:

@@ -6,7 +6,7 @@ from itertools import combinations
 import pytest
 
 import supersol as s
-from supersol.api import model_checks, model_engines
+from supersol.api import model_case, model_engines
 from supersol.csp.auxiliary import seeming_auxiliary
 from supersol.csp.restrictions import Restrictions
 
@@ -117,7 +117,7 @@ def test_breaks_that_time_does_not_settle_are_undecided(slow, monkeypatch):
         monkeypatch.setattr(model_engines, "smallest_repairs", lambda *_: {})
         monkeypatch.setattr(model_engines, "search", search_without_a_second_stage)
     else:
-        monkeypatch.setattr(model_checks, "stop_when_late", lambda _: lambda: True)
+        monkeypatch.setattr(model_case, "stop_when_late", lambda _: lambda: True)
     model, _ = permutation()
     plan = s.solve(model, b=0, objective="repairable", time_limit=None)
     document = plan.to_dict()

@@ -13,9 +13,9 @@ from supersol.csp.constraints import Global
 from supersol.csp.document import problem_from_dict, problem_to_dict
 from supersol.csp.expressions import evaluate
 from supersol.csp.globals import functions as g
-from supersol.csp.globals import regular
-from supersol.csp.globals.catalogue import GLOBALS
+from supersol.csp.globals import kinds
 from supersol.csp.globals.decomposition import Decompositions
+from supersol.csp.globals.kinds import GLOBALS
 from supersol.csp.options import restrictions_for
 from supersol.verify.csp.conflicts import Conflicts
 from supersol.verify.csp.globals import violations
@@ -84,7 +84,7 @@ def test_solutions_and_super_solutions(kind, monkeypatch):
 
 
 def test_an_automaton_that_is_too_large_to_make_deterministic(monkeypatch):
-    monkeypatch.setattr(regular, "MAX_GROWTH", 0)
+    monkeypatch.setattr(kinds, "MAX_GROWTH", 0)
     [kind] = [kind for kind in KINDS if kind.__name__ == "regular"]
     for _, model, _ in uses(kind, 10):
         truth = Enumeration(model.problem(), restrictions_for(model.problem(), b=1))

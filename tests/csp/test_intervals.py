@@ -3,8 +3,7 @@ from itertools import product
 
 import pytest
 
-from supersol.csp.expressions import OPERATORS
-from supersol.csp.intervals import operation_bounds
+from supersol.csp.expressions import OPERATORS, operation_bounds
 
 ARITY = {"abs": 1, "not": 1, "if": 3, "element": 4, "min": 3, "max": 3}
 

@@ -2,7 +2,6 @@ import random
 
 from supersol import Model, all_different
 from supersol.csp.options import restrictions_for
-from supersol.csp.symmetry import usable
 from tests.support.enumeration import Enumeration
 from tests.support.random_csps import random_keywords
 
@@ -31,14 +30,16 @@ def test_where_it_is_usable_no_answer_changes():
                 s for s in truth.solutions if all(c.holds(s) for c in problem.symmetry_breaking)
             ]
             same = min(map(truth.unrepairable, kept)) == truth.fewest_unrepairable()
-            assert same or not usable(problem, rules)
-            used += usable(problem, rules)
+            assert same or not rules.are_symmetric(problem)
+            used += rules.are_symmetric(problem)
             harmful += not same
     assert used > 20 and harmful > 20
 
 
 def test_restrictions_that_cannot_apply_do_not_count():
     problem = next(symmetric_problems())
-    assert usable(problem, restrictions_for(problem, b=0, repair_values="later", frozen="x[0]=1"))
-    assert usable(problem, restrictions_for(problem, break_set="none", alternative="larger"))
-    assert not usable(problem, restrictions_for(problem, b=1, repair_values="later"))
+    assert restrictions_for(problem, b=0, repair_values="later", frozen="x[0]=1").are_symmetric(
+        problem
+    )
+    assert restrictions_for(problem, break_set="none", alternative="larger").are_symmetric(problem)
+    assert not restrictions_for(problem, b=1, repair_values="later").are_symmetric(problem)

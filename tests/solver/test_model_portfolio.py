@@ -8,7 +8,7 @@ import pytest
 import supersol
 from supersol.csp.options import restrictions_for
 from supersol.solver import model_portfolio
-from supersol.solver.cpsat import natives, program
+from supersol.solver.cpsat import program, translation
 from supersol.solver.general import session
 from supersol.solver.query import Query
 from tests.support.command import ROOT
@@ -55,7 +55,7 @@ def test_random_queries(copies, cpsat_alone, monkeypatch):
     if lazy := copies == "as breaks fail":
         monkeypatch.setattr(model_portfolio, "SMALL_COPIES", 0)
         monkeypatch.setattr(model_portfolio, "LARGE_COPIES", 0)
-        monkeypatch.setattr(natives, "FEW_VALUES", 0)
+        monkeypatch.setattr(translation, "FEW_VALUES", 0)
     for seed in range(1000 * lazy, 1000 * lazy + 30):
         check_queries(seed)
         check_queries(seed, draw=random_case_with_events)

@@ -5,8 +5,7 @@ from itertools import combinations, product
 from ortools.sat.python import cp_model
 
 from supersol.csp.constraints import AllDifferent, Holds, NoOverlap, Precedence, Table
-from supersol.csp.expressions import Constant, Linear
-from supersol.csp.intervals import bounds
+from supersol.csp.expressions import Constant, Linear, bounds
 
 
 def textbook_optimum(problem, restrictions, cost, seconds=60):

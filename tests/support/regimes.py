@@ -1,15 +1,7 @@
 """Settings of the general search that make tiny models do what only large ones would."""
 
-from supersol.solver.general import session
-from supersol.solver.general.encoding import (
-    disjunctive,
-    formula,
-    large_tables,
-    operations,
-    shortcuts,
-    tables,
-    tabulation,
-)
+from supersol.solver.general import session, slow_cycles
+from supersol.solver.general.encoding import formula, large_tables, model, tables
 from supersol.verify.csp import conflicts, repair_search
 
 REGIMES = {
@@ -27,9 +19,9 @@ REGIMES = {
     "as if bounds crept": [
         (session, "SLICE_WORK", 400),
         (session, "CREEPING", 2),
-        (shortcuts, "LEAP", 1),
+        (slow_cycles, "LEAP", 1),
     ],
-    "copies at once": [(session, "COPY_AFTER", 1), (tabulation, "MAX_ROWS", 0)],
+    "copies at once": [(session, "COPY_AFTER", 1), (tables, "MAX_ROWS", 0)],
     "no copies": [(session, "MAX_COPIES", 0)],
     "as if domains were large": [
         (session, "COPY_AFTER", 2),
@@ -37,14 +29,14 @@ REGIMES = {
         (session, "FIRST_SPELL", 0),
         (tables, "LARGE", 0),
         (formula, "SMALL_DOMAIN", 0),
-        (operations, "SMALL_DOMAIN", 0),
+        (model, "SMALL_DOMAIN", 0),
         (tables, "SMALL_DOMAIN", 0),
         (tables, "LONGEST", 2),
         (conflicts, "FEW_ROWS", 0),
         (repair_search, "FEW_OPTIONS", 0),
         (tables, "SPLITTING_EFFORT", -30),
-        (disjunctive, "VALUES_PER_TERM", 0),
-        (disjunctive, "VALUES_PER_PAIR", 0),
+        (model, "VALUES_PER_TERM", 0),
+        (model, "VALUES_PER_PAIR", 0),
     ],
 }
 

@@ -12,9 +12,8 @@ from supersol.csp.options import restrictions_for
 from supersol.csp.plan import plan_of
 from supersol.csp.result import Result
 from supersol.verify.csp import verify_model_plan
-from supersol.verify.csp.repair_search import find_repair
+from supersol.verify.csp.repair_search import Witnesses, find_repair
 from supersol.verify.csp.rules import Rules
-from supersol.verify.csp.witnesses import Witnesses
 from tests.support.command import ROOT
 from tests.support.enumeration import Enumeration, solutions_of
 from tests.support.random_csps import random_problem

@@ -7,9 +7,8 @@ import pytest
 import supersol
 from supersol.csp.options import restrictions_for
 from supersol.verify.csp import repair_search
-from supersol.verify.csp.repair_search import find_repair
+from supersol.verify.csp.repair_search import Witnesses, find_repair
 from supersol.verify.csp.rules import Rules, related_by
-from supersol.verify.csp.witnesses import Witnesses
 from tests.support.enumeration import Enumeration
 from tests.support.random_csps import random_case_with_events, random_case_with_new_flags
 

@@ -6,13 +6,12 @@ in an engine's formula, so they never break, count towards b or appear in a plan
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from supersol.csp.constraints import Constraint, Global, Holds
 from supersol.csp.domain import Domain, Interval
-from supersol.csp.expressions import Constant, Expression, Linear, Operation
-from supersol.csp.intervals import bounds
+from supersol.csp.expressions import Constant, Expression, Linear, Operation, bounds
 from supersol.errors import InputError
 
 TRUE, FALSE = Constant(1), Constant(0)
@@ -22,20 +21,13 @@ MAX_STEPS = 3_000_000
 
 
 class Decomposition:
-    """The constraints written so far. Hidden variables are appended to `domains`."""
+    """One global constraint as basic `constraints`, with the `hidden` variables that they use."""
 
-    def __init__(
-        self,
-        domains: list[Domain],
-        name: str,
-        shared: dict[Any, Any],
-        check_time: Callable[[], None],
-    ) -> None:
+    def __init__(self, constraint: Global, owner: "Decompositions") -> None:
         self.constraints: list[Constraint] = []
-        self.shared = shared
-        """Work that the problem's other constraints may use again."""
-        self._domains, self._name = domains, name
-        self._steps, self.check_time = 0, check_time
+        self.hidden: dict[int, Domain] = {}
+        self.shared, self.check_time = owner.shared, owner.check_time
+        self._constraint, self._domains, self._steps = constraint, owner.domains, 0
 
     def spend(self, steps: int) -> None:
         """Called before the work, so that what is too large is refused at once."""
@@ -43,8 +35,8 @@ class Decomposition:
         self._steps += steps
         if self._steps > MAX_STEPS:
             raise InputError(
-                f"a {self._name} constraint is too large: written out, it passes the limit of "
-                f"{MAX_STEPS:,} parts"
+                f"a {self._constraint.name} constraint is too large: written out, it passes "
+                f"the limit of {MAX_STEPS:,} parts"
             )
 
     def bounds(self, term: Expression) -> Interval:
@@ -73,14 +65,15 @@ class Decomposition:
         self.require(at_most(Constant(first), term))
         self.require(at_most(term, Constant(last)))
 
-    def hidden(self, domain: Domain) -> int:
+    def variable(self, domain: Domain) -> int:
+        self.hidden[len(self._domains)] = domain
         self._domains.append(domain)
         return len(self._domains) - 1
 
     def variable_for(self, term: Expression) -> int:
         if isinstance(term, int):
             return term
-        variable = self.hidden(self.domain(term))
+        variable = self.variable(self.domain(term))
         self.require(equal(variable, term))
         return variable
 
@@ -88,7 +81,7 @@ class Decomposition:
         """A 0/1 variable equal to the condition, so that a chain of conditions does not nest."""
         if isinstance(condition, Constant | int):
             return condition
-        flag = self.hidden(Domain(0, 1))
+        flag = self.variable(Domain(0, 1))
         self.require(negation(flag), condition)
         self.require(flag, negation(condition))
         return flag
@@ -98,11 +91,6 @@ class Decomposable(Global):
     @abstractmethod
     def decompose(self, parts: Decomposition) -> None:
         """Add basic constraints that can be met exactly where this constraint holds."""
-
-
-class Decomposed(NamedTuple):
-    hidden: dict[int, Domain]
-    constraints: list[Constraint]
 
 
 class Decompositions:
@@ -119,31 +107,22 @@ class Decompositions:
         self.domains = list(domains)
         self.constraints: list[Constraint] = []
         """The problem's constraints, with each global replaced by its decomposition."""
-        self._shared: dict[Any, Any] = {}
-        self._made: dict[int, tuple[Global, Decomposed]] = {}
+        self.shared: dict[Any, Any] = {}
+        """Work on one constraint that the others may use again."""
+        self._made: dict[int, Decomposition] = {}
+        """By the constraint's id. Each holds its constraint, so that no id is used twice."""
         for constraint in constraints:
             if isinstance(constraint, Global):
                 self.constraints += self.of(constraint).constraints
             else:
                 self.constraints.append(constraint)
 
-    def of(self, constraint: Global) -> Decomposed:
+    def of(self, constraint: Global) -> Decomposition:
         if id(constraint) not in self._made:
-            first = len(self.domains)
             assert isinstance(constraint, Decomposable)
-            parts = Decomposition(self.domains, constraint.name, self._shared, self.check_time)
-            constraint.decompose(parts)
-            hidden = dict(enumerate(self.domains[first:], first))
-            # Keeping the constraint keeps its id from being used again.
-            self._made[id(constraint)] = constraint, Decomposed(hidden, parts.constraints)
-        return self._made[id(constraint)][1]
-
-
-def check_lengths(name: str, **lists: Sequence[object]) -> None:
-    (first, items), *others = lists.items()
-    for second, other in others:
-        if len(other) != len(items):
-            raise InputError(f"{name} has {len(items)} {first} but {len(other)} {second}")
+            constraint.decompose(parts := Decomposition(constraint, self))
+            self._made[id(constraint)] = parts
+        return self._made[id(constraint)]
 
 
 def equal(left: Expression, right: Expression) -> Expression:
@@ -151,11 +130,9 @@ def equal(left: Expression, right: Expression) -> Expression:
 
 
 def takes(term: Expression, value: int) -> Expression:
-    return (
-        Constant(int(term.value == value))
-        if isinstance(term, Constant)
-        else equal(term, Constant(value))
-    )
+    if isinstance(term, Constant):
+        return Constant(int(term.value == value))
+    return equal(term, Constant(value))
 
 
 def at_most(left: Expression, right: Expression) -> Expression:
@@ -191,22 +168,3 @@ def amount_if(condition: Expression, amount: Expression) -> Expression:
     if isinstance(amount, Constant):
         return Linear((amount.value,), (condition,))
     return Operation("if", (condition, amount, FALSE))
-
-
-def total(terms: Iterable[Expression], constant: int = 0) -> Expression:
-    def summands() -> Iterator[tuple[int, Expression]]:
-        nonlocal constant
-        for term in terms:
-            if isinstance(term, Constant):
-                constant += term.value
-            elif isinstance(term, Linear):
-                constant += term.constant
-                yield from zip(term.coefficients, term.terms, strict=True)
-            else:
-                yield 1, term
-
-    pairs = [pair for pair in summands() if pair[0]]
-    if not pairs:
-        return Constant(constant)
-    weights, parts = zip(*pairs, strict=True)
-    return Linear(weights, parts, constant)

@@ -8,11 +8,16 @@ from typing import Any
 from supersol.csp.constraints import Global, Numbers, Rows
 from supersol.csp.domain import Domain
 from supersol.csp.functions import alike, all_of, constants, flatten
-from supersol.csp.globals.circuit import Channel, Circuit
-from supersol.csp.globals.counting import BinPacking, Cardinality
-from supersol.csp.globals.cumulative import Cumulative
-from supersol.csp.globals.ordering import Lex, ValuePrecedence
-from supersol.csp.globals.regular import Regular
+from supersol.csp.globals.kinds import (
+    BinPacking,
+    Cardinality,
+    Channel,
+    Circuit,
+    Cumulative,
+    Lex,
+    Regular,
+    ValuePrecedence,
+)
 from supersol.csp.lowering import possible_values
 from supersol.csp.terms import Operand, Term, check_size, comparable, is_symbolic, operand
 from supersol.errors import InputError

@@ -7,9 +7,7 @@ from supersol.csp.functions import all_of, any_of, element, flatten, maximum, mi
 from supersol.csp.globals.functions import channel, circuit, shifted
 from supersol.csp.terms import Operand, Term
 from supersol.errors import InputError
-from supersol.formats.xcsp3.literals import check_count, number
-from supersol.formats.xcsp3.notation import Notation
-from supersol.formats.xcsp3.operators import call
+from supersol.formats.xcsp3.notation import Notation, call, check_count, number
 from supersol.formats.xcsp3.tree import Element, Parts
 
 

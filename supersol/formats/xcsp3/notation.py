@@ -1,22 +1,24 @@
-"""The text inside XCSP3's elements: compact lists, tables, expressions and conditions."""
+"""The text inside XCSP3's elements: numbers, compact lists, tables, expressions and conditions.
+
+Each operator has the meaning that XCSP3's reference tools give it.
+"""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from math import prod
 from typing import Any, TypeVar
 
-from supersol.csp.algebra import check_depth
+from supersol.csp.algebra import check_depth, check_magnitude
 from supersol.csp.constraints import Row
-from supersol.csp.domain import Domain
-from supersol.csp.functions import flatten
+from supersol.csp.domain import Domain, Interval
+from supersol.csp.expressions import MAX_VALUE
+from supersol.csp.functions import alike, all_different, all_equal, any_of, constants, flatten
 from supersol.csp.model import Model
 from supersol.csp.names import parse_reference
-from supersol.csp.symbols import is_symbol
-from supersol.csp.terms import Operand, Term, Variable, is_symbolic
+from supersol.csp.problem import is_symbol
+from supersol.csp.terms import Operand, Term, Variable, domain_of, is_symbolic
 from supersol.errors import InputError
-from supersol.formats.xcsp3.literals import number, split_words, tuples, values
-from supersol.formats.xcsp3.operators import COMPARISONS, call, member
 
 MAX_ITEMS = 5_000_000
 """Values and variables in all the constraints, once lists, groups and slides are written out."""
@@ -26,6 +28,12 @@ T = TypeVar("T")
 _REPEAT = re.compile(r"([+-]?[0-9]+(?:\.\.[+-]?[0-9]+)?|\*)x([0-9]+)")
 _TOKEN = re.compile(r"[(),]|(?:[^\s(),\[]+|\[[0-9,]*\]|\[)++")
 """A comma inside square brackets is part of a name, as in CPMpy's `x[1,2]`."""
+
+
+_NUMBER = re.compile(r"[+-]?[0-9]+")
+_TUPLE = re.compile(r"\s*\(([^()]*)\)")
+
+COMPARISONS = ("lt", "le", "ge", "gt", "eq", "ne")
 
 
 class Notation:
@@ -220,3 +228,125 @@ def _row(cells: list[str], readers: Sequence[Callable[[str], int | None]]) -> Ro
     if len(cells) != len(readers):
         raise InputError(f"the tuple ({','.join(cells):.40}) should have {len(readers)} values")
     return tuple([read(cell) for read, cell in zip(readers, cells, strict=True)])
+
+
+def number(text: str) -> int:
+    if not _NUMBER.fullmatch(text := text.strip()):
+        raise InputError(f"expected a whole number, not {text!r:.40}")
+    value = int(text) if len(text) < 100 else MAX_VALUE + 1
+    check_magnitude(abs(value))
+    return value
+
+
+def values(text: str) -> Domain:
+    """Numbers and ranges, as in `1 3..5`."""
+    return Domain.union(map(_interval, text.split()))
+
+
+def _interval(word: str) -> Interval:
+    first, dots, last = word.partition("..")
+    low, high = number(first), number(last if dots else first)
+    if low > high:
+        raise InputError(f"the range {word} is empty")
+    return low, high
+
+
+def tuples(text: str) -> Iterator[list[str]]:
+    at = 0
+    while found := _TUPLE.match(text, at):
+        yield found[1].split(",")
+        at = found.end()
+    if at < len(text):
+        raise InputError(f"expected tuples such as (1,2), not {text[at : at + 30].strip()!r}")
+
+
+def split_words(text: str) -> Iterator[str]:
+    """At the spaces that are outside brackets."""
+    pieces: list[str] = []
+    depth = 0
+    for piece in text.split():
+        pieces.append(piece)
+        depth += piece.count("(") - piece.count(")")
+        if depth <= 0:
+            yield " ".join(pieces)
+            pieces, depth = [], 0
+    if pieces:
+        yield " ".join(pieces)
+
+
+def check_count(items: list[T], count: int, tag: str) -> list[T]:
+    if len(items) != count:
+        raise InputError(f"<{tag}> has {len(items)} items, and should have {count}")
+    return items
+
+
+def call(name: str, operands: list[Any]) -> Term:
+    """A set comes as a list."""
+    if name in ("in", "notin"):
+        return _membership(name, operands)
+    if name not in _OPERATORS:
+        raise InputError(f"the operator {name!r:.40} is not supported")
+    arity, build = _OPERATORS[name]
+    if not operands or arity not in (None, len(operands)):
+        raise InputError(f"{name} takes {arity or 'one or more'} operands, not {len(operands)}")
+    if any(isinstance(operand, list) for operand in operands):
+        raise InputError(f"{name} of a set is not supported")
+    return build(*operands)
+
+
+def member(term: Operand, inside: Term, operator: str) -> Term:
+    """`in` or `notin`. Like any comparison, both are false where the term is undefined."""
+    return inside if operator == "in" else Term("eq", term, term) & ~inside
+
+
+def product(*factors: Operand) -> Term:
+    """As a balanced tree, so that many factors do not nest deeply."""
+    if len(factors) == 1:
+        return Term("add", *factors)
+    if len(factors) == 2:
+        return Term("mul", *factors)
+    half = len(factors) // 2
+    return Term("mul", product(*factors[:half]), product(*factors[half:]))
+
+
+def _membership(name: str, operands: Sequence[Any]) -> Term:
+    match operands:
+        case [Term() | int() as term, list(items)] if all(isinstance(i, int) for i in items):
+            return member(term, Term("among", term, data=domain_of(constants([term], items))), name)
+        case [Term() | int() as term, list(items)]:
+            alike([term, items])
+            return member(term, any_of(Term("eq", term, item) for item in items), name)
+    raise InputError(f"{name} takes an expression and a set(...)")
+
+
+def _compare(operator: str, many: Callable[..., Term], *terms: Operand) -> Term:
+    if len(terms) == 2 and is_symbolic(terms[0]) == is_symbolic(terms[1]):
+        return Term(operator, *terms)
+    return many(terms)
+
+
+def _odd(*conditions: Operand) -> Term:
+    return Term("add", *map(any_of, conditions)) % 2 == 1
+
+
+_OPERATORS: dict[str, tuple[int | None, Callable[..., Term]]] = {
+    **{name: (1, partial(Term, name)) for name in ("abs", "not")},
+    **{name: (2, partial(Term, name)) for name in ("div", "mod", "lt", "le")},
+    **{name: (None, partial(Term, name)) for name in ("add", "min", "max", "and", "or")},
+    "old": (1, partial(Term, "old")),  # Ours, for events.
+    "pow": (2, partial(Term, "pow", data="rounded")),
+    "neg": (1, lambda x: Term("add", -x)),
+    "sqr": (1, lambda x: Term("mul", x, x)),
+    "sub": (2, lambda x, y: Term("add", x, -y)),
+    "dist": (2, lambda x, y: abs(Term("add", x, -y))),
+    "mul": (None, product),
+    "gt": (2, lambda x, y: Term("lt", y, x)),
+    "ge": (2, lambda x, y: Term("le", y, x)),
+    "eq": (None, partial(_compare, "eq", all_equal)),
+    "ne": (None, partial(_compare, "ne", all_different)),
+    "imp": (2, lambda p, q: Term("not", p) | q),
+    "iff": (None, lambda *conditions: all_equal(map(any_of, conditions))),
+    "xor": (None, _odd),
+    "if": (3, partial(Term, "if")),
+}
+"""How many operands each takes, None for any number, and how to build it."""

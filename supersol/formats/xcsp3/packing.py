@@ -10,8 +10,7 @@ from supersol.csp.globals.functions import bin_loads, bins_in_use, cumulative, s
 from supersol.csp.lowering import possible_values
 from supersol.csp.terms import Operand, Term, Variable
 from supersol.errors import InputError
-from supersol.formats.xcsp3.literals import check_count, number
-from supersol.formats.xcsp3.notation import Notation
+from supersol.formats.xcsp3.notation import Notation, check_count, number
 from supersol.formats.xcsp3.tree import Element, Parts
 
 

@@ -17,12 +17,11 @@ from supersol.solver.general.encoding.checker import RelatedMoves, encode_checke
 from supersol.solver.general.encoding.formula import Formula
 from supersol.solver.general.encoding.master import MasterFormula
 from supersol.solver.general.encoding.model import encoded
-from supersol.solver.general.encoding.shortcuts import Tail
 from supersol.solver.general.exploring import explore, start_judging
 from supersol.solver.general.posting import post
-from supersol.solver.general.slow_cycles import clear_trail, turn_queue, write_tail
+from supersol.solver.general.slow_cycles import Tail, forget_steps, write_tail
 from supersol.solver.general.state import AUDIT, PROPOSED, PROPOSING, STUCK, Search
-from supersol.solver.neighbourhoods import Neighbourhoods
+from supersol.solver.moves import Neighbourhoods
 from supersol.solver.query import Query
 
 SLICE_WORK = 5_000_000
@@ -49,7 +48,6 @@ LEADING = 10**15
 CREEPING = 10_000
 MAX_STEPS = 1_000_000
 """One propagation is searched for a cycle after `CREEPING` steps, and cut short after these."""
-TAIL_NUMBERS = 12_000
 
 RESTART_UNIT = 0
 NOGOOD_LIMIT = 0
@@ -90,17 +88,6 @@ def _aim_below(search: Search, ceiling: int, stay_near: bool) -> None:
 def _start_audit(search: Search) -> None:
     search.checker.solution += 1
     start_judging(search)
-
-
-@entry
-def _write_tail(search: Search, engine: Engine, least: int) -> int:
-    turn_queue(engine)
-    return write_tail(engine, least, TAIL_NUMBERS, search.commands)
-
-
-@entry
-def _clear_trail(engine: Engine) -> None:
-    clear_trail(engine)
 
 
 class Session:
@@ -229,14 +216,14 @@ class Session:
             formula, engine = self._checker, state.checker.engine
         else:
             return
-        if (steps := _write_tail(state, engine, CREEPING)) < CREEPING:
+        if (steps := write_tail(state, engine, CREEPING)) < CREEPING:
             return
         tail = Tail(state.commands.tolist())
         if not tail.add_shortcut(formula):
             if steps < MAX_STEPS + len(engine.low):
                 return
             tail.add_progress(formula)
-        _clear_trail(engine)
+        forget_steps(engine)
         self._send(formula, engine)
 
     def _teach(self) -> None:

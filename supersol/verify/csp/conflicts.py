@@ -16,8 +16,15 @@ from supersol.csp.constraints import (
     Table,
 )
 from supersol.csp.domain import Interval
-from supersol.csp.expressions import Constant, Expression, Linear, Operation, evaluate, variables_of
-from supersol.csp.intervals import bounds
+from supersol.csp.expressions import (
+    Constant,
+    Expression,
+    Linear,
+    Operation,
+    bounds,
+    evaluate,
+    variables_of,
+)
 from supersol.verify.csp.globals import violations
 
 Conflict = Holds | Table

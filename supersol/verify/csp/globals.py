@@ -12,11 +12,16 @@ from itertools import pairwise
 
 from supersol.csp.constraints import Global, Terms
 from supersol.csp.expressions import Constant, Expression, Linear, Operation, evaluate, evaluate_all
-from supersol.csp.globals.circuit import Channel, Circuit
-from supersol.csp.globals.counting import BinPacking, Cardinality
-from supersol.csp.globals.cumulative import Cumulative
-from supersol.csp.globals.ordering import Lex, ValuePrecedence
-from supersol.csp.globals.regular import Regular
+from supersol.csp.globals.kinds import (
+    BinPacking,
+    Cardinality,
+    Channel,
+    Circuit,
+    Cumulative,
+    Lex,
+    Regular,
+    ValuePrecedence,
+)
 
 Values = Sequence[int]
 Violations = Iterator[Expression]

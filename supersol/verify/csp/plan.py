@@ -8,10 +8,8 @@ from supersol.csp.restrictions import Break, Relation
 from supersol.csp.result import Status
 from supersol.errors import InputError, InvalidPlan
 from supersol.verify.csp.conflicts import kind_of
-from supersol.verify.csp.repair_search import find_repair
-from supersol.verify.csp.rules import Rules
-from supersol.verify.csp.settings import refuse_unknown, rules_of
-from supersol.verify.csp.witnesses import Witnesses
+from supersol.verify.csp.repair_search import Witnesses, find_repair
+from supersol.verify.csp.rules import Rules, refuse_unknown, rules_of
 
 Refuted = Mapping[tuple[int, ...], Container[Break]]
 

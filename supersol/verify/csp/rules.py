@@ -1,16 +1,32 @@
-"""The definition of a repair in a general CSP."""
+"""The definition of a repair in a general CSP, and the rules that a plan states for itself."""
 
+import reprlib
+import warnings
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache, lru_cache
 from math import isclose, prod
+from typing import Any
 
 from supersol.csp.constraints import Holds
+from supersol.csp.document import domain_from_list, problem_from_dict
 from supersol.csp.domain import Domain
 from supersol.csp.expressions import Constant, Operation, conjuncts, evaluate, renamed
+from supersol.csp.options import restrictions_for
 from supersol.csp.problem import Problem
 from supersol.csp.restrictions import Break, Relation, Restrictions
+from supersol.errors import InputError, InputWarning, InvalidPlan, about
 from supersol.verify.csp.conflicts import Conflicts
+
+_PLAN_KEYS = (
+    *("format", "version", "status", "objective", "guarantee", "bound", "solution", "solutions"),
+    *("repairs", "unrepairable", "undecided", "cause", "instance", "settings", "stats"),
+)
+_RESTRICTIONS = (
+    *("a", "b", "delay", "break_set", "repair_set", "alternative", "repair_values"),
+    *("repair_variables", "unbreakable", "frozen", "auxiliary", "repair_bound"),
+    *("events", "repair_cost", "min_chance"),
+)
 
 
 def related_by(relation: Relation) -> Callable[[int, Domain], Domain]:
@@ -142,3 +158,50 @@ class Rules:
 @lru_cache(maxsize=4096)
 def _without(domain: Domain, value: int) -> Domain:
     return Domain.union([*domain.intervals(high=value - 1), *domain.intervals(low=value + 1)])
+
+
+def refuse_unknown(given: dict[str, Any], known: Collection[str], what: str) -> None:
+    for key in given:
+        if key not in known:
+            raise InvalidPlan(f"{what} has the key {reprlib.repr(key)}, which is not known")
+
+
+def rules_of(document: dict[str, Any], relation: Relation | None) -> Rules:
+    """A key that is not known here is refused."""
+    refuse_unknown(document, _PLAN_KEYS, "the plan")
+    problem = problem_from_dict(document.get("instance"))
+    settings = document.get("settings")
+    if not isinstance(settings, dict) or None in (settings.get("a"), settings.get("b")):
+        raise InputError("settings: expected an object with at least a and b")
+    if unknown := [key for key in settings if key not in (*_RESTRICTIONS, "objective")]:
+        raise InputError(f"settings: {reprlib.repr(unknown[0])} is not a setting")
+    keywords = {key: settings.get(key) for key in _RESTRICTIONS}
+    with about("settings"):
+        related = _related(keywords["alternative"], relation)
+        if related:
+            keywords["alternative"] = None
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            return Rules(problem, restrictions_for(problem, **keywords), related)
+
+
+def _related(recorded: Any, relation: Relation | None) -> Callable[[int, Domain], Domain] | None:
+    if callable(relation):
+        return related_by(relation)
+    if not isinstance(recorded, list):
+        return None
+    table: dict[int, Domain] = {}
+    for entry in recorded:
+        match entry:
+            case {"broken": int(old), "allowed": runs, **rest} if old not in table and not rest:
+                table[old] = domain_from_list(runs)
+            case _:
+                raise InputError("alternative: expected each broken value once, with its allowed")
+
+    def related(old: int, domain: Domain) -> Domain:
+        if old not in table:
+            raise InvalidPlan(f"settings: the alternatives to the value {old} are not recorded")
+        return Domain.union(
+            part for run in table[old].intervals() for part in domain.intervals(*run)
+        )
+
+    return related

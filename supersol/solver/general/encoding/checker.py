@@ -6,7 +6,6 @@ from itertools import chain
 from typing import Any
 
 from supersol.csp.domain import Domain, Interval
-from supersol.csp.expressions import Constant
 from supersol.csp.restrictions import Break
 from supersol.solver.encoding import FALSE, TRUE, ZERO, Literal, negated
 from supersol.solver.general.encoding.formula import Formula
@@ -65,8 +64,7 @@ def encode_checker(
     formula.limited = False
     parts_of = list(model.parts_of)
     if rules.repair_bound is not None:
-        objective, value, _ = rules.repair_bound
-        bound, before = objective.as_good_as(Constant(value)), len(formula.searched)
+        bound, before = rules.repair_bound.constraint, len(formula.searched)
         EngineTranslation(formula, model.tables).require(bound)
         for x in bound.scope[:1]:
             parts_of[x] = parts_of[x] + formula.searched[before:]
@@ -77,7 +75,7 @@ def encode_checker(
         lows = [domain.low for domain in domains]
         checker.floor = formula.variable(min(lows), max(domain.high for domain in domains))
     floor = formula.sum_of(checker.floor) if checker.floor else None
-    breakable = set(rules.variables_of(tuple(rules.break_set)))
+    breakable = set(rules.breakable)
     olds, brokens, others, costs = [], [], [], []
     for x, domain in enumerate(domains):
         new, broken, other, cost = x + 1, TRUE, FALSE, ZERO

@@ -6,20 +6,18 @@ possible cell, and a cell while some possible box holds it.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Hashable, Sequence
+from itertools import pairwise, product
+from math import prod
 from typing import NamedTuple
 
 from supersol.csp.constraints import Row, Table
-from supersol.csp.domain import Interval
+from supersol.csp.domain import Domain, Interval
+from supersol.csp.expressions import Expression, Operation, evaluate, nodes, renamed
 from supersol.csp.globals.decomposition import Decompositions
-from supersol.solver.encoding import (
-    Literal,
-    negated,
-)
+from supersol.solver.encoding import Literal, negated
 from supersol.solver.general.encoding import large_tables
 from supersol.solver.general.encoding.formula import SMALL_DOMAIN, Formula
-from supersol.solver.general.encoding.tabulation import Tabulation
 from supersol.solver.general.state import CLAUSE
 
 Cells = tuple[Interval, ...]
@@ -43,6 +41,11 @@ LARGE = 1500
 LONGEST = 48
 """Longer clauses are cut up, since watching one takes time that grows with its length squared."""
 
+MAX_VARIABLES, MAX_ROWS = 3, 4096
+"""The largest arithmetic constraint that becomes a table."""
+MAX_STEPS = 500_000
+"""Parts of expressions evaluated for one model. Constraints of one shape share their table."""
+
 
 class TableEncoder:
     def __init__(self, decompositions: Decompositions) -> None:
@@ -51,7 +54,7 @@ class TableEncoder:
         self._mentioned: dict[int, set[int | None]] = defaultdict(set)
         self._cells: dict[int, Cells] = {}
         self._boxes: dict[tuple[int, bool, tuple[Cells, ...]], Shape] = {}
-        self.tabulation = Tabulation(domains, SMALL_DOMAIN)
+        self.tabulation = Tabulation(domains)
         columns: dict[tuple[int, int], set[int | None]] = {}
         for table in self.decompositions.constraints:
             if isinstance(table, Table):
@@ -231,3 +234,40 @@ def _forbid_rows(formula: Formula, rows: Sequence[Row], variables: Sequence[int]
     for row in rows:
         pairs = zip(variables, row, strict=True)
         formula.clause(*(negated(formula.equals(x, cell)) for x, cell in pairs if cell is not None))
+
+
+class Tabulation:
+    """Small arithmetic constraints as tables, which prune every value without a support.
+
+    Products and quotients prune only bounds. A knight's move between two squares numbered row by
+    row would then rule out almost nothing.
+    """
+
+    def __init__(self, domains: Sequence[Domain]) -> None:
+        self._domains = domains
+        self._rows: dict[Hashable, tuple[Row, ...]] = {}
+        self._steps = 0
+
+    def table_for(self, condition: Expression) -> Table | None:
+        places: dict[int, int] = {}
+        count, divides = 0, False
+        for node in nodes(condition):
+            count += 1
+            if isinstance(node, Operation):
+                divides = divides or node.operator in ("mul", "div", "mod")
+            elif isinstance(node, int) and places.setdefault(node, len(places)) >= MAX_VARIABLES:
+                return None
+        if not divides or not places:
+            return None
+        domains = tuple(self._domains[x] for x in places)
+        sizes = [domain.size for domain in domains]
+        if max(sizes) > SMALL_DOMAIN or prod(sizes) > MAX_ROWS:
+            return None
+        shape = renamed(condition, places.__getitem__)
+        if (shape, domains) not in self._rows:
+            if self._steps + count * prod(sizes) > MAX_STEPS:
+                return None
+            self._steps += count * prod(sizes)
+            every = product(*(domain.values() for domain in domains))
+            self._rows[shape, domains] = tuple(row for row in every if evaluate(shape, row))
+        return Table(tuple(places), self._rows[shape, domains])
