@@ -4,8 +4,9 @@ from random import Random
 import pytest
 
 from supersol.errors import InputError
-from supersol.formats.benchmarks import benchmark_entries
+from supersol.formats.flexible import fjs_entries
 from supersol.formats.json_shops import json_entries
+from supersol.formats.number_rows import number_rows
 
 
 def ways(shop):
@@ -13,7 +14,7 @@ def ways(shop):
 
 
 def fjs(text):
-    (entry,) = benchmark_entries(text, "x.fjs", None)
+    (entry,) = fjs_entries(list(number_rows(text, "x.fjs", set_ups=True)))
     return entry.load()
 
 
