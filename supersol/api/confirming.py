@@ -16,9 +16,9 @@ CHECK_SECONDS = 3.5e-5
 REFUTE_SECONDS = 1.5e-4
 """The same where breaks may be unrepairable, which the verifier must search to confirm."""
 EASY_MOVES, MAX_SLOWDOWN = 4, 16
-"""Past EASY_MOVES moves that search slows as their cube, which is allowed for up to a limit."""
+"""Past EASY_MOVES, that search slows as the cube of the moves. At most MAX_SLOWDOWN is counted."""
 VARIABLES_PER_MOVE = 25
-"""A small problem stays quick whatever b is."""
+"""At most one move counts for so many variables, since a small problem is quick whatever b is."""
 JOB_COST = 3
 """Reading, linking and writing a job takes as long as checking so many operations."""
 NOTICEABLE_SECONDS = 1
@@ -37,7 +37,8 @@ def keep_back_for_size(
 ) -> None:
     """`size` is the variables, the breaks and b. With `refuting`, breaks may be unrepairable.
 
-    Those get a smaller share, since a break that is not confirmed in time is only left undecided.
+    Refuting gets a smaller share of the limit, since a break that is not confirmed in time is only
+    left undecided.
     """
     if (limit := budget.time_limit) is None:
         return
@@ -65,7 +66,7 @@ def warn_if_too_short(limit: float, size: int) -> None:
 
 
 def warn_of_a_large_shop(limit: float | None, shop: JobShop, reads_plan: bool = False) -> None:
-    """Before the seconds that setting up takes. A plan that is read is verified too."""
+    """Warn before the shop is set up, which takes seconds. A plan that is read is verified too."""
     if limit is not None:
         plans = 1 + reads_plan
         warn_if_too_short(limit, 2 * plans * shop.operation_count + JOB_COST * len(shop.jobs))

@@ -43,9 +43,8 @@ def _position(shop: JobShop, entry: Any) -> Position:
         example = f"{shop.job_labels[0]}:0"
         raise InputError(f"--late must be JOB:INDEX, such as {example!r}, not {entry!r}")
     if not isinstance(label, Integral):
-        job = job_position(
-            shop, label if label in shop.job_labels else str(label).strip(), "--late"
-        )
+        name = label if label in shop.job_labels else str(label).strip()
+        job = job_position(shop, name, "--late")
     elif not 0 <= (job := int(label)) < len(shop.jobs):
         raise InputError(f"--late: there is no job {job}; they are 0 to {len(shop.jobs) - 1}")
     text = str(step).strip()

@@ -20,7 +20,7 @@ from supersol.api.schedules import (
     with_repairs,
 )
 from supersol.api.slack import MAX_SHARE, with_slack_placed
-from supersol.api.updates import MOST_NAMED, Update, Updated, take_in
+from supersol.api.updates import MOST_NAMED, Update, Updated
 from supersol.compiled.building import prepare
 from supersol.csp.keywords import one_of
 from supersol.errors import InputError, Interrupted
@@ -92,7 +92,7 @@ def replan(
     old = with_first_dates(with_repairs(old), except_late=bool(recorded))
     with collector_paused():
         update = Update(now, progress, down, up, add, orders, freeze, overtime, reading)
-        updated = take_in(old, update, cut_short)
+        updated = Updated(old, update, cut_short)
         settings, past = _settings_after(old.settings, updated.known), Past(updated.known)
         shop = past.shop(settings)
         _warn_of(past, shop)

@@ -46,7 +46,7 @@ def with_slack_placed(
     free: Collection[Position] | None = None,
     dates: Mapping[int, Time] | None = None,
 ) -> Plan:
-    """The plan with other starts, and as good by its objective. The caller verifies it.
+    """The plan with other starts and an objective that is no worse. The caller verifies it.
 
     Machines and resources stay. No promise passes both what it was and its job's due date,
     committed date or entry in `dates`. Given `free`, only those operations move, and every
@@ -75,7 +75,7 @@ def with_slack_placed(
     if settings.objective == "max-repair":
         network = replace(network, b=max(sizes.values(), default=0))
     pinned = _setting_the_objective(plan)
-    # Where only the promise passes a date, the planned end must not come to pass it too.
+    # A job whose promise passes its date keeps its last start, or its planned end might pass too.
     pinned |= {(job, len(plan.starts[job]) - 1) for job in dates if promises[job] > dates[job]}
     if free is not None:
         pinned |= set(encoding.positions).difference(free)
@@ -113,16 +113,17 @@ def with_slack_placed(
 
 
 def _earliest_dates(plan: Plan, dates: Mapping[int, Time]) -> dict[int, Time]:
-    jobs = enumerate(plan.instance.jobs)
-    given = {at: {job.due, job.committed, dates.get(at)} for at, job in jobs}
-    listed = {at: [date for date in each if date is not None] for at, each in given.items()}
-    return {at: min(each) for at, each in listed.items() if each}
+    earliest = {}
+    for at, job in enumerate(plan.instance.jobs):
+        if given := [date for date in (job.due, job.committed, dates.get(at)) if date is not None]:
+            earliest[at] = min(given)
+    return earliest
 
 
 def _setting_the_objective(plan: Plan) -> set[Position]:
-    """The operations whose starts give each late job, and one that ends last, their promises.
+    """The operations whose starts set the promises of the late jobs and of the job that ends last.
 
-    They stay, so that the tardiness and the horizon are the same with the slack placed.
+    They do not move, so placing the slack changes neither the tardiness nor the horizon.
     """
     promises, starts, settings = plan.promises or [], plan.starts or [], plan.settings
     jobs = {*plan.late_jobs, promises.index(max(promises))}
@@ -132,7 +133,7 @@ def _setting_the_objective(plan: Plan) -> set[Position]:
         for last in lasts.intersection(moves):
             overrun: Time = 0
             if settings.break_kind == "overrun" and last in broken:
-                op = plan.instance.jobs[last[0]].operations[last[1]]
+                op = plan.instance.operation(last)
                 overrun = settings.delay_of(op, plan.option(last).duration)
             rank = plan.end_of(last, moves[last], overrun), -len(moves) * (broken != (last,))
             if last not in causes or rank > causes[last][0]:

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from supersol.api.availability import (
     Overtime,
@@ -31,11 +31,12 @@ from supersol.jobshop.changes import (
 )
 from supersol.jobshop.dates import date_readings
 from supersol.jobshop.fresh_orders import Differences, take_orders
+from supersol.jobshop.hours import Working
 from supersol.jobshop.instance import Asset, JobShop, Label, Resource
 from supersol.jobshop.options import moment_of
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position
-from supersol.jobshop.situation import Retime, Run, Situation, Working, way_of, working
+from supersol.jobshop.situation import Retime, Run, Situation, way_of
 from supersol.jobshop.units import SECONDS, Time, to_time
 
 MOST_NAMED = 6
@@ -43,8 +44,7 @@ ROUNDING = Decimal("0.0001")
 """Three steps of 20 minutes end at 0.999999 h. Times this close are the same on the clock."""
 
 
-@dataclass(frozen=True)
-class Update:
+class Update(NamedTuple):
     """The arguments of `replan` that tell what has changed."""
 
     now: Any
@@ -58,52 +58,36 @@ class Update:
     reading: dict[str, Any]
 
 
-def take_in(plan: Plan, update: Update, cut_short: Collection[Position]) -> "Updated":
-    """New jobs with a rule of real capacity bring clock time, and are then read again in that."""
-    updated = Updated(plan, update, cut_short, on_clock=False)
-    return Updated(plan, update, cut_short, on_clock=True) if updated.needs_clock else updated
-
-
 class Updated:
     """`known` is the plan's situation with the update taken in."""
 
-    def __init__(
-        self, plan: Plan, update: Update, cut_short: Collection[Position], on_clock: bool
-    ) -> None:
-        self.known = known = Situation.of(plan, cut_short)
-        self._old = plan.instance.calendar
-        self.change = OtherHours(self._old, update.overtime.calendar(self._old, on_clock))
-        self.differences = Differences([], [])
-        others = update.down, update.up, any(update.overtime)
-        self.only_progress = not any(others) and update.add is None and update.orders is None
-        self._take_hours(update.overtime)
-        known.shop = replace(known.shop, now=self._now(update.now, plan.instance.now))
-        if update.orders is not None:
-            book = read_orders(update.orders, known.shop, **update.reading)
-            self.differences = take_orders(known, book)
-            known.shop = _checked(known.shop, "--orders")
-        if update.add is not None:
-            added = read_addition(update.add, known.shop, **update.reading)
-            known.shop = _with_jobs(known.shop, added)
-            known.origins += [None] * (len(known.shop.jobs) - len(known.origins))
-        shop = known.shop
-        self.needs_clock = bool(
-            shop.capacity_rules and self._old.start and not shop.calendar.on_clock
-        )
-        if self.needs_clock:
-            return
-        known.shop = with_stops(known.shop, update.down, self.time_of)
-        known.shop = with_restarts(known.shop, update.up, self.time_of)
-        if update.progress is not None:
-            rows = read_progress(update.progress, known.shop, **update.reading)
-            _Reports(known, self.change.moment).take(rows)
-        self.frozen_until = 0 if update.freeze is None else self.time_of(update.freeze, "--freeze")
-        if update.freeze is not None and self.frozen_until < known.shop.now:
-            raise InputError(
-                f"--freeze {update.freeze} is before --now; give the time at which it ends"
-            )
+    def __init__(self, plan: Plan, update: Update, cut_short: Collection[Position]) -> None:
+        now, progress, down, up, add, orders, freeze, overtime, reading = update
+        self._old, self.differences = plan.instance.calendar, Differences([], [])
+        # New jobs with a rule of real capacity bring clock time. They are then read again in that.
+        for on_clock in (False, True):
+            self.known = known = Situation.of(plan, cut_short)
+            self.change = OtherHours(self._old, overtime.calendar(self._old, on_clock))
+            self._take_hours(overtime)
+            known.shop = replace(known.shop, now=self._now(now, plan.instance.now))
+            if orders is not None:
+                self.differences = take_orders(known, read_orders(orders, known.shop, **reading))
+                known.shop = _checked(known.shop, "--orders")
+            if add is not None:
+                known.shop = _with_jobs(known.shop, read_addition(add, known.shop, **reading))
+                known.origins += [None] * (len(known.shop.jobs) - len(known.origins))
+            if known.shop.calendar.on_clock or not (self._old.start and known.shop.capacity_rules):
+                break
+        known.shop = with_stops(known.shop, down, self.time_of)
+        known.shop = with_restarts(known.shop, up, self.time_of)
+        if progress is not None:
+            _Reports(known, self.change.moment).take(read_progress(progress, known.shop, **reading))
+        self.frozen_until = 0 if freeze is None else self.time_of(freeze, "--freeze")
+        if freeze is not None and self.frozen_until < known.shop.now:
+            raise InputError(f"--freeze {freeze} is before --now; give the time at which it ends")
+        self.only_progress = not (down or up or any(overtime)) and add is None and orders is None
         edited = any(standing_date(job) is None for job in plan.instance.jobs)
-        self.has_news = edited or not self.only_progress or update.progress is not None
+        self.has_news = edited or not self.only_progress or progress is not None
         ends, moment = plan.promises or [], self.change.moment
         origins = enumerate(known.origins)
         self.old_promises = {job: moment(ends[at], True) for job, at in origins if at is not None}
@@ -231,7 +215,7 @@ class _Reports:
             if end is not None and end <= now:
                 warn(f"{place}: there is an end but no start, so it is taken as not begun")
             return None
-        hours, run = working(shop, machine, held), Run(start, machine, held)
+        hours, run = shop.working(machine, held), Run(start, machine, held)
         is_usual = end is None or self._is_usual_end(end, start, usual, hours, report)
         done_at_night = report.before_hours or (end == now and usual)
         if start > now or (start == now and not done_at_night):
@@ -306,7 +290,7 @@ class _Reports:
         before = self._known.runs.get(at)
         if before and (before[:3], before.expected) == (run[:3], end):
             return before
-        hours = working(self._shop, run.machine, run.held)
+        hours = self._shop.working(run.machine, run.held)
         work = hours.worked(run.start, end)
         # The end may fall in a stop or a rest, in which the work cannot go on.
         cut = end - max(hours.end(run.start, work), run.start)

@@ -240,19 +240,18 @@ def _with_facts(shop: JobShop, document: dict[str, Any], source: str) -> JobShop
     if not entries:
         return shop
     given, changed = _as_given(document["instance"], entries, place), {}
-    for (job, index), entry in entries.items():
-        op = shop.jobs[job].operations[index]
-        held = tuple(list_of(entry.get("held", []), place))
+    for at, entry in entries.items():
+        op, held = shop.operation(at), tuple(list_of(entry.get("held", []), place))
         if not all(name in shop.resource_labels for name in held):
             raise InputError(f"{place} names a resource that the instance lacks; remove it")
         fact = Fact(
-            replace(given.jobs[job].operations[index], step=op.step),
+            replace(given.operation(at), step=op.step),
             time_of(member(entry, "duration", place), f"{place}: a duration"),
             held,
             bool(entry.get("reported")),
             *(optional_time(entry.get(key), f"{place}: {key}") for key in Fact._fields[4:]),
         )
-        changed[job, index] = replace(op, fact=fact)
+        changed[at] = replace(op, fact=fact)
     return with_operations(shop, changed)
 
 
@@ -272,23 +271,24 @@ def _as_given(instance: Any, entries: dict[Position, dict[str, Any]], place: str
 
 
 def _with_dates(shop: JobShop, dates: Any, bases: Any, source: str) -> JobShop:
+    """`bases` has each job's `due` and `committed` as they were when its date was set."""
     place = f'{source}: "committed"'
     bases = bases or [[job.due, job.committed] for job in shop.jobs]
     pairs = [list_of(pair, place) for pair in list_of(bases, place)]
     if {len(list_of(dates, place)), len(pairs)} != {len(shop.jobs)} or {*map(len, pairs)} != {2}:
         raise InputError(f"{place} must have a date for each job; correct it, or remove it")
-    jobs = [
-        replace(job, commitment=Commitment(_date(date, place), *(_basis(t, place) for t in pair)))
-        for job, date, pair in zip(shop.jobs, dates, pairs, strict=True)
-    ]
+    jobs = []
+    for job, date, pair in zip(shop.jobs, dates, pairs, strict=True):
+        commitment = Commitment(_date(date, place), *(_optional_date(t, place) for t in pair))
+        jobs.append(replace(job, commitment=commitment))
     return replace(shop, jobs=tuple(jobs))
 
 
 def _date(value: Any, place: str) -> Time:
-    """An order may have been overdue before time 0."""
+    """A date may be negative, since an order may have been overdue before time 0."""
     overdue = isinstance(value, int | float | Time) and value < 0
     return -time_of(-value, place) if overdue else time_of(value, place)
 
 
-def _basis(value: Any, place: str) -> Time | None:
+def _optional_date(value: Any, place: str) -> Time | None:
     return None if value is None else _date(value, place)

@@ -51,7 +51,7 @@ _RULES = {
     "changeovers": r"\bchange ?over|\bset ?up (matrix|matrices)|\bsequence dependent",
     "duration": r"\bset ?up(s|times?)?\b|\brust(zeit|en)",
 }
-"""For each key, other words for the same rule. These matter wherever they stand."""
+"""For each key, other words for the same rule. They are refused wherever they stand."""
 _LEFT_OUT = {
     "maximum time lags": r"\bmax(imum|imal)? ?(time )?(lag|wait(ing)?|gap|idle|delay between)"
     r"|\b(lag|wait) max|^no ?wait$|\bshelf life",
@@ -85,9 +85,9 @@ def is_empty(value: Any) -> bool:
 class UnknownKeys:
     """Collects a document's unknown keys, to warn of them once.
 
-    In a plain job shop a key is refused only if it names a rule. Beside the rules of version 2,
-    `strict`, any figure might be one more, unless its key says that it only describes.
-    Another program's layout, `foreign`, has no key of ours to suggest.
+    In a plain job shop, a key is refused only if it names a rule. A shop with the rules of version
+    2 or later is `strict`: any unknown figure might be one more rule, and is refused unless its key
+    only describes. A `foreign` layout is another program's, so none of our keys is suggested.
     """
 
     def __init__(self, strict: bool = False, foreign: bool = False) -> None:

@@ -23,9 +23,9 @@ def capacity_times(shop: JobShop) -> Iterator[Time]:
 
 
 def with_capacity(network: Network, shop: JobShop, scale: int) -> Network:
-    """`network` has all else of the shop, with its options in the order of `options_of`."""
+    """Adds these rules to a network whose options are in the order of `options_of`."""
     _check_on_together(shop)
-    machines = [shop.details.get(label) or Machine(label) for label in shop.machines]
+    machines = [shop.details_of("machine", label) for label in shop.machines]
     unlimited = frozenset(at for at, each in enumerate(machines) if each.count == "unlimited")
     network = replace(network, unlimited=unlimited)
     if shop.has_needs:
@@ -73,7 +73,7 @@ def _with_waits(network: Network, shop: JobShop, scale: int) -> Network:
 
 
 def _distinct_rests(shop: JobShop) -> dict[int, Sequence[Interval]]:
-    """By identity, since those with the same hours share one list."""
+    """Each list of rests once, by its id. Machines and people with equal hours share a list."""
     return {id(off): off for off in (*shop.rests.machines.values(), *shop.rests.resources.values())}
 
 
@@ -126,7 +126,7 @@ def _with_changeovers(
 
 
 def _check_on_together(shop: JobShop) -> None:
-    """Without shifts, everything is on once its last rest is over."""
+    """Refuse an operation whose machine and resources are never on together. That takes shifts."""
     if shop.rests.cycle is None:
         return
     can_start: Callable[[Label, Needs], bool] = cache(lambda *way: _can_start(shop, *way))
@@ -145,7 +145,7 @@ def _check_on_together(shop: JobShop) -> None:
 
 
 def _can_start(shop: JobShop, machine: Label, needs: Needs) -> bool:
-    """If all are ever on together, they are at a moment when one of them has just come on."""
+    """Whether all are ever on together. It is enough to try the moments when one comes on."""
     assert shop.rests.cycle is not None
     names = {name for names in needs for name in names}
     lists = [
@@ -156,7 +156,7 @@ def _can_start(shop: JobShop, machine: Label, needs: Needs) -> bool:
     again = max(shop.now, since) // period * period - since
     ends = merge(*[[end for _, end in off] for off in {id(off): off for off in lists}.values()])
     for time in chain([shop.now], ends):
-        # One of the first cycle's moments that has gone by comes round again.
+        # A moment of the first cycle that is already past is tried in a later cycle.
         time = time + again + period if since <= time < shop.now else time
         if time >= shop.now and shop.hours(machine).next_on(time) == time:
             on = {name for name in names if shop.hours(None, [name]).next_on(time) == time}

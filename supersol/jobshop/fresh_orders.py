@@ -11,7 +11,7 @@ from supersol.jobshop.changes import with_entry, with_machines_of, with_operatio
 from supersol.jobshop.instance import Asset, Job, JobShop, Label, Operation, Resource
 from supersol.jobshop.order_book import OrderBook, StepProgress
 from supersol.jobshop.settings import Position
-from supersol.jobshop.situation import Run, Situation, way_of, working
+from supersol.jobshop.situation import Run, Situation, way_of
 from supersol.jobshop.units import Time, plain, to_time
 from supersol.scheduling.needs import matching
 
@@ -276,7 +276,7 @@ def _reported_run(known: Situation, at: Position, progress: StepProgress) -> Run
     elif start is None:
         start = shop.now if end is None else end - (usual or 0)
     start = min(max(0, start), shop.now)
-    end = working(shop, machine, held).end(start, usual or 0) if end is None else end
+    end = shop.working(machine, held).end(start, usual or 0) if end is None else end
     return Run(start, machine, held, min(max(0, end), shop.now))
 
 
@@ -348,7 +348,7 @@ def _with_work_left(known: Situation, at: Position, run: Run, progress: StepProg
     """A bare status tells nothing of the work left. The earlier estimate then stands, unless the
     step would have ended by now."""
     shop, before = known.shop, known.runs.get(at)
-    hours = working(shop, run.machine, run.held)
+    hours = shop.working(run.machine, run.held)
     usual = way_of(shop, known.shop.operation(at), run.machine, run.held)[0]
     if usual is not None and progress.remaining == usual:
         work = usual if before is None or before.work is None else before.work

@@ -109,6 +109,27 @@ class Hours(NamedTuple):
 ALWAYS = Hours()
 
 
+class Working(NamedTuple):
+    """When an operation can go on: all that it holds are on, and none of them is down."""
+
+    hours: Hours
+    stops: Sequence[Interval]
+
+    def end(self, start: Time, work: Time) -> Time:
+        """With a stop from 4 to 6, ten hours of work from 0 end at 12."""
+        for since, until in self.stops:
+            if start < until:
+                if self.hours.end(start, work) <= since:
+                    break
+                start, work = until, work - self.hours.worked(start, max(start, since))
+        return self.hours.end(start, to_time(work))
+
+    def worked(self, start: Time, end: Time) -> Time:
+        stopped = [(max(start, since), min(end, until)) for since, until in self.stops]
+        lost = sum(self.hours.worked(since, until) for since, until in stopped if since < until)
+        return to_time(self.hours.worked(start, end) - lost)
+
+
 def rests_of(calendar: Calendar, machines: _Given, resources: _Given) -> Rests:
     """The rests that come of each one's shifts and `off`. Equal hours share one list."""
     given = {*machines.values(), *resources.values()}

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple, cast
 
 from supersol.jobshop.calendar import NO_CALENDAR, Calendar, joined
 from supersol.jobshop.dates import Moment, date_of
-from supersol.jobshop.hours import Hours, Interval, Rests, Shifts, rests_of
+from supersol.jobshop.hours import Hours, Interval, Rests, Shifts, Working, rests_of
 from supersol.jobshop.units import Time, to_json
 
 Label = int | str
@@ -389,6 +389,12 @@ class JobShop:
         machines, resources, cycle = self.rests
         lists = [None if machine is None else machines.get(machine), *map(resources.get, held)]
         return Hours(tuple({id(off): off for off in lists if off}.values()), cycle)
+
+    def working(self, machine: Label, held: Sequence[Label]) -> Working:
+        """The same hours, with the times at which the machine or any of the resources is down."""
+        details = [self.details.get(machine), *map(self.resource_details.get, held)]
+        stops = joined(stop for each in details if each for stop in each.down)
+        return Working(self.hours(machine, held), stops)
 
     def held_by_started(self, op: Operation) -> list[Label]:
         """An operation that has started names one resource for each of its needs."""

@@ -11,9 +11,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from supersol.errors import InputError
-from supersol.jobshop.calendar import joined
 from supersol.jobshop.changes import with_machines_of, with_operations
-from supersol.jobshop.hours import NEVER, Hours, Interval
+from supersol.jobshop.hours import NEVER
 from supersol.jobshop.instance import Asset, Fact, JobShop, Label, Operation, Option
 from supersol.jobshop.plan import Plan
 from supersol.jobshop.settings import Position, Settings
@@ -51,33 +50,6 @@ class Run(NamedTuple):
     expected: Time | None = None
 
 
-class Working(NamedTuple):
-    """When an operation can go on: all that it holds are on, and none of them is down."""
-
-    hours: Hours
-    stops: Sequence[Interval]
-
-    def end(self, start: Time, work: Time) -> Time:
-        """With a stop from 4 to 6, ten hours of work from 0 end at 12."""
-        for since, until in self.stops:
-            if start < until:
-                if self.hours.end(start, work) <= since:
-                    break
-                start, work = until, work - self.hours.worked(start, max(start, since))
-        return self.hours.end(start, to_time(work))
-
-    def worked(self, start: Time, end: Time) -> Time:
-        stopped = [(max(start, since), min(end, until)) for since, until in self.stops]
-        lost = sum(self.hours.worked(since, until) for since, until in stopped if since < until)
-        return to_time(self.hours.worked(start, end) - lost)
-
-
-def working(shop: JobShop, machine: Label, held: Sequence[Label]) -> Working:
-    details = [shop.details.get(machine), *map(shop.resource_details.get, held)]
-    stops = joined(stop for each in details if each for stop in each.down)
-    return Working(shop.hours(machine, held), stops)
-
-
 @dataclass
 class Situation:
     shop: JobShop
@@ -112,7 +84,7 @@ class Situation:
                     fact = _fact_in(shop, op, at in cut_short)
                 given[at], held = fact.given, fact.held
                 times = [each.duration for each in shop.options_taking(given[at], machine, held)]
-                if times[1:] and (work := working(shop, machine, held).worked(start, end)) in times:
+                if times[1:] and (work := shop.working(machine, held).worked(start, end)) in times:
                     duration = work
                 elif times:
                     duration = times[0]
@@ -167,7 +139,7 @@ def _fact_in(shop: JobShop, op: Operation, cut_short: bool) -> Fact:
     earlier release or a plan from `repair`. That duration includes the stops that were known."""
     assert op.started is not None
     end, held = shop.end_of_started(op), tuple(shop.held_by_started(op))
-    work = working(shop, op.machine, held).worked(op.started, end)
+    work = shop.working(op.machine, held).worked(op.started, end)
     duration, delay = op.duration if end <= shop.now else work, None if cut_short else op.delay
     given = op.fact.given if op.fact else replace(op, started=None, duration=duration, delay=delay)
     if end <= shop.now:
@@ -233,7 +205,7 @@ class Past:
         return paused
 
     def _begin(self, position: Position, run: Run) -> None:
-        shop, hours = self._shop, working(self._shop, run.machine, run.held)
+        shop, hours = self._shop, self._shop.working(run.machine, run.held)
         if (end := run.end) is not None:
             work = hours.worked(run.start, end)
         else:
@@ -268,7 +240,7 @@ class Past:
 
     def _stopped_until(self, old: Planned) -> Time:
         """The end of the stop or the rest in which the operation was to start, or else -1."""
-        hours, stops = working(self._shop, old.machine, old.held)
+        hours, stops = self._shop.working(old.machine, old.held)
         inside = (to for since, to in stops if (since, 0) < (old.start, old.duration) < (to, 0))
         on = hours.next_on(old.start)
         return next(inside, on if on > old.start else -1)
@@ -316,7 +288,7 @@ class Past:
     def _overrun(self, position: Position, span: Span, settings: Settings) -> Time:
         """A running operation cannot move, so it can overrun only until the next stop."""
         delay = settings.delay_of(self._shop.operation(position), span.work)
-        hours, stops = working(self._shop, span.machine, span.held)
+        hours, stops = self._shop.working(span.machine, span.held)
         stop = next((since for since, until in stops if until > span.end), NEVER)
         breaks = settings.break_machines is None or span.machine in settings.break_machines
         if not breaks or hours.end(span.end, delay) <= stop:

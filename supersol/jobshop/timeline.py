@@ -43,7 +43,7 @@ class Timeline:
         assert plan.starts is not None and plan.ends is not None
         self._plan, self._shop = plan, plan.assigned
         self._starts, self._ends, self._down = plan.starts, plan.ends, self._shop.down_times
-        shop, self._held_down = self._shop, self._shop.resource_down_times
+        shop, held_down = self._shop, self._shop.resource_down_times
         self._last = max(plan.promises or [0])
         self.horizon = max(plan.horizon or 0, self._last)
         if cycle := shop.rests.cycle:
@@ -57,9 +57,7 @@ class Timeline:
         self._rests: dict[tuple[int, ...], list[Interval]] = {}
         self.machines = {label: self._machine(label, queue) for label, queue in on.items()}
         self.resources = {
-            label: Row(
-                label, [queue], self._held_down.get(label, ()), self._rests_of(None, [label])
-            )
+            label: Row(label, [queue], held_down.get(label, ()), self._rests_of(None, [label]))
             for label, queue in holding.items()
         }
 
@@ -73,8 +71,8 @@ class Timeline:
         start, end = self.span(position)
         pauses = self._shop.hours(op.machine, held).rests(start, end)
         if op.started is not None:
-            for down in self._down.get(op.machine), *map(self._held_down.get, held):
-                pauses += [(max(since, start), min(until, end)) for since, until in down or ()]
+            stops = self._shop.working(op.machine, held).stops
+            pauses += [(max(since, start), min(until, end)) for since, until in stops]
         return joined(pauses)
 
     def nights(self) -> list[Interval]:
