@@ -68,7 +68,7 @@ if TYPE_CHECKING:
     from supersol.jobshop.plan import Plan as Plan
     from supersol.jobshop.simulation import Simulation as Simulation
     from supersol.report.gantt import draw_gantt as draw_gantt
-    from supersol.report.simulation_plot import draw_simulation as draw_simulation
+    from supersol.report.simulation import draw_simulation as draw_simulation
     from supersol.solver.budget import Progress as Progress
 
 __version__ = "0.1.0"
@@ -102,7 +102,7 @@ _HOMES = {
     "jobshop.plan": "Plan",
     "jobshop.simulation": "Simulation",
     "report.gantt": "draw_gantt",
-    "report.simulation_plot": "draw_simulation",
+    "report.simulation": "draw_simulation",
     "solver.budget": "Progress",
 }
 

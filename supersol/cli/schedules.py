@@ -105,8 +105,8 @@ def repair_command(
     """
     outputs = _outputs_for_new_plan(plan, "repaired", Outputs(as_json, output, gantt))
     for_model = outputs.check_model(plan, flags["solution"])
+    from supersol.report.changes_text import repair_text
     from supersol.report.model_text import model_repair_text
-    from supersol.report.repair_text import repair_text
 
     new, code = run_search(partial(supersol.repair, plan), given(flags))
     _deliver_new_plan(outputs, new, model_repair_text if for_model else repair_text)
@@ -154,7 +154,7 @@ def replan_command(
     outputs = _outputs_for_new_plan(plan, "replanned", Outputs(as_json, output, gantt))
     for source in filter(None, (flags["progress"], flags["add"], flags["orders"])):
         check_targets(source, outputs.path, gantt)
-    from supersol.report.replan_text import replan_text
+    from supersol.report.changes_text import replan_text
 
     new, code = run_search(partial(supersol.replan, plan), given(flags), "horizon")
     _deliver_new_plan(outputs, new, replan_text)
@@ -191,7 +191,7 @@ def simulate_command(plan: str, as_json: bool, plot: str | None, **flags: Any) -
     order, and nothing starts before its planned time. A table has a delay of 2, and its makespan as
     the horizon.
     """
-    from supersol.report.simulation_text import simulation_text
+    from supersol.report.simulation import simulation_text
 
     check_picture(plot)
     check_targets(plan, plot)

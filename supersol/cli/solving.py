@@ -90,8 +90,7 @@ def solve_command(
 def _text(options: dict[str, Any], price_seconds: float, plan: Any, screen: Screen) -> str:
     """The price of robustness is shown against a plain schedule, sought for `price_seconds`."""
     from supersol.report.model_text import model_text
-    from supersol.report.orders_text import seeks_tardiness
-    from supersol.report.shop_text import shop_text
+    from supersol.report.shop_text import seeks_tardiness, shop_text
 
     if not isinstance(plan, Plan):
         return model_text(plan, options["objective"], screen)
@@ -114,7 +113,7 @@ def _text(options: dict[str, Any], price_seconds: float, plan: Any, screen: Scre
     except Interrupted:
         return shop_text(plan, screen)
     if seeks_tardiness(plan):
-        return shop_text(plan, screen, plain=plain)
+        return shop_text(plan, screen, plain_plan=plain)
     return shop_text(plan, screen, plain.horizon if plain.status == "optimal" else None)
 
 

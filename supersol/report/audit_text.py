@@ -4,10 +4,12 @@ from collections import Counter
 from typing import Any
 
 from supersol.jobshop.plan import Plan
+from supersol.jobshop.units import plain
 from supersol.report import layout
-from supersol.report.layout import Fact, Screen, section, table
-from supersol.report.shop_text import heading, operation_names, question
-from supersol.report.terminal import counted, printable, time_text
+from supersol.report.layout import Fact, Screen, table
+from supersol.report.schedule_text import operation_names
+from supersol.report.shop_text import opening, repair_facts
+from supersol.report.terminal import counted, printable
 
 HORIZON_FROM = {
     "option": "",
@@ -15,11 +17,11 @@ HORIZON_FROM = {
     "makespan": " (the makespan; --horizon lets repairs finish later)",
 }
 MOST_SIZES = 7
-"""The larger sizes of repair are counted together."""
+"""How many sizes of repair are listed. The last entry counts all the larger ones together."""
 
 
 def audit_text(plan: Plan, screen: Screen) -> str:
-    lines = [heading(plan.instance), question(plan), "", *layout.fact_lines(_facts(plan))]
+    lines = [*opening(plan), "", *layout.fact_lines(_facts(plan))]
     needs = plan.stats["fewest_moves"]
     if not needs:
         return "\n".join(lines)
@@ -27,10 +29,10 @@ def audit_text(plan: Plan, screen: Screen) -> str:
     if unproved := sum(not need["proved"] for need in needs):
         limit = f"{counted(unproved, 'break')} reached the search's limit; bounds are given"
         lines += layout.fact_lines([("not proved", limit)])
-    machines = table(_machine_rows(plan), max(screen.lines // 4, 5))
-    room = max(screen.lines - len(lines) - len(machines) - 6, 10)
-    lines += section("Operations, most fragile first", table(_operation_rows(plan), room))
-    return "\n".join(lines + section("Machines, most fragile first", machines))
+    machines = table("Machines, most fragile first", _machine_rows(plan), max(screen.lines // 4, 5))
+    room = max(screen.lines - len(lines) - len(machines) - 4, 10)
+    lines += table("Operations, most fragile first", _operation_rows(plan), room)
+    return "\n".join(lines + machines)
 
 
 def _facts(plan: Plan) -> list[Fact]:
@@ -38,16 +40,11 @@ def _facts(plan: Plan) -> list[Fact]:
     facts = [
         ("makespan", show(plan.makespan or 0)),
         ("horizon", show(plan.horizon or 0) + origin),
-        ("breaks", breaks_text(plan)),
+        repair_facts(plan)[0],
     ]
     if plan.tardiness is not None:
-        facts.append(("tardiness", f"{time_text(plan.tardiness)} (with the repairs listed)"))
+        facts.append(("tardiness", f"{plain(plan.tardiness)} (with the repairs listed)"))
     return facts
-
-
-def breaks_text(plan: Plan) -> str:
-    sizes = [len(moves) - len(broken) for broken, moves in plan.repairs]
-    return layout.repair_facts(sizes, len(plan.unrepairable), len(plan.undecided))[0][1]
 
 
 def _spread(needs: list[dict[str, Any]]) -> list[str]:
@@ -78,22 +75,18 @@ def _operation_rows(plan: Plan) -> list[list[str]]:
         job, index = entry["operation"]
         count = entry["unrepairable"]
         repairable = "undecided" if ((job, index),) in undecided else "no" if count else "yes"
+        machine = printable(plan.option((job, index)).machine)
+        start = plan.instance.calendar.show(plan.starts[job][index])
+        need = _need_text(alone[job, index], obstacle(plan))
         rows.append(
-            [
-                names[job, index],
-                printable(plan.assigned.jobs[job].operations[index].machine),
-                plan.instance.calendar.show(plan.starts[job][index]),
-                f"{count:,}" if several else repairable,
-                _need_text(alone[job, index], obstacle(plan)),
-            ]
+            [names[job, index], machine, start, f"{count:,}" if several else repairable, need]
         )
     return rows
 
 
 def obstacle(plan: Plan) -> str:
     """What leaves a break with no repair at all."""
-    settings = plan.settings
-    shop = plan.instance
+    settings, shop = plan.settings, plan.instance
     if settings.break_kind == "late" or not (shop.down_times or shop.resource_down_times):
         return "the repair set"
     restricted = settings.repair_jobs is not None or settings.repair_machines is not None

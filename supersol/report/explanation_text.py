@@ -5,8 +5,7 @@ from operator import attrgetter
 
 from supersol.jobshop.calendar import Calendar
 from supersol.jobshop.explanation import Explanation, Part, Stretch, length_text
-from supersol.report import layout
-from supersol.report.layout import Screen, section
+from supersol.report.layout import Screen, cut_table
 from supersol.report.terminal import counted, printable
 
 JOBS_NAMED, PARTS_SHOWN = 3, 12
@@ -20,14 +19,9 @@ def explanation_text(explanation: Explanation, screen: Screen) -> str:
     ]
     kind = "working time" if calendar.skips_time else "time"
     title = f"Where the {kind} goes: {length_text(end, calendar)} from {calendar.show(0)}"
-    lines = [*_verdict(explanation, calendar), *section(title, _table(parts, PARTS_SHOWN))]
-    steps = _table(_steps(explanation, calendar), max(screen.lines - len(lines) - 4, 10))
-    return "\n".join(lines + section("Step by step", steps))
-
-
-def _table(rows: list[list[str]], most: int) -> list[str]:
-    rest = [f"  and {len(rows) - most:,} more; --json gives them all"] * (len(rows) > most)
-    return layout.table(rows[:most], most) + rest
+    lines = [*_verdict(explanation, calendar), *cut_table(title, parts, PARTS_SHOWN)]
+    room = max(screen.lines - len(lines) - 4, 10)
+    return "\n".join(lines + cut_table("Step by step", _steps(explanation, calendar), room))
 
 
 def _verdict(explanation: Explanation, calendar: Calendar) -> list[str]:
@@ -49,13 +43,10 @@ def _verdict(explanation: Explanation, calendar: Calendar) -> list[str]:
         lines.append(f"Alone in the shop, it could be done at {alone} at best.")
     if (most := explanation.held_up_most) is None:
         return [*lines, "Nothing holds it up."]
-    lines.append(
-        f"What holds it up most: {printable(most.words)}, {length_text(most.time, calendar)}."
-    )
+    words, name = printable(most.words), printable(most.name or "")
+    lines.append(f"What holds it up most: {words}, {length_text(most.time, calendar)}.")
     if most.kind == "part":
-        lines.append(
-            f"Explain job {printable(most.name or '')} to see why that part takes so long."
-        )
+        lines.append(f"Explain job {name} to see why that part takes so long.")
     return lines
 
 
@@ -68,13 +59,11 @@ def _steps(explanation: Explanation, calendar: Calendar) -> list[list[str]]:
         for stretch in stretches:
             working |= stretch.kind == "work"
             causes.setdefault((working, stretch.kind, stretch.name), []).append(stretch)
-        op = explanation.plan.instance.jobs[explanation.position].operations[index]
+        op = explanation.plan.instance.operation((explanation.position, index))
         step = printable(" ".join(filter(None, (op.step, op.name))) or index)
         for same in causes.values():
-            time = sum(each.until - each.since for each in same)
-            rows.append(
-                [step, calendar.show(same[0].since), length_text(time, calendar), _what(same)]
-            )
+            length = length_text(sum(each.until - each.since for each in same), calendar)
+            rows.append([step, calendar.show(same[0].since), length, _what(same)])
             step = ""
     return rows
 

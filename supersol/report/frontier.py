@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from supersol.jobshop.units import plain
 from supersol.report import layout
-from supersol.report.terminal import time_text
 from supersol.storage import replacing
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ def frontier_rows(frontier: "Frontier") -> list[list[str]]:
     for point in frontier.points:
         counts = str(point.repairable), str(point.unrepairable)
         proved = "yes" if point.proved else "no"
-        rows.append([time_text(point.value), *counts, proved, str(point.undecided)])
+        rows.append([plain(point.value), *counts, proved, str(point.undecided)])
     return rows if any(point.undecided for point in frontier.points) else [row[:-1] for row in rows]
 
 

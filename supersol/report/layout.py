@@ -1,4 +1,4 @@
-"""Lays a plan's facts out on a screen, whichever kind of plan it is."""
+"""Lays facts, lists and tables out on a screen, for shops and models alike."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -12,8 +12,13 @@ class Screen(NamedTuple):
     columns: int = 100
     lines: int = 60
 
+    def less(self, lines: int) -> "Screen":
+        return Screen(self.columns, self.lines - lines)
+
 
 Fact = tuple[str, str]
+Rows = Sequence[Sequence[str]]
+"""A table's cells. The first row has the headings."""
 
 EVERYTHING = "--json and -o give everything"
 
@@ -78,7 +83,7 @@ def wrapped(head: str, items: Iterable[str], columns: int, gap: str = "  ") -> l
 
 
 def fitting(lines: Iterable[str], room: int) -> list[str] | None:
-    """All the lines if there is room for them; no more are made than it takes to tell."""
+    """All the lines, or None if they do not fit. Only `room` + 1 lines are ever made."""
     taken = list(islice(lines, max(room, 0) + 1))
     return taken if len(taken) <= room else None
 
@@ -94,14 +99,22 @@ def some(names: Iterable[str], total: int, columns: int, rows: int = 4) -> list[
         shown.pop()
 
 
-def table(rows: Sequence[Sequence[str]], most: int) -> list[str]:
-    """A heading row and at most `most` others, in columns."""
-    shown = rows if len(rows) <= most + 2 else rows[: most + 1]
-    widths = [max(map(width_of, column)) for column in zip(*shown, strict=True)]
-    lines = ["  " + "  ".join(map(padded, row, widths)).rstrip() for row in shown]
-    if len(shown) < len(rows):
-        lines.append(f"  and {len(rows) - len(shown):,} more; {EVERYTHING}")
-    return lines
+def aligned(rows: Rows, gap: str = "  ") -> list[str]:
+    widths = [max(map(width_of, column)) for column in zip(*rows, strict=True)]
+    return [gap.join(map(padded, row, widths)).rstrip() for row in rows]
+
+
+def table(title: str, rows: Rows, most: int) -> list[str]:
+    """A section with the headings and `most` rows, or nothing if there are only headings."""
+    if len(rows) <= most + 2:  # Saying that one row is left out would take its line.
+        most = len(rows)
+    return cut_table(title, rows, most + 1, EVERYTHING) if rows[1:] else []
+
+
+def cut_table(title: str, rows: Rows, most: int, hint: str = "--json gives them all") -> list[str]:
+    """A section with the first `most` rows, and a count of the rest."""
+    lines = aligned(rows[:most]) + [f"and {len(rows) - most:,} more; {hint}"] * (len(rows) > most)
+    return section(title, [f"  {line}" for line in lines])
 
 
 def section(title: str, lines: Sequence[str]) -> list[str]:

@@ -1,17 +1,17 @@
 """A plan's schedule and repairs as text, machine by machine and break by break."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from supersol.jobshop.calendar import Calendar
-from supersol.jobshop.instance import Label
+from supersol.jobshop.instance import JobShop, Label
 from supersol.jobshop.plan import Plan, Starts
 from supersol.jobshop.settings import Position
-from supersol.jobshop.units import Time
+from supersol.jobshop.units import Time, plain
 from supersol.report import layout
 from supersol.report.layout import EVERYTHING, Screen, fitting, section, wrapped
-from supersol.report.terminal import counted, machine_order, padded, printable, time_text, width_of
+from supersol.report.terminal import counted, machine_order, padded, printable, width_of
 
 Names = dict[Position, str]
 
@@ -23,6 +23,22 @@ class Slot(NamedTuple):
     end: Time
     name: str
     work: Time = 0
+
+
+def operation_names(shop: JobShop) -> Names:
+    """JOB:INDEX, as `supersol repair --late` takes it, and then the operation's own name."""
+    return {
+        (job, index): printable(shop.name_of((job, index)) + (f" ({op.name})" if op.name else ""))
+        for job, entry in enumerate(shop.jobs)
+        for index, op in enumerate(entry.operations)
+    }
+
+
+def break_lines(
+    title: str, breaks: Sequence[tuple[Position, ...]], names: Names, screen: Screen
+) -> list[str]:
+    broken = (" + ".join(names[op] for op in ops) for ops in breaks)
+    return section(title, layout.some(broken, len(breaks), screen.columns)) if breaks else []
 
 
 def schedule_lines(plan: Plan, names: Names, screen: Screen) -> list[str]:
@@ -41,10 +57,9 @@ def schedule_lines(plan: Plan, names: Names, screen: Screen) -> list[str]:
         machines[machine].append(slot)
     title = "Schedule" + " on the chosen machines" * (plan.machines is not None)
     kept_back = min(len(resources) + 2, screen.lines // 3) if plan.resources else 0
-    lines = _rows(plan, title, "machine", machines, screen._replace(lines=screen.lines - kept_back))
+    lines = _rows(plan, title, "machine", machines, screen.less(kept_back))
     if plan.resources:
-        rest = screen._replace(lines=screen.lines - len(lines))
-        lines += _rows(plan, "People and tools", "resource", resources, rest)
+        lines += _rows(plan, "People and tools", "resource", resources, screen.less(len(lines)))
     return lines
 
 
@@ -72,7 +87,7 @@ def _rows(
         text = "{} from {} to {}".format(
             counted(len(slots), "operation"), *calendar.show_span(first, last)
         )
-        if of_machines and label in shop.details and shop.details[label].count == "unlimited":
+        if of_machines and shop.details_of("machine", label).count == "unlimited":
             return text
         on = (shop.hours(label) if of_machines else shop.hours(None, [label])).worked(first, last)
         return f"{text}, {sum(slot.work for slot in slots) / on if on else 0:.0%} busy"
@@ -117,8 +132,7 @@ def _repair_rows(plan: Plan, starts: Starts, names: Names, columns: int) -> Iter
         if start != old:
             parts.append(f"{show(old)} -> {_after(show(old), show(start))}")
         if overruns:
-            operation = plan.instance.jobs[op[0]].operations[op[1]]
-            delay = plan.settings.delay_of(operation, plan.option(op).duration)
+            delay = plan.settings.delay_of(plan.instance.operation(op), plan.option(op).duration)
             parts.append(f"ends at {show(plan.end_of(op, start, delay), end=True)}")
         return f"{names[op]} [{', '.join(parts) or 'stays'}]"
 
@@ -135,7 +149,7 @@ def solution_lines(plan: Plan, screen: Screen) -> list[str]:
     resources = plan.solution_resources
 
     def row(number: int) -> str:
-        jobs = [list(map(time_text, job)) for job in solutions[number]]
+        jobs = [list(map(plain, job)) for job in solutions[number]]
         for job, chosen in zip(jobs, machines[number] if machines else (), strict=False):
             job[:] = [f"{start}@{printable(on)}" for start, on in zip(job, chosen, strict=True)]
         for job, held in zip(jobs, resources[number] if resources else (), strict=False):
@@ -147,6 +161,5 @@ def solution_lines(plan: Plan, screen: Screen) -> list[str]:
 
     form = "start" + "@machine" * bool(machines) + "+resources" * bool(resources)
     title = f"Super solutions ({form if machines or resources else 'starts'}, job by job)"
-    return section(
-        title, layout.first_rows(map(row, range(len(solutions))), len(solutions), screen)
-    )
+    rows = map(row, range(len(solutions)))
+    return section(title, layout.first_rows(rows, len(solutions), screen))

@@ -1,17 +1,21 @@
 """A job shop plan as text: in full where it fits the screen, and summed up where it does not."""
 
-from collections.abc import Sequence
 from textwrap import shorten
 
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.plan import Plan
-from supersol.jobshop.settings import Position, Share
-from supersol.jobshop.units import Time
+from supersol.jobshop.settings import Share
+from supersol.jobshop.units import Time, plain, to_time
 from supersol.report import layout
-from supersol.report.layout import Fact, Screen, section
-from supersol.report.orders_text import late_orders, promise_lines, seeks_tardiness, tardiness_facts
-from supersol.report.schedule_text import Names, repair_lines, schedule_lines, solution_lines
-from supersol.report.terminal import counted, operation_labels, printable
+from supersol.report.layout import Fact, Screen, section, table
+from supersol.report.schedule_text import (
+    break_lines,
+    operation_names,
+    repair_lines,
+    schedule_lines,
+    solution_lines,
+)
+from supersol.report.terminal import counted, printable
 
 _RULE_NAMES = {
     "wait": "waits",
@@ -25,28 +29,26 @@ _RULE_NAMES = {
 
 
 def shop_text(
-    plan: Plan, screen: Screen, plain_optimum: Time | None = None, plain: Plan | None = None
+    plan: Plan, screen: Screen, plain_optimum: Time | None = None, plain_plan: Plan | None = None
 ) -> str:
-    """The price is shown against the least makespan, or the tardiness of the `plain` schedule."""
-    lines = [heading(plan.instance), question(plan), *late_orders(plan, screen), ""]
-    lines += layout.fact_lines(_facts(plan, plain_optimum, plain))
+    """The price is shown against the least makespan, or the tardiness of `plain_plan`."""
+    lines = [*opening(plan), *_late_orders(plan, screen), ""]
+    lines += layout.fact_lines(_facts(plan, plain_optimum, plain_plan))
     if plan.starts is None:
-        return "\n".join(lines + _advice(plan))
-    names, closing = operation_names(plan.instance), list[str]()
-
-    def rest(kept_back: int = 0) -> Screen:
-        return screen._replace(lines=screen.lines - len(lines) - len(closing) - kept_back)
-
+        return "\n".join([*lines, "", _advice(plan)] if plan.status == "infeasible" else lines)
     if plan.solutions:
-        return "\n".join(lines + solution_lines(plan, rest()))
-    if plan.unrepairable:
-        closing += section("Unrepairable", unrepairable_lines(plan, names, screen))
-    if plan.undecided:
-        closing += section("Undecided when the limit came", _some(plan.undecided, names, screen))
-    lines += promise_lines(plan, screen)
-    lines += schedule_lines(plan, names, rest(kept_back=5))
-    lines += repair_lines(plan, names, rest(kept_back=2))
+        return "\n".join(lines + solution_lines(plan, screen.less(len(lines))))
+    names = operation_names(plan.instance)
+    closing = break_lines("Unrepairable", plan.unrepairable, names, screen)
+    closing += break_lines("Undecided when the limit came", plan.undecided, names, screen)
+    lines += _promise_lines(plan, screen)
+    lines += schedule_lines(plan, names, screen.less(len(lines) + len(closing) + 5))
+    lines += repair_lines(plan, names, screen.less(len(lines) + len(closing) + 2))
     return "\n".join(lines + closing)
+
+
+def opening(plan: Plan) -> list[str]:
+    return [heading(plan.instance), _question(plan)]
 
 
 def heading(shop: JobShop) -> str:
@@ -59,7 +61,7 @@ def heading(shop: JobShop) -> str:
     return (f"{printable(shop.name)}: " if shop.name else "") + ", ".join(size)
 
 
-def question(plan: Plan) -> str:
+def _question(plan: Plan) -> str:
     settings = plan.settings
     if settings.break_machines == ():
         return "a plain schedule: nothing breaks"
@@ -86,8 +88,7 @@ def question(plan: Plan) -> str:
 
 def delay_text(plan: Plan) -> str:
     """Such as "delay 2", or "overrun by 20%"."""
-    delay, jobs = plan.settings.delay, plan.instance.jobs
-    own = {op.delay is not None for job in jobs for op in job.operations}
+    delay, own = plan.settings.delay, {op.delay is not None for op in plan.instance.operations}
     overrun = plan.settings.break_kind == "overrun"
     if own == {True}:
         return "overrun by each operation's own delay" if overrun else "each operation's own delay"
@@ -95,21 +96,12 @@ def delay_text(plan: Plan) -> str:
     return f"{'overrun by' if overrun else 'delay'} {amount}" + " or its own" * (True in own)
 
 
-def unrepairable_lines(plan: Plan, names: Names, screen: Screen) -> list[str]:
-    return _some(plan.unrepairable, names, screen)
-
-
-def _some(breaks: Sequence[tuple[Position, ...]], names: Names, screen: Screen) -> list[str]:
-    broken = (" + ".join(names[op] for op in ops) for ops in breaks)
-    return layout.some(broken, len(breaks), screen.columns)
-
-
-def _facts(plan: Plan, plain_optimum: Time | None, plain: Plan | None) -> list[Fact]:
+def _facts(plan: Plan, plain_optimum: Time | None, plain_plan: Plan | None) -> list[Fact]:
     asked, calendar = plan.settings.horizon, plan.instance.calendar
     end = calendar.show_finish
     within = "" if asked is None else f" within {end(asked)}"
     facts = [layout.status_fact(plan.status, f"there is no {_sought(plan)}{within}")]
-    facts += tardiness_facts(plan, plain)
+    facts += _tardiness_facts(plan, plain_plan)
     horizon, bound = plan.horizon, plan.lower_bound
     if horizon is not None and plan.makespan is not None:
         facts += [
@@ -125,14 +117,19 @@ def _facts(plan: Plan, plain_optimum: Time | None, plain: Plan | None) -> list[F
         optimum = calendar.show_length(plain_optimum)
         facts.append(("price", f"{price} over the plain optimum of {optimum}"))
     if plan.starts is not None:
-        sizes = [len(moves) - len(broken) for broken, moves in plan.repairs]
-        facts += layout.repair_facts(sizes, len(plan.unrepairable), len(plan.undecided))
+        facts += repair_facts(plan)
     return [
         *facts,
         *slack_facts(plan),
         *layout.listing_facts(plan.status, plan.solutions),
         layout.search_fact(plan.stats),
     ]
+
+
+def repair_facts(plan: Plan) -> list[Fact]:
+    """The first counts the breaks."""
+    sizes = [len(moves) - len(broken) for broken, moves in plan.repairs]
+    return layout.repair_facts(sizes, len(plan.unrepairable), len(plan.undecided))
 
 
 def slack_facts(plan: Plan) -> list[Fact]:
@@ -152,31 +149,87 @@ def slack_facts(plan: Plan) -> list[Fact]:
 
 
 def _sought(plan: Plan) -> str:
-    plain = plan.settings.objective == "repairable" or plan.settings.break_machines == ()
-    return "schedule" if plain else "super solution"
+    any_will_do = plan.settings.objective == "repairable" or plan.settings.break_machines == ()
+    return "schedule" if any_will_do else "super solution"
 
 
-def _advice(plan: Plan) -> list[str]:
-    if plan.status != "infeasible":
-        return []
+def _advice(plan: Plan) -> str:
+    """For a plan that is infeasible."""
     if plan.settings.horizon is None:
         if plan.instance.rests.cycle is not None:
-            return [
-                "",
-                "Some work cannot end, or cannot overrun, before a down time or its last shift.",
-            ]
-        return ["", "An operation that has started cannot overrun without meeting a down time."]
+            return "Some work cannot end, or cannot overrun, before a down time or its last shift."
+        return "An operation that has started cannot overrun without meeting a down time."
     if _sought(plan) == "schedule":
-        return ["", "Raise --horizon, or leave it out."]
-    return [
-        "",
-        "Raise --horizon, or use --objective repairable for the fewest unrepairable breaks.",
-    ]
+        return "Raise --horizon, or leave it out."
+    return "Raise --horizon, or use --objective repairable for the fewest unrepairable breaks."
 
 
-def operation_names(shop: JobShop) -> Names:
-    names = operation_labels(shop)
-    for job, index in names:
-        if name := shop.jobs[job].operations[index].name:
-            names[job, index] += f" ({printable(name)})"
-    return names
+def seeks_tardiness(plan: Plan) -> bool:
+    return plan.instance.has_due_dates and plan.settings.objective == "default"
+
+
+def _late_orders(plan: Plan, screen: Screen) -> list[str]:
+    """The orders that are promised for after their due dates, the costliest first."""
+    shop, ends, promises = plan.instance, plan.finishes, plan.promises
+    if ends is None or promises is None or not shop.has_due_dates:
+        return []
+    late_by = {job: promises[job] - (shop.jobs[job].due or 0) for job in plan.late_jobs}
+    if not late_by:
+        return ["", f"Every order is on time{', in every repair too' if plan.repairs else ''}."]
+    labels, calendar = shop.job_labels, shop.calendar
+    rows = [["order", "due", "planned end", "promise", "late by", "weight"]]
+    for job in sorted(late_by, key=lambda job: -late_by[job] * shop.jobs[job].weight):
+        entry, late = shop.jobs[job], calendar.show_length(late_by[job])
+        if calendar.on_clock:
+            late = late_text(shop, job, entry.due or 0, promises[job])
+        times = (calendar.show(time, end=True) for time in (ends[job], promises[job]))
+        rows.append(
+            [printable(labels[job]), shop.show_due(entry), *times, late, plain(entry.weight)]
+        )
+    if all(job.weight == 1 for job in shop.jobs):
+        rows = [row[:-1] for row in rows]
+    dated = sum(job.due is not None for job in shop.jobs)
+    return table(f"Late orders: {len(late_by):,} of {dated:,}", rows, max(3, screen.lines // 4))
+
+
+def late_text(shop: JobShop, job: int, date: Time, end: Time) -> str:
+    """How far an end is past one of the job's dates. With a calendar it is like "2 d 3 h"."""
+    calendar, entry = shop.calendar, shop.jobs[job]
+    if calendar.start is None:
+        return calendar.show_length(to_time(end - date))
+    own = shop.own_date(entry, "due") if date == entry.due else None
+    since = own.on_clock(end=True) if own else calendar.clock(date, end=True)
+    length = calendar.clock(end, end=True) - since
+    hours, minutes = divmod(length.seconds // 60, 60)
+    parts = {"d": length.days, "h": hours, "min": minutes}
+    text = " ".join(f"{count} {unit}" for unit, count in parts.items() if count)
+    return text or f"{length.seconds} s"
+
+
+def _tardiness_facts(plan: Plan, rival: Plan | None) -> list[Fact]:
+    """`rival` is a schedule of the same shop in which nothing breaks."""
+    tardiness, bound = plan.tardiness, plan.tardiness_bound
+    length = plan.instance.calendar.show_length
+    if tardiness is None:
+        return []
+    weighted = ", weighted" * any(job.weight != 1 for job in plan.instance.jobs)
+    facts = [("tardiness", f"{length(tardiness)} (how late the promises are in all{weighted})")]
+    if bound is not None and bound < tardiness and seeks_tardiness(plan):
+        facts.append(("its bound", f"{length(bound)} (gap {(tardiness - bound) / tardiness:.1%})"))
+    if rival is not None and rival.tardiness is not None and rival.tardiness <= tardiness:
+        proved = rival.status == "optimal" or rival.tardiness == (rival.tardiness_bound or 0)
+        price, which = length(tardiness - rival.tardiness), "the best" if proved else "a quick"
+        against = f"{length(rival.tardiness)} in {which} plain schedule"
+        facts.append(("price", f"{price} over the tardiness of {against}"))
+    return facts
+
+
+def _promise_lines(plan: Plan, screen: Screen) -> list[str]:
+    """Nothing for a plain schedule, whose promises are just its ends."""
+    if plan.promises is None or not plan.repairs:
+        return []
+    show = plan.instance.calendar.show
+    promised = zip(plan.instance.job_labels, plan.promises, strict=True)
+    items = (f"{printable(job)} [{show(promise, end=True)}]" for job, promise in promised)
+    rows = layout.some(items, len(plan.promises), screen.columns, max(2, screen.lines // 12))
+    return section("Promises, as job [done by then in the schedule and every repair]", rows)

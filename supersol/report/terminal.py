@@ -3,8 +3,6 @@
 import unicodedata
 
 from supersol.jobshop.instance import JobShop, Label
-from supersol.jobshop.settings import Position
-from supersol.jobshop.units import Time, to_time
 
 
 def printable(name: Label) -> str:
@@ -27,11 +25,6 @@ def padded(text: str, width: int) -> str:
     return text + " " * (width - width_of(text))
 
 
-def time_text(time: Time) -> str:
-    time = to_time(time)
-    return str(time) if isinstance(time, int) else format(time, "f")
-
-
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
@@ -49,12 +42,3 @@ def machine_order(shop: JobShop) -> list[Label]:
         for like in series.values()
         for on in sorted(like, key=lambda on: (len(str(on)), str(on)))
     ]
-
-
-def operation_labels(shop: JobShop) -> dict[Position, str]:
-    """JOB:INDEX, as `supersol repair --late` takes it."""
-    return {
-        (number, index): f"{printable(label)}:{index}"
-        for number, (label, job) in enumerate(zip(shop.job_labels, shop.jobs, strict=True))
-        for index in range(len(job.operations))
-    }

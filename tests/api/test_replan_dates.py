@@ -9,8 +9,8 @@ import pytest
 import supersol
 from supersol import Job, JobShop, Machine, Operation, Plan
 from supersol.jobshop.settings import Settings
+from supersol.report.changes_text import replan_text
 from supersol.report.layout import Screen
-from supersol.report.replan_text import replan_text
 from tests.api.test_replan_facts import OVERRUNS, QUICK, WEEK, replanned, solved
 from tests.support.disturbances import operations, progress_table, random_news
 from tests.support.random_plants import random_plant

@@ -77,7 +77,7 @@ REAL = read_plan(ROOT / "tests/data/formats/plan-v2.json")
 
 def test_a_real_shop_leads_with_its_late_orders():
     plain = replace(REAL, repairs=[], status="optimal")
-    assert shop_text(REAL, Screen(), plain=plain).splitlines() == [
+    assert shop_text(REAL, Screen(), plain_plan=plain).splitlines() == [
         "sample: 2 jobs, 5 machines, 4 operations",
         "a = 1, b = 1, overrun by 20% or its own, sequences kept",
         "",

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime, time, timedelta
 from typing import Any
 
-from supersol.formats.page.changes import changes_of
 from supersol.jobshop.calendar import Calendar
 from supersol.jobshop.changes import has_own_date, with_first_dates
 from supersol.jobshop.dates import Moment
@@ -21,9 +20,12 @@ MAX_DAYS = 40_000
 """A plan in shifts that takes longer than this is shown without clock times."""
 _EPOCH = datetime(1970, 1, 1)
 
+MARKS = ("late", "paused", "held", "corrected", "overrun_cut_short")
+"""The lists of operations that did not go as planned."""
+
 
 def view_of(plan: Plan) -> dict[str, Any]:
-    shop, timeline, changes = plan.assigned, Timeline(plan), changes_of(plan)
+    shop, timeline, changes = plan.assigned, Timeline(plan), _changes(plan)
     calendar = shop.calendar
     rows = [
         *(("machine", row) for row in _in_natural_order(timeline.machines.values())),
@@ -67,7 +69,7 @@ def _in_natural_order(rows: Iterable[Row]) -> list[Row]:
 
 def _station(kind: str, row: Row, calendar: Calendar, horizon: Time) -> dict[str, Any]:
     """A machine, a person or a tool."""
-    label: Label = row.label
+    label = row.label
     return {
         "kind": kind,
         "name": f"{kind.capitalize()} {label}" if isinstance(label, int) else label,
@@ -111,7 +113,7 @@ def _jobs(plan: Plan, timeline: Timeline) -> list[dict[str, Any]]:
 
 
 def _committed(plan: Plan) -> Sequence[Time | None]:
-    """A first plan with no dates of its own has none to show beside its promises."""
+    """Each job's committed date. A first plan shows none, unless some job has its own date."""
     has_dates = plan.committed or any(map(has_own_date, plan.instance.jobs))
     return (has_dates and with_first_dates(plan).committed) or [None] * len(plan.instance.jobs)
 
@@ -127,7 +129,7 @@ def _reasons(plan: Plan) -> dict[int, str]:
 
 
 def _operation(plan: Plan, timeline: Timeline, position: Position) -> dict[str, Any]:
-    op = plan.assigned.jobs[position[0]].operations[position[1]]
+    op = plan.assigned.operation(position)
     (start, end), pauses = timeline.span(position), timeline.pauses(position)
     rare = {"pauses": _spans(pauses), "wait": to_json(op.wait), "family": op.family}
     return {
@@ -148,7 +150,7 @@ def _repair_ends(plan: Plan) -> list[list[list[int | float]]] | None:
         return None
 
     def ends(position: Position, start: Time, broken: bool) -> list[int | float]:
-        op, end = shop.jobs[position[0]].operations[position[1]], plan.end_of(position, start)
+        op, end = shop.operation(position), plan.end_of(position, start)
         if not (broken and overruns):
             return [to_json(end)]
         late = plan.end_of(position, start, plan.settings.delay_of(op, op.duration))
@@ -183,7 +185,7 @@ def _guarantee(plan: Plan) -> str:
     if not plan.repairs:
         return "This schedule has no repairs: it makes no allowance for delays."
     delay = settings.delay
-    if any(op.delay is not None for job in plan.instance.jobs for op in job.operations):
+    if any(op.delay is not None for op in plan.instance.operations):
         by = "its allowance"
     elif isinstance(delay, Share):
         by = f"{delay} of its duration"
@@ -226,3 +228,50 @@ def _stretches(calendar: Calendar, last: Time) -> list[tuple[int, int]] | None:
 
 def _seconds(moment: datetime) -> int:
     return (moment - _EPOCH) // timedelta(seconds=1)
+
+
+def _changes(plan: Plan) -> dict[str, Any] | None:
+    """What the repair or replan that made a plan has changed, from the plan's `stats`.
+
+    The verifier does not read `stats`, so an entry that fits nothing in the plan is dropped.
+    """
+    stats = plan.stats.get("replan") or plan.stats.get("repair")
+    if not isinstance(stats, dict):
+        return None
+    starts = dict(enumerate(plan.starts or ()))
+
+    def entries(key: str) -> list[Any]:
+        return listed if isinstance(listed := stats.get(key), list) else []
+
+    def exists(entry: Any) -> bool:
+        match entry:
+            case [int(job), int(index), *_]:
+                return 0 <= index < len(starts.get(job, ()))
+        return False
+
+    def by_job(key: str) -> list[list[Any]]:
+        rows = (each for each in entries(key) if isinstance(each, list) and len(each) > 1)
+        return [row[:2] for row in rows if is_job(row[0])]
+
+    def is_job(entry: Any) -> bool:
+        return type(entry) is int and entry in starts
+
+    moves = []
+    for job, index, *rest in filter(exists, entries("moves")):
+        match rest:
+            case [old, new, *on] if _is_time(old) and (old != new or on):
+                machine = str(on[0]) if on and isinstance(on[0], Label) else None
+                moves.append({"at": [job, index], "start": old, "machine": machine})
+    return {
+        "moves": moves,
+        "marks": {key: [each[:2] for each in entries(key) if exists(each)] for key in MARKS},
+        "added": list(filter(is_job, entries("added"))),
+        "edits": [[job, str(text)] for job, text in by_job("edits")],
+        "removed": [str(name) for name in entries("removed")],
+        "promises": [row for row in by_job("promises_changed") if _is_time(row[1])],
+        "broken": [row for row in by_job("old_committed") if _is_time(row[1])],
+    }
+
+
+def _is_time(entry: Any) -> bool:
+    return type(entry) in (int, float)
