@@ -131,7 +131,7 @@ def _prepare(old: Plan, effort: Effort, optimise: bool) -> None:
 
 
 def _old_plan(source: Source, reading: dict[str, Any]) -> tuple[Plan, Overtime]:
-    """`shift` and `holiday` add to a plan's own calendar. With none, they tell how to read it."""
+    """`shift` and `holiday` add to a plan's own calendar. Otherwise they say how to read it."""
     overtime = Overtime.of(reading.get("shift"), reading.get("holiday"), reading.get("dates"))
     if any(overtime):
         flags = {key: value for key, value in reading.items() if key not in ("shift", "holiday")}

@@ -1,8 +1,8 @@
 """What `replan` knows, and the past that follows from it.
 
-A `Situation` holds only what was given: the shop, the old plan and the reports. `Past` works out
-the pauses, the actual durations and what cannot have begun afresh each time, so a later correction
-undoes all that followed from the mistake.
+A `Situation` holds only what was given: the shop, the old plan and the reports. `Past` derives the
+pauses, the actual durations and what cannot have begun. It does so afresh each time, so a later
+correction undoes all that followed from the mistake.
 """
 
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -63,7 +63,7 @@ class Situation:
     """Each job's position in the old plan."""
 
     @classmethod
-    def of(cls, plan: Plan, cut_short: Collection[Position] = ()) -> "Situation":
+    def of(cls, plan: Plan, cut_short: Collection[Position]) -> "Situation":
         """What a plan says. In a plan without facts, the delays of the operations in `cut_short`
         were shortened by an earlier replan, and so are dropped."""
         assert plan.starts is not None and plan.ends is not None
@@ -95,7 +95,6 @@ class Situation:
 
     def retime(self, shop: JobShop, moved: Retime) -> None:
         """Take the shop on another calendar, to which `moved` brings the old times."""
-
         self.shop = shop
         for at, old in self.planned.items():
             self.planned[at] = old._replace(start=moved(old.start, False), end=moved(old.end, True))
