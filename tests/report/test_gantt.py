@@ -1,6 +1,7 @@
 import random
 from dataclasses import replace
 from datetime import datetime
+from decimal import Decimal
 from xml.etree import ElementTree
 
 import matplotlib
@@ -141,3 +142,11 @@ def test_many_late_orders_are_counted_and_not_drawn_over_each_other(tmp_path):
     jobs = tuple(Job((Operation("Saw", 1),), due=at // 2) for at in range(200))
     plan = Plan("feasible", JobShop(jobs), Settings(), [[at] for at in range(200)], 200, 200)
     assert {"101 at once", "orders overdue at that time (200 in all)"} <= {*texts(plan, tmp_path)}
+
+
+@pytest.mark.parametrize("due", ["0.1", "0.3", "0.7"])
+def test_a_promise_at_exactly_a_decimal_due_date_is_not_drawn_as_late(tmp_path, due):
+    time = Decimal(due)
+    shop = JobShop((Job((Operation("Saw", time),), due=time),))
+    shown = texts(Plan("feasible", shop, Settings(), [[0]], time, time), tmp_path)
+    assert "due date" in shown and "late, until its promise (1)" not in shown

@@ -141,7 +141,7 @@ def draw_due_dates(
         shape = ">" if due > high else "<" if due < low else "v"
         marks.append((shape, min(max(due, low), high), height, colours[job]))
         kinds[shape] += 1
-        if promises[job] > due:
+        if float(promises[job]) > due:
             lateness.append([(due, height), (float(promises[job]), height)])
     size = 45 if len(lines) <= 100 else 14
     entries: list[Entry] = []
