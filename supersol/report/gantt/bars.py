@@ -17,7 +17,7 @@ PALETTE = (
 )
 """Light enough for black text. Red is kept for what is unrepairable or late."""
 MAX_LANES = 6
-"""An unlimited machine gets up to so many rows. Past that, its operations overlap."""
+"""The most rows that an unlimited machine gets. Past that, its operations overlap."""
 
 
 class Bar(NamedTuple):
@@ -30,7 +30,7 @@ class Bar(NamedTuple):
     """The start before a repair."""
     late: bool = False
     unrepairable_with: int | None = None
-    """The fewest others in an unrepairable break that it is part of."""
+    """How many other operations are in its smallest unrepairable break, if it has one."""
     overrun: float = 0.0
     """How much longer it lasts if it breaks."""
     pauses: Sequence[tuple[float, float]] = ()
@@ -68,7 +68,7 @@ def rows_of(plan: Plan, timeline: Timeline) -> tuple[list[Row], list[Row]]:
 
 
 def repair_of(plan: Plan) -> dict[str, Any]:
-    """The account of the repair that made this plan; empty for any other plan."""
+    """The stats of the repair that made this plan; empty for any other plan."""
     return plan.stats.get("repair") or {}
 
 
@@ -77,9 +77,9 @@ def bars_of(plan: Plan, before: Starts | None, timeline: Timeline) -> list[Bar]:
     repair = repair_of(plan)
     late = {tuple(position) for position in repair.get("late", ())}
     moved_from = {(job, index): old for job, index, old, _ in repair.get("moves", ())}
-    company: dict[Position, int] = {}
+    others_in_break: dict[Position, int] = {}
     for broken in sorted(plan.unrepairable, key=len, reverse=True):
-        company |= dict.fromkeys(broken, len(broken) - 1)
+        others_in_break |= dict.fromkeys(broken, len(broken) - 1)
     delay_of, overrunning = plan.settings.delay_of, set[Position]()
     if plan.settings.break_kind == "overrun":
         breaks = [*(broken for broken, _ in plan.repairs), *plan.unrepairable, *plan.undecided]
@@ -89,7 +89,7 @@ def bars_of(plan: Plan, before: Starts | None, timeline: Timeline) -> list[Bar]:
     for number, row in enumerate([*machines, *resources]):
         for position in row.lanes[0]:
             (job, index), (start, end) = position, timeline.span(position)
-            op = plan.assigned.jobs[job].operations[index]
+            op = plan.assigned.operation(position)
             bar = Bar(job, index, number, float(start), float(end - start))._replace(
                 was=float(before[job][index] if before else moved_from.get(position, start)),
                 late=position in late,
@@ -99,7 +99,7 @@ def bars_of(plan: Plan, before: Starts | None, timeline: Timeline) -> list[Bar]:
             if not bar.held:
                 longer = delay_of(op, op.duration) if position in overrunning else 0
                 overrun = float(plan.end_of(position, start, longer) - end) if longer else 0.0
-                others, wait = company.get(position), float(op.wait)
+                others, wait = others_in_break.get(position), float(op.wait)
                 bar = bar._replace(unrepairable_with=others, overrun=overrun, wait=wait)
             bars.append(bar)
     return sorted(bars, key=lambda bar: bar[:3])

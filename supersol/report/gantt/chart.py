@@ -13,10 +13,10 @@ from matplotlib.ticker import MaxNLocator
 
 from supersol.jobshop.plan import Plan, Starts
 from supersol.jobshop.timeline import Timeline
-from supersol.report.gantt import marks, plant_marks
-from supersol.report.gantt.bars import bars_of, job_colours, rows_of
+from supersol.report.gantt.bars import Colour, bars_of, rows_of
 from supersol.report.gantt.clock_axis import Ruler, clock_ticks
 from supersol.report.gantt.lettering import Label, Labels, Lettering
+from supersol.report.gantt.marks import INK, LINE, MAX_DUE_LINES, Entry, Marks
 from supersol.report.shop_text import delay_text
 from supersol.storage import replacing
 
@@ -61,42 +61,20 @@ class _Chart:
         self.ruler = Ruler(self.nights)
         self.jobs = [lettering.shown(name, job) for job, name in enumerate(shop.job_labels)]
         self.names = [lettering.shown(row.label, at) for at, row in enumerate(self.rows)]
-        self.colours = job_colours(len(self.jobs))
         busiest = max(Counter(bar.row for bar in bars).values())
         self.width = min(max(9.0, 0.3 * busiest, 0.55 * min(len(self.names), 30)), 26.0)
         self.row = min(0.55, max(0.42, 6 / len(self.names)), 30 / len(self.names))
         self.left = MARGIN + 0.35 + max(lettering.inches(name, POINTS) for name in self.names)
         self.figure = Figure()
         self.axes = self.figure.add_axes((0, 0, 1, 1))
-        self._draw()
-
-    def _draw(self) -> None:
-        axes, bars = self.axes, self.bars
         self._set_time_axis()
-        low, high = axes.get_xlim()
-        due_lines = plant_marks.due_lines(self.plan, self.ruler, self.ruler.length(low, high))
-        self._set_machine_axis(
-            plant_marks.DUE_ROWS if due_lines is None else len(set(due_lines.values()))
-        )
-        line = 0.5 if len(bars) <= 500 else 0.25 if len(bars) <= 5_000 else 0.0
-        key = marks.draw_operations(axes, bars, self.colours, line)
-        key += marks.draw_moves(axes, bars, self.colours)
-        key += marks.draw_unrepairable(axes, bars)
-        key += plant_marks.draw_overruns(axes, bars, self.colours, line)
-        key += plant_marks.draw_idle_times(axes, self.rows, bool(self.people))
-        key += plant_marks.draw_waits(axes, bars)
-        if due_lines is None:
-            key += plant_marks.draw_backlog(axes, self.plan)
-        else:
-            key += plant_marks.draw_due_dates(axes, self.plan, due_lines, self.colours)
-        key += plant_marks.draw_now(axes, self.plan)
-        key += marks.draw_ends(axes, self.plan)
-        if due_lines and self.row >= 0.3:
-            plant_marks.label_due_dates(
-                axes, self.plan, due_lines, self.jobs, self.lettering, self.ruler, self.width
-            )
-        jobs = self._job_entries(numbered=self._label_bars())
-        self._lay_out(key, jobs)
+        marks = Marks(self.axes, plan, bars, self.ruler)
+        lines = marks.due_lines
+        self._set_machine_axis(MAX_DUE_LINES if lines is None else len(set(lines.values())))
+        marks.draw(self.rows, bool(self.people))
+        if lines and self.row >= 0.3:
+            marks.label_due_dates(self.jobs, lettering, self.width)
+        self._lay_out(marks.key, self._job_entries(marks.colours, numbered=self._label_bars()))
 
     def _set_time_axis(self) -> None:
         """Long empty stretches before and after the work are left out."""
@@ -126,17 +104,17 @@ class _Chart:
     def _set_machine_axis(self, due_lines: int) -> None:
         every = ceil(0.16 / self.row)
         self.axes.set_yticks(range(0, len(self.names), every), self.names[::every])
-        self.axes.set_ylim(len(self.names) - 0.4, -0.6 - plant_marks.LINE * due_lines)
+        self.axes.set_ylim(len(self.names) - 0.4, -0.6 - LINE * due_lines)
         if due_lines:
             self.axes.axhline(-0.52, color="#b9bfc7", linewidth=0.6)
         self.axes.tick_params(axis="y", length=0, pad=6)
         if self.people:
-            self.axes.axhline(len(self.rows) - len(self.people) - 0.5, color=marks.INK, lw=0.8)
+            self.axes.axhline(len(self.rows) - len(self.people) - 0.5, color=INK, lw=0.8)
         self.axes.set_ylabel("machines, then people and tools" if self.people else "machine")
         self.axes.spines[["top", "right"]].set_visible(False)
 
     def _label_bars(self) -> bool:
-        """The fullest of JOB:INDEX, JOB and #POSITION that fits. True if any is a position."""
+        """Writes the first of JOB:INDEX, JOB and #POSITION that fits. True if any got #POSITION."""
         inches = self.width / self.ruler.length(*self.axes.get_xlim())
         points = 8.0 if len(self.bars) <= 150 else 6.5
         repaired, numbered = any(bar.moved for bar in self.bars), False
@@ -157,19 +135,19 @@ class _Chart:
         self.axes.add_artist(Labels(labels, points, self.lettering))
         return numbered
 
-    def _job_entries(self, numbered: bool) -> list[marks.Entry]:
+    def _job_entries(self, colours: list[Colour], numbered: bool) -> list[Entry]:
         named = any(job.name is not None for job in self.plan.instance.jobs)
         if len(self.jobs) > (MAX_LEGEND_JOBS if named else 30):
             return []
-        entries: list[marks.Entry] = []
-        for job, (name, colour) in enumerate(zip(self.jobs, self.colours, strict=True)):
+        entries: list[Entry] = []
+        for job, (name, colour) in enumerate(zip(self.jobs, colours, strict=True)):
             if numbered and not name.startswith(f"#{job} "):
                 name = f"#{job} {name}"
-            patch = Patch(facecolor=colour, edgecolor=marks.INK, linewidth=0.5)
+            patch = Patch(facecolor=colour, edgecolor=INK, linewidth=0.5)
             entries.append((patch, name if named else f"job {name}"))
         return entries
 
-    def _lay_out(self, key: list[marks.Entry], jobs: list[marks.Entry]) -> None:
+    def _lay_out(self, key: list[Entry], jobs: list[Entry]) -> None:
         """From the top: the title, the key to the marks, the axes and the jobs' colours."""
         above = 0.6 + LEGEND_ROW * self._legend_shape(key)[0]
         has_dates = self.plan.instance.calendar.start is not None
@@ -200,7 +178,7 @@ class _Chart:
                 for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
                     text.set_text(label)
 
-    def _legend_shape(self, entries: list[marks.Entry]) -> tuple[int, int]:
+    def _legend_shape(self, entries: list[Entry]) -> tuple[int, int]:
         """Rows and columns."""
         widths = [self.lettering.inches(label, POINTS) + 0.55 for _, label in entries]
         if sum(widths) <= self.width:

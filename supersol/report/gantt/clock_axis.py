@@ -17,7 +17,7 @@ _DAY = 24 * 60
 
 
 class Ruler:
-    """Where a time lies along the axis. That is the time itself, less what the nights save."""
+    """Where a time lies along the axis: earlier by as much as the nights before it are shrunk."""
 
     def __init__(self, nights: Sequence[Interval] = ()) -> None:
         self._edges = np.array([0, 0, *(edge for night in nights for edge in night)], dtype=float)
@@ -42,7 +42,7 @@ class Ruler:
 def clock_ticks(
     calendar: Calendar, low: float, high: float, most: int, ruler: Ruler | None = None
 ) -> dict[float, str]:
-    """At most `most`, evenly enough. One in a pause stands where work resumes, and says so."""
+    """About `most` ticks. A tick in a pause moves to where work resumes, and shows that time."""
     ruler = ruler or Ruler()
     first, last = calendar.clock(low), calendar.clock(high)
     minutes = (last - first) / timedelta(minutes=1)

@@ -42,9 +42,8 @@ class Lettering:
         )
         for entry in sorted(regular, key=lambda entry: ("Sans" not in entry.name, entry.name)):
             # Last Resort claims every letter, and draws a box for each.
-            if not self._missing or entry.name.replace(" ", "").lstrip(".").startswith(
-                "LastResort"
-            ):
+            last_resort = entry.name.replace(" ", "").lstrip(".").startswith("LastResort")
+            if last_resort or not self._missing:
                 continue
             try:
                 font = font_manager.get_font(entry.fname)
