@@ -34,7 +34,7 @@ from supersol.verify.csp.conflicts import Conflicts, kind_of
 RULES = ("a", "b", "delay", *MODEL_ONLY, *SHOP_ONLY)
 EFFORT = Effort("auto", time_limit=None, node_limit=None, workers=None, seed=0, on_progress=None)
 SEARCH_SHARE = 0.5
-"""Of the time limit, for the repair. The breaks of the repaired solution get the rest."""
+"""The repair's share of the time limit. Auditing the repaired solution gets the rest."""
 
 
 class Subject(NamedTuple):
@@ -76,15 +76,15 @@ def repair_model(source: Any, broken: Any, solution: Any, options: dict[str, Any
     problem, case, shown = old.problem, old.case(), old.problem.symbols.shown
     lost, names, rules = _happened(old, case.restrictions, broken)
     found, budget = _smallest_repair(old, rules, lost)
-    account: dict[str, Any] = {"break": names}
+    details: dict[str, Any] = {"break": names}
     if (moves := found.get(lost)) is None:
-        blank = case.plan(Result("unknown"), stats_of(case, budget) | {"repair": account})
+        blank = case.plan(Result("unknown"), stats_of(case, budget) | {"repair": details})
         plan = replace(blank, status="infeasible" if lost in found else "unknown")
         if budget.interrupted:
             raise Interrupted(plan)
         return plan
     free, cost = rules.variables_of(lost), rules.repair_cost(old.values, lost, moves)
-    account |= {
+    details |= {
         "moves": [
             [problem.names[x], shown(x, old.values[x]), shown(x, moves[x])]
             for x in sorted(moves, key=lambda x: (x not in free, x))
@@ -102,7 +102,7 @@ def repair_model(source: Any, broken: Any, solution: Any, options: dict[str, Any
         old.rules,
         old.effort._replace(time_limit=limit and max(0.0, limit - budget.seconds)),
     )
-    return _audited(new, {"repair": account})
+    return _audited(new, {"repair": details})
 
 
 def _happened(
@@ -130,7 +130,7 @@ def _happened(
 
 
 def _smallest_repair(subject: Subject, rules: Restrictions, lost: Break) -> tuple[Repairs, Budget]:
-    """Within b if it can be, then at any cost, and only then past the plan's guarantee."""
+    """Seek a repair within b, then one at any cost, and last one that gives up the guarantee."""
     attempts = [rules, replace(rules, b=rules.highest_cost)]
     if subject.guarantee is not None:
         attempts.append(replace(attempts[-1], repair_bound=None))
@@ -196,7 +196,7 @@ def _subject(source: Any, solution: Any, options: dict[str, Any]) -> Subject:
 
 
 def _replaced(options: dict[str, Any]) -> Iterator[str]:
-    """Events and a break set exclude each other, so new ones displace both in a plan's settings."""
+    """The plan's settings that these options cancel. Events and a break set exclude each other."""
     if options.get("breaks") is not None:
         yield from FILE_KEYS
     if any(options.get(name) is not None for name in ("breaks", "events", "break_set")):

@@ -25,9 +25,9 @@ from supersol.errors import InputError, warn
 from supersol.jobshop.units import Time
 from supersol.solver.budget import Budget
 from supersol.solver.causes import explained
-from supersol.solver.csp_solver import CspSolver
 from supersol.solver.frontier import SPREAD
 from supersol.solver.goals import first_stage
+from supersol.solver.query import CspSolver
 from supersol.verify.csp import verify_model_plan
 from supersol.verify.csp.repair_search import Stopped, find_repair
 from supersol.verify.csp.rules import Rules, related_by
@@ -52,7 +52,7 @@ class ModelCase:
         if keep and not symmetry_breaking:
             raise InputError("--keep-symmetry-breaking and --no-symmetry-breaking contradict")
         self._asked = goal
-        # The worst case is the default goal of another problem.
+        # The worst case is solved as the default goal of `with_guarantee(problem)`.
         self.goal: Goal = "default" if goal == "worst-case" else goal  # type: ignore[assignment]
         self.restrictions = restrictions_for(self.declared, **_with_breaks(model, options))
         check_break_count(self.restrictions, "--a or --break-set")
@@ -101,7 +101,7 @@ class ModelCase:
         if problem is self.problem:
             solver = replace(solver, plain_best=self._plain)
         self._engine, self._budget = engine, budget
-        if engine == "paper":  # Finding a cause takes queries that it cannot answer.
+        if engine == "paper":  # Finding a cause takes queries that paper.py cannot answer.
             search = partial(model_engines.search, "repair-mac", workers)
         self._explainer = replace(solver, problem=self.problem, search=search)
         return self._checks.keeping_time(solver, SPREAD // 2 if whole_frontier else 1)
@@ -134,8 +134,14 @@ class ModelCase:
         self._checks = _Checks(self.declared, self.restrictions)
 
     def all_solutions(self, result: Result, budget: Budget) -> tuple[list[Any], bool]:
+        from supersol.solver import general
+
         self._leave_out_symmetry_breaking("since --all lists symmetric solutions too")
-        return model_engines.all_solutions(self.problem, self.restrictions, budget)
+        try:
+            return general.all_solutions(self.problem, self.restrictions, budget)
+        except KeyboardInterrupt:
+            budget.interrupted = True
+            return [], False
 
     def plan(
         self, result: Result, stats: dict[str, Any], solutions: Sequence[Any] | None = None
@@ -162,7 +168,7 @@ class ModelCase:
         return plan_of(self.declared, rules, self._asked, result, stats, solutions, cause)
 
     def verify(self, plan: Any) -> Any:
-        self._checks.verify(plan.to_dict())
+        verify_model_plan(plan.to_dict(), self._checks.relation, self._checks.refuted)
         return plan
 
     def in_user_units(self, value: int, cost: str) -> Time:
@@ -170,7 +176,7 @@ class ModelCase:
 
 
 def _with_breaks(model: Model, options: dict[str, Any]) -> dict[str, Any]:
-    """With the file of `--breaks` read, and with events' conditions as terms."""
+    """The options, with the file of `--breaks` read and the events' conditions as terms."""
     options = dict(options)
     path, events = options.pop("breaks"), options["events"]
     if path is None and events is None:
@@ -189,7 +195,7 @@ def _with_breaks(model: Model, options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _refuse_misfits(goal: str, has_objective: bool, options: dict[str, Any]) -> None:
-    """This takes the job shops' keywords out of `options`."""
+    """Refuse what is only for job shops, and take their keywords out of `options`."""
     for name in SHOP_ONLY:
         if options.pop(name) is not None:
             sets = name.endswith(("_machines", "_jobs"))
@@ -212,8 +218,8 @@ class _Checks:
     def __init__(self, problem: Problem, restrictions: Restrictions) -> None:
         self._problem, self._restrictions = problem, restrictions
         relation = restrictions.alternative
-        self._relation = relation if callable(relation) else None
-        self._refuted: dict[tuple[int, ...], set[Break]] = {}
+        self.relation = relation if callable(relation) else None
+        self.refuted: dict[tuple[int, ...], set[Break]] = {}
         """For each solution, the breaks that the verifier's own search found no repair of."""
         self._out_of_time: Callable[[], bool] = lambda: False
 
@@ -235,7 +241,7 @@ class _Checks:
         return replace(solver, repairs_of=repairs_of)
 
     def _refuting_seconds(self, values: Sequence[int], failed: list[Break]) -> float:
-        """Estimated by timing a sample."""
+        """How long confirming the failed breaks will take, estimated by timing a sample."""
         start, done = time.perf_counter(), 0
         with suppress(Stopped):
             for broken in failed[:: 1 + len(failed) // 8]:
@@ -244,14 +250,14 @@ class _Checks:
         return (time.perf_counter() - start) * len(failed) / max(done, 1)
 
     def confirmed(self, result: Result) -> Result:
-        """With the unrepairable breaks that there is no time to confirm as undecided instead."""
+        """The result, in which an unrepairable break is undecided unless confirmed in time."""
         failed = [broken for broken, moves in result.repairs.items() if moves is None]
         late: list[Break] = []
         for place, broken in enumerate(failed):
             try:
                 self._refute(result.values or (), broken, self._out_of_time)
             except Stopped:
-                known = self._refuted.get(tuple(result.values or ()), ())
+                known = self.refuted.get(tuple(result.values or ()), ())
                 late = [each for each in failed[place:] if each not in known]
                 break
         if not (late or result.undecided):
@@ -260,15 +266,12 @@ class _Checks:
         repairs = {each: moves for each, moves in result.repairs.items() if each not in undecided}
         return replace(result, status="feasible", repairs=repairs, undecided=list(undecided))
 
-    def verify(self, document: dict[str, Any]) -> None:
-        verify_model_plan(document, self._relation, self._refuted)
-
     @cached_property
     def _rules(self) -> Rules:
-        related = related_by(self._relation) if self._relation else None
+        related = related_by(self.relation) if self.relation else None
         return Rules(self._problem, self._restrictions, related)
 
     def _refute(self, values: Sequence[int], broken: Break, stop: Callable[[], bool]) -> None:
-        refuted = self._refuted.setdefault(tuple(values), set())
+        refuted = self.refuted.setdefault(tuple(values), set())
         if broken not in refuted and find_repair(self._rules, values, broken, stop) is None:
             refuted.add(broken)

@@ -16,7 +16,7 @@ GRACE_SECONDS = 0.5
 
 
 def search_of(engine: str, workers: int, problem: Problem, restrictions: Restrictions) -> Search:
-    """For queries about this problem. What they need is compiled now, in one pause."""
+    """The search for this problem's queries. Its kernels are compiled now, in one pause."""
     if engine == "paper":
         from supersol.solver import paper
 
@@ -51,7 +51,7 @@ def _is_temporal(problem: Problem, rules: Restrictions) -> bool:
 def smallest_repairs(
     problem: Problem, restrictions: Restrictions, budget: Budget, values: Sequence[int]
 ) -> Repairs:
-    """For as many of the solution's breaks as time allows."""
+    """A smallest repair of each of the solution's breaks, as far as time allows."""
     if _is_temporal(problem, restrictions):
         from supersol.scheduling import exact
 
@@ -68,15 +68,3 @@ def smallest_repairs(
         return repairs
     budget.interrupted = True
     return repairs
-
-
-def all_solutions(
-    problem: Problem, restrictions: Restrictions, budget: Budget
-) -> tuple[list[list[int]], bool]:
-    from supersol.solver import general
-
-    try:
-        return general.all_solutions(problem, restrictions, budget)
-    except KeyboardInterrupt:
-        budget.interrupted = True
-        return [], False

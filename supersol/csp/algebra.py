@@ -94,7 +94,7 @@ def truth(value: Value) -> Value:
 
 
 def connect(operator: Operator, conditions: Sequence[Value]) -> Value:
-    """`and` or `or`."""
+    """The `and` or the `or` of the conditions, without those that make no difference."""
     neutral = int(operator == "and")
     kept = [value for value in conditions if not value.low == value.high == neutral]
     return kept[0] if len(kept) == 1 else apply(operator, kept)
@@ -179,7 +179,7 @@ def _natural_power(base: Value, exponent: Value) -> Value:
 
 
 def choose(test: Value, then: Value, otherwise: Value) -> Value:
-    """Only the branch that is taken has to be defined."""
+    """If-then-else. Only the branch that is taken has to be defined."""
     if test.low == test.high:
         return then if test.low else otherwise
     guards = [connect("or", [apply("not", [test]), guard]) for guard in then.guards]
@@ -189,7 +189,7 @@ def choose(test: Value, then: Value, otherwise: Value) -> Value:
 
 
 def select(index: Value, items: Sequence[Value]) -> Value:
-    """Only the item that is selected has to be defined."""
+    """`items[index]`. Only the item that is selected has to be defined."""
     if index.low == index.high and 0 <= index.low < len(items):
         return items[index.low].guarded(*index.guards)
     guards = [

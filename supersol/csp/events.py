@@ -10,7 +10,7 @@ from typing import Any
 from supersol.csp import algebra
 from supersol.csp.document import check_keys, expression_from_json, expression_to_json
 from supersol.csp.expressions import Constant, Expression, renamed
-from supersol.csp.functions import all_of, flatten
+from supersol.csp.functions import all_of
 from supersol.csp.lowering import value_of
 from supersol.csp.names import Names
 from supersol.csp.problem import Problem
@@ -43,13 +43,13 @@ def old(term: Any) -> Any:
     """
     if isinstance(term, Iterable) and not isinstance(term, str | bytes):
         return [None if item is None else old(item) for item in term]
-    if hasattr(term, "lb"):  # CPMpy's variable. Its translation knows the old one by this name.
+    if hasattr(term, "lb"):  # CPMpy's variable. Our reader recognises this name.
         return type(term)(term.lb, term.ub, name=f"old({term.name})")
     return Term("old", operand(term))
 
 
 class EventReader:
-    """Checks events against a problem. One is an `Event`, or an object as a plan records it."""
+    """Checks events against a problem. Each is an `Event`, or the JSON object that a plan has."""
 
     def __init__(self, problem: Problem, names: Names) -> None:
         self._problem, self._names = problem, names
@@ -72,8 +72,7 @@ class EventReader:
         self._seen.add(name)
         part = "variables"
         try:
-            items = (item for item in flatten(event.variables) if item is not None)
-            variables = sorted({x for item in items for x in self._names.listed(item)})
+            variables = sorted(set(self._names.every(event.variables)))
             part = "requires"
             requires = read(event.requires)
             part = "when"

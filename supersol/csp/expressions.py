@@ -132,7 +132,7 @@ def variables_of(*expressions: Expression) -> tuple[int, ...]:
 
 
 def renamed(expression: Expression, rename: Callable[[int], Expression]) -> Expression:
-    """With each variable replaced."""
+    """The expression with each variable replaced."""
     match expression:
         case int():
             return rename(expression)
@@ -144,7 +144,7 @@ def renamed(expression: Expression, rename: Callable[[int], Expression]) -> Expr
 
 
 def with_old_values(expression: Expression, values: Sequence[int]) -> Expression:
-    """With each `old(x)` replaced by x's value in the solution that broke."""
+    """The expression with each `old(x)` replaced by x's value in the solution that broke."""
     match expression:
         case int() if expression < 0:
             return Constant(values[~expression])

@@ -23,7 +23,7 @@ from supersol.csp.terms import (
 from supersol.errors import InputError
 
 _FEW_VALUES = 256
-"""Up to this many values a term, different values are counted one by one and not by pairs."""
+"""With at most this many values for each term, `n_values` goes by values and not by pairs."""
 
 
 def flatten(items: Any) -> Iterator[Any]:

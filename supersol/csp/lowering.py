@@ -120,8 +120,7 @@ def _global(term: Term) -> Iterator[Constraint]:
     # A decomposition may add any of its operands up.
     algebra.check_magnitude(sum(max(-value.low, value.high) for value in values))
     yield from _defined(values)
-    in_order = iter(values)
-    yield term.data.with_operands(lambda _: next(in_order).expression)
+    yield term.data.with_operands(lambda part: value_of(part).expression)
 
 
 def possible_values(term: Operand) -> Domain:

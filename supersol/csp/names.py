@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from supersol.csp.functions import flatten
 from supersol.errors import InputError
 
 _INDICES = re.compile(r"\[(?:([0-9]{1,18})(?:\.\.([0-9]{1,18}))?)?\]")
@@ -27,7 +28,7 @@ def parse_reference(text: str) -> tuple[str, list[range | None]] | None:
 
 
 def split_list(text: str) -> list[str]:
-    """At each comma that is not inside square brackets."""
+    """Split at each comma that is not inside square brackets."""
     return [part.strip() for part in re.split(r",(?![^\[]*\])", text)]
 
 
@@ -35,15 +36,19 @@ class Names:
     def __init__(self, names: Sequence[str]) -> None:
         self.positions = {name: position for position, name in enumerate(names)}
 
+    def every(self, given: Any) -> list[int]:
+        """The positions for nested lists of what `listed` takes. None is a hole in an array."""
+        return [x for item in flatten(given) if item is not None for x in self.listed(item)]
+
     def listed(self, item: Any) -> list[int]:
         """The positions for a variable, ours or CPMpy's, or for names with commas between."""
         text = item if isinstance(item, str) else getattr(item, "name", None)
         if not isinstance(text, str):
             raise InputError(f"expected variables or their names, not {reprlib.repr(item)}")
         parts = [text] if text in self.positions else split_list(text)
-        return [position for part in parts for position in self.find(part)]
+        return [position for part in parts for position in self._find(part)]
 
-    def find(self, text: str) -> list[int]:
+    def _find(self, text: str) -> list[int]:
         """The positions of the variables that `text` stands for: at least one."""
         if text in self.positions:
             return [self.positions[text]]

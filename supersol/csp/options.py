@@ -118,7 +118,7 @@ def _with_events(rules: Restrictions, events: Sequence[EventRule], least: float)
 
 
 def _likely_breaks(events: Sequence[EventRule], a: int, least: float) -> list[Break]:
-    """A break grows by less likely events only, so the first that is too unlikely ends it."""
+    """The breaks with a chance of at least `least`. Each grows by ever less likely events."""
     order = sorted(range(len(events)), key=lambda at: -events[at].chance)
     found: list[Break] = []
     stack: list[tuple[Break, float, int]] = [((), 1.0, 0)]
@@ -133,10 +133,10 @@ def _likely_breaks(events: Sequence[EventRule], a: int, least: float) -> list[Br
 
 
 def costs_for(problem: Problem, names: Names, given: Any) -> dict[int, ChangeCost]:
-    """The entry that names the fewest variables counts, and then one that names the value."""
+    """Where entries overlap, the one with the fewest variables wins, then the one with a value."""
     entries: dict[int, dict[int | None, tuple[int, int, str]]] = {}
     for target, value, cost in _cost_entries(given):
-        variables, label = set(_variables(names, target)), f"{target}{f'={value}' * (value != '')}"
+        variables, label = set(names.every(target)), f"{target}{f'={value}' * (value != '')}"
         held = (
             [(x, None) for x in variables] if value == "" else _held(problem, names, target, value)
         )
@@ -268,11 +268,6 @@ def _alternative(problem: Problem, breakable: Sequence[int], relation: Any) -> A
     return lambda broken, value: value != broken and bool(relation(broken, value))
 
 
-def _variables(names: Names, given: Any) -> list[int]:
-    # None is a hole in an array.
-    return [x for item in flatten(given) if item is not None for x in names.listed(item)]
-
-
 def _variable_set(flag: str, names: Names, given: Any) -> tuple[int, ...]:
     words = [given] if isinstance(given, str) else given
     word = words[0] if isinstance(words, list | tuple) and len(words) == 1 else None
@@ -281,7 +276,7 @@ def _variable_set(flag: str, names: Names, given: Any) -> tuple[int, ...]:
     if given is None:
         return tuple(names.positions.values())
     with about(flag):
-        return tuple(sorted(set(_variables(names, given))))
+        return tuple(sorted(set(names.every(given))))
 
 
 def _order(names: Names, given: Any) -> tuple[int, ...] | None:
@@ -289,7 +284,7 @@ def _order(names: Names, given: Any) -> tuple[int, ...] | None:
         later = _choice("--repair-variables", given, ("any", "later")) == "later"
         return tuple(names.positions.values()) if later else None
     with about("repair_variables"):
-        order = _variables(names, given)
+        order = names.every(given)
         if sorted(order) != list(names.positions.values()):
             raise InputError("an order must list every variable exactly once")
     return tuple(order)
@@ -310,7 +305,7 @@ def _robust_values(
 def _held(problem: Problem, names: Names, target: Any, given: Any) -> list[tuple[int, Any]]:
     """Each of the variables that can take the value, with the value's code."""
     value = given if is_symbol(given) else whole(given)
-    codes = ((x, problem.symbols.code(x, value)) for x in _variables(names, target))
+    codes = ((x, problem.symbols.code(x, value)) for x in names.every(target))
     held = [(x, v) for x, v in codes if v is not None and problem.domains[x].contains(v)]
     if not held:
         raise InputError(f"{value} is not a value of {target}")

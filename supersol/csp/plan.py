@@ -25,7 +25,7 @@ class _Moves(NamedTuple):
 
 
 class ModelRepair(_Moves):
-    """It unpacks as a pair. Where there are events or costs it has a `cost` too."""
+    """A repair unpacks as a pair. Where there are events or costs, it has a `cost` too."""
 
     cost: int | None = None
 
@@ -103,7 +103,7 @@ def plan_of(
     solutions: Sequence[Sequence[int]] | None = None,
     cause: Sequence[Break] | None = None,
 ) -> ModelPlan:
-    """Values past the problem's own variables, such as the guarantee's, are left out."""
+    """The plan for a result. A variable that the search added, the guarantee, is left out."""
     names, values, shown = problem.names, result.values, problem.symbols.shown
     events = restrictions.events
     titles = names if events is None else [event.name for event in events]

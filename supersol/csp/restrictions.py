@@ -28,11 +28,11 @@ def smallest_first(broken: Break) -> tuple[int, Break]:
 
 
 class EventRule(NamedTuple):
-    """It can happen to a solution that meets `when`, and its repair must meet `requires`."""
+    """An event can happen to a solution that meets `when`. Its repair must meet `requires`."""
 
     name: str
     variables: tuple[int, ...]
-    """These change for free."""
+    """The variables that the event changes at no cost."""
     requires: Expression
     when: Expression
     chance: float = 1
@@ -49,7 +49,7 @@ class ChangeCost(NamedTuple):
 
     @property
     def levels(self) -> list[int]:
-        """In increasing order."""
+        """The different costs, in increasing order."""
         return sorted({self.usual, *self.by_value.values()})
 
 
@@ -75,7 +75,7 @@ class Restrictions:
     a: int
     b: int
     break_set: Sequence[int]
-    """The events that count, in increasing order, as is `repair_set`."""
+    """The numbers of the events that count. This and `repair_set` are in increasing order."""
     repair_set: Sequence[int]
     alternative: Literal["different", "larger"] | Relation = "different"
     delay: int = 1
@@ -86,16 +86,16 @@ class Restrictions:
     """(variable, value) pairs, as in `frozen`."""
     frozen: frozenset[tuple[int, int]] = frozenset()
     auxiliary: frozenset[int] = frozenset()
-    """These change freely in any repair. They are in neither the break set nor the repair set."""
+    """Variables that change freely in any repair. They are not in the break set or repair set."""
     repair_bound: RepairBound | None = None
     listed: Sequence[Break] | None = None
     """When given, the only breaks that count."""
     events: Sequence[EventRule] | None = None
-    """The user's own. None gives each variable the event that it must take an alternative."""
+    """The user's events. With None, event x is that variable x must take an alternative value."""
     min_chance: float = 0
-    """It has already been applied to `listed`."""
+    """Only for the record: `break_set` and `listed` already leave out the less likely breaks."""
     costs: Mapping[int, ChangeCost] = field(default_factory=dict, hash=False)
-    """For the variables that do not simply cost 1. `b` is the most that a repair may cost."""
+    """The costs of the variables that do not simply cost 1. A repair may cost at most `b`."""
     priced: bool = False
     """Whether the user gave costs, even if all of them are 1."""
 
@@ -104,7 +104,7 @@ class Restrictions:
 
     @cached_property
     def _variable_events(self) -> dict[int, EventRule]:
-        """A Python relation narrows `requires` further."""
+        """The event of each breakable variable. `requires` leaves out any Python relation."""
         robust: dict[int, list[Expression]] = {x: [] for x in self.break_set}
         for x, value in sorted(self.unbreakable):
             robust.get(x, []).append(Operation("ne", (x, Constant(value))))
@@ -120,7 +120,7 @@ class Restrictions:
         }
 
     def variables_of(self, broken: Break) -> Break:
-        """Those that change for free."""
+        """The variables that change for free in a repair of this break."""
         if self.events is None:
             return broken
         return tuple(sorted({x for number in broken for x in self.events[number].variables}))

@@ -30,7 +30,7 @@ class Result(Generic[Solution]):
     undecided: Sequence[Break] = ()
     """The breaks for which a limit came before a repair, or a proof that there is none."""
     rules: Restrictions | None = None
-    """For a model, since they say what a move costs."""
+    """A model's restrictions, which say what each move costs."""
     failed: Sequence[Break] | None = None
     """When `infeasible`: the breaks that the proof rests on, if the search knows them."""
 

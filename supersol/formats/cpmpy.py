@@ -67,7 +67,7 @@ class _Translation:
         """By id: the expression, which keeps the id in use, its term, and when it is defined."""
 
     def require(self, constraint: Any) -> None:
-        """Our global constraints cannot be nested, so only here can they be used."""
+        """Add a top-level constraint. Our global constraints can stand nowhere else."""
         name = getattr(constraint, "name", None)
         guards: list[Term] = []
         try:
@@ -272,7 +272,7 @@ _EXPRESSIONS: dict[str, Callable[..., Operand]] = {
     "short_table": allowed,
     "negative_table": functions.forbidden,
 }
-"""From the operands, by CPMpy's name. These may stand anywhere."""
+"""By CPMpy's name, what builds our term from the operands. These may be nested."""
 
 _GLOBALS: dict[Any, Callable[..., Any]] = {
     "circuit": lambda _, *after: [
@@ -295,4 +295,4 @@ _GLOBALS: dict[Any, Callable[..., Any]] = {
     "no_overlap": _no_overlap,
     "no_overlap_optional": _no_overlap,
 }
-"""From the constraint and its operands. Inside an expression, these are decomposed instead."""
+"""What builds our constraint from CPMpy's and its operands. A nested one is decomposed instead."""

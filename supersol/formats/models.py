@@ -18,7 +18,7 @@ from supersol.formats.xcsp3 import looks_like_xcsp3
 from supersol.storage import write_text
 
 VERSION = 3
-"""It adds `symmetry_breaking` and `helpers` to the model that a plan holds."""
+"""Version 3 of a saved model adds `symmetry_breaking` and `helpers`."""
 
 
 def as_model(given: Any) -> Model | None:

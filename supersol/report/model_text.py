@@ -24,27 +24,27 @@ def _verdict(plan: "ModelPlan") -> Fact:
 
 
 def model_repair_text(plan: "ModelPlan", screen: Screen) -> str:
-    account = plan.stats["repair"]
-    broken = printable(" + ".join(account["break"]))
-    if "moves" not in account:
+    details = plan.stats["repair"]
+    broken = printable(" + ".join(details["break"]))
+    if "moves" not in details:
         if plan.status == "unknown":
             return f"The limit came before a repair of {broken} was found."
         return f"The rules allow no repair of {broken}, however many variables change."
-    moves = [f"{printable(name)}: {old} -> {new}" for name, old, new in account["moves"]]
-    size = "within" if account["within_b"] else "more than"
-    if account["cost"] != account["others_moved"]:
-        size = f"at a cost of {account['cost']:,}, {size}"
+    moves = [f"{printable(name)}: {old} -> {new}" for name, old, new in details["moves"]]
+    size = "within" if details["within_b"] else "more than"
+    if details["cost"] != details["others_moved"]:
+        size = f"at a cost of {details['cost']:,}, {size}"
     facts = [
         ("broke", broken),
         (
             "changed",
-            f"{counted(account['others_moved'], 'other')}, {size} b = {plan.settings['b']}",
+            f"{counted(details['others_moved'], 'other')}, {size} b = {plan.settings['b']}",
         ),
     ]
     if plan.objective is not None:
-        guarantee = account["old_guarantee"]
+        guarantee = details["old_guarantee"]
         promised = "" if guarantee is None else f", with a guarantee of {guarantee}"
-        facts.append(("objective", f"{plan.objective} (was {account['old_objective']}{promised})"))
+        facts.append(("objective", f"{plan.objective} (was {details['old_objective']}{promised})"))
     facts.append(("now", _verdict(plan)[1]))
     room = screen._replace(lines=screen.lines - len(facts) - 6)
     changes = section("Changes", layout.first_rows(iter(moves), len(moves), room)) if moves else []

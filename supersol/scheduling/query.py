@@ -7,7 +7,7 @@ from supersol.csp.result import Result
 from supersol.scheduling.bounds import MAX_TARDINESS
 from supersol.scheduling.network import Network, Schedule
 from supersol.solver.budget import Budget
-from supersol.solver.query import Cost
+from supersol.solver.solver import Cost
 
 TINY = 12
 """Up to this many tasks the exact search needs no help, and the others need not be compiled."""

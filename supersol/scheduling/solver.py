@@ -9,8 +9,7 @@ from supersol.scheduling.bounds import lower_bound
 from supersol.scheduling.network import NEVER, Network, Schedule
 from supersol.scheduling.presolve import latest_rival, unbound_until, within
 from supersol.scheduling.query import NetworkQuery, NetworkSearch
-from supersol.solver.query import Cost
-from supersol.solver.solver import Solver
+from supersol.solver.solver import Cost, Solver
 
 UNBOUND_SHARE = 0.15
 """Of the budget, to look for a schedule that ends before every down time, rest and due date."""

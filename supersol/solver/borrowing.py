@@ -27,9 +27,9 @@ class BorrowedProofs:
     def __init__(self) -> None:
         self.refuted = False
         self.withdrawn = False
-        """Whether queries that had already been answered lost their proofs by that."""
+        """Whether the counterexample took the proof from a query that was already answered."""
         self.claims: list[Callable[..., bool]] = []
-        """Each tells whether a query's answer is one that the proof ruled out."""
+        """For each proof, a test of whether it had ruled out a later query's answer."""
 
     def refute(self) -> None:
         if not self.refuted:

@@ -44,7 +44,7 @@ class Budget:
         self.start_clock()
 
     def start_clock(self) -> None:
-        """Start it again, unless a search has already counted against the limits."""
+        """Start the clock again, unless a search has already counted against the limits."""
         if not (self.nodes or self.trace):
             self._start = clock.seconds()
 

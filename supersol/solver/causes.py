@@ -8,14 +8,14 @@ from supersol.csp.auxiliary import seeming_auxiliary
 from supersol.csp.problem import Problem
 from supersol.csp.restrictions import Break, Restrictions, smallest_first
 from supersol.csp.result import Result
-from supersol.solver.csp_solver import CspSolver
+from supersol.solver.query import CspSolver
 
 Cause = tuple[list[Break], bool]
 """Some breaks, or none if the model has no solution at all; and whether they are proved minimal."""
 
 LEAST_SECONDS = 0.8
 SHARE_OF_LIMIT = 1 / 75
-"""Explaining may take the longest of these two and of the proof itself, within the time limit."""
+"""Explaining may take the longest of these seconds, this share and the proof's own time."""
 
 
 def explained(
@@ -43,7 +43,7 @@ def explained(
 
 
 def _cause_of(solver: CspSolver, failed: Sequence[Break] | None) -> Cause | None:
-    """For a solver that has proved `infeasible`; `failed` is that result's.
+    """The cause of a proved `infeasible`. `failed` has the breaks that the proof rests on.
 
     None means that there is a super solution after all, which the symmetry breaking ruled out.
     """
@@ -53,7 +53,7 @@ def _cause_of(solver: CspSolver, failed: Sequence[Break] | None) -> Cause | None
     suspects = list(failed or rules.breaks())
     if not solver.problem.symmetry_breaking:
         return _shrunk(solver, suspects)
-    # Some of the breaks are not symmetric as all of them are, so the proof has to be made again.
+    # A subset of the breaks need not be symmetric, so prove it again without symmetry breaking.
     solver = replace(solver, problem=replace(solver.problem, symmetry_breaking=()))
     everything = list(dict.fromkeys([*suspects, *rules.breaks()]))
     breaks, minimal = _shrunk(solver, everything)

@@ -20,7 +20,7 @@ class _Point(NamedTuple):
     cost: int
     """The objective, negated when it is maximised."""
     unrepairable: int
-    """With the undecided breaks."""
+    """This counts the undecided breaks too."""
     result: Result
 
 
@@ -49,7 +49,7 @@ class _Frontier:
         self.floors: list[_Gap] = []
         """The gaps proved empty."""
         self._doubted = False
-        """Whether those were forgotten, since a proof by CP-SAT turned out to be wrong."""
+        """Whether the gaps were forgotten, since a proof by CP-SAT turned out to be wrong."""
 
     def explore(self) -> tuple[Status, list[Result]]:
         plain = self._plain_optimum()

@@ -25,9 +25,9 @@ class Neighbourhoods:
         least = {x: rules.cost_of(x).levels[0] for x in rules.repair_set}
         self.movable = {x for x in least if least[x] <= self.b and problem.domains[x].size > 1}
         self._free = rules.auxiliary.union(x for x in self.movable if not least[x])
-        """Those that may change at no cost."""
+        """The variables that may change at no cost."""
         self._depth = self.b // min(filter(None, least.values()), default=self.b + 1)
-        """How many of the rest one repair can change."""
+        """How many of the other variables one repair can change."""
         self.rank = [0] * len(problem.domains)
         for place, x in enumerate(rules.repair_order or ()):
             self.rank[x] = place

@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Generic, Self
+from typing import Generic, Literal, Self
 
 from supersol.csp.result import Result, Solution
 from supersol.solver.budget import Budget
-from supersol.solver.query import Cost
+
+Cost = Literal["nothing", "objective", "unrepairable", "repair-size"]
+"""What to optimise. `repair-size` sums the others that each break's smallest repair moves."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +50,7 @@ class Solver(ABC, Generic[Solution]):
 
     @abstractmethod
     def admits(self, values: Solution) -> bool:
-        """For one of those parts: whether the solution belongs to it."""
+        """Whether the solution is in this part, for a solver from `by_number_of_breaks`."""
 
     @abstractmethod
     def _answer(self, cost: Cost, hint: Solution | None, max_unrepairable: int) -> Result: ...

@@ -15,8 +15,7 @@ from supersol.csp.restrictions import Restrictions
 from supersol.csp.result import Result
 from supersol.errors import InputError
 from supersol.solver.budget import Budget
-from supersol.solver.paper import MAX_VALUES
-from supersol.solver.paper_ac import ConstraintGraph
+from supersol.solver.paper import MAX_VALUES, ConstraintGraph
 from supersol.solver.query import Query, Search
 
 VariableOrder = Literal["input", "smallest-domain", "domain-over-degree"]

@@ -5,7 +5,7 @@ from functools import cache
 
 from supersol.csp.result import Result
 from supersol.solver.budget import Budget
-from supersol.solver.csp_solver import CspSolver
+from supersol.solver.query import CspSolver
 from tests.support.enumeration import Enumeration
 
 

@@ -30,7 +30,7 @@ class Decomposition:
         self._constraint, self._domains, self._steps = constraint, owner.domains, 0
 
     def spend(self, steps: int) -> None:
-        """Called before the work, so that what is too large is refused at once."""
+        """Count steps before they are taken, so that a huge constraint is refused at once."""
         self.check_time()
         self._steps += steps
         if self._steps > MAX_STEPS:

@@ -133,7 +133,7 @@ class _Task(NamedTuple):
     end: Expression
     height: Expression
     least_height: int
-    """The least height that the task has when it is not absent."""
+    """The task's least height when it is not absent."""
     absent: Expression
     """A condition under which it uses nothing: it takes no time, or has no height."""
 
@@ -444,7 +444,7 @@ class Regular(Decomposable):
         return layers
 
     def _require_reachable(self, parts: Decomposition, layers: list[list[Arc]]) -> None:
-        """A flag for each state that the values so far can reach. Small, but it propagates less."""
+        """A flag for each state that can be reached. This is smaller than tables, but weaker."""
         reached: dict[int, Expression] = {self.start: TRUE}
         for term, layer in zip(self.terms, layers, strict=True):
             ways = defaultdict(list)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from supersol.errors import InputError
+from supersol.errors import about
 from supersol.gc_pause import collector_paused
 
 if TYPE_CHECKING:
@@ -21,18 +21,10 @@ def looks_like_xcsp3(head: bytes) -> bool:
     return is_packed(head) or head.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
 
 
-def read_model(path: str | Path, data: bytes | None = None) -> Model:
-    """`data` is the file's content, if the caller has it: a pipe can be read only once."""
+def read_model(path: str | Path, data: bytes) -> Model:
+    """`data` is the content of the file at `path`."""
     from supersol.formats.xcsp3.instance import build_model
-    from supersol.formats.xcsp3.tree import MAX_BYTES, parse
+    from supersol.formats.xcsp3.tree import parse
 
-    try:
-        if data is None:
-            with open(path, "rb") as file:
-                data = file.read(MAX_BYTES + 1)
-        with collector_paused():
-            return build_model(parse(data), Path(path))
-    except OSError as error:
-        raise InputError(f"{path}: cannot read: {(error.strerror or str(error)).lower()}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    with about(str(path)), collector_paused():
+        return build_model(parse(data), Path(path))

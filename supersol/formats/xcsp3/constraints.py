@@ -347,4 +347,4 @@ _READERS: dict[str, tuple[Callable[[Element, Notation], Operand], tuple[str, ...
     "knapsack": (packing.read_knapsack, ()),
     "flow": (packing.read_flow, ()),
 }
-"""With the attributes that each understands."""
+"""By tag: the reader, and the attributes that it understands."""

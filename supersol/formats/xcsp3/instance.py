@@ -118,7 +118,7 @@ def _declare(section: Element, model: Model) -> None:
 
 
 def _shape(node: Element) -> list[int]:
-    """Checks the declaration on the way."""
+    """The sizes of an array, or none for a variable. This also checks the declaration."""
     if node.tag not in ("var", "array"):
         raise InputError(f"<{node.tag:.40}> inside <variables> is not supported")
     if not _IDENTIFIER.fullmatch(node.attributes.get("id", "")):

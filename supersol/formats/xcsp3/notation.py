@@ -50,7 +50,7 @@ class Notation:
         """Warnings for the user, each with the first line that it applies to."""
 
     def spend(self, items: int) -> None:
-        """Called before the work, so that a short file cannot take long to refuse."""
+        """Count items before they are written out, so that a huge model is refused at once."""
         self._items += items
         if self._items > MAX_ITEMS:
             raise InputError(f"written out, the model passes the limit of {MAX_ITEMS:,} items")
@@ -143,7 +143,7 @@ class Notation:
         return -1 if symbol is None else symbol.data
 
     def _expression(self, tokens: list[str], depth: int) -> Any:
-        """Takes it from the end of `tokens`, whose first item marks the end of the text."""
+        """Pop an expression off the reversed `tokens`, whose first item marks the text's end."""
         check_depth(depth)
         if tokens[-1] in ("", "(", ")", ","):
             raise InputError("an expression lacks an operand")
@@ -261,7 +261,7 @@ def tuples(text: str) -> Iterator[list[str]]:
 
 
 def split_words(text: str) -> Iterator[str]:
-    """At the spaces that are outside brackets."""
+    """Split at the spaces that are outside brackets."""
     pieces: list[str] = []
     depth = 0
     for piece in text.split():
@@ -281,7 +281,7 @@ def check_count(items: list[T], count: int, tag: str) -> list[T]:
 
 
 def call(name: str, operands: list[Any]) -> Term:
-    """A set comes as a list."""
+    """The term for an operator and its operands. An operand that is a set comes as a list."""
     if name in ("in", "notin"):
         return _membership(name, operands)
     if name not in _OPERATORS:
@@ -300,7 +300,7 @@ def member(term: Operand, inside: Term, operator: str) -> Term:
 
 
 def product(*factors: Operand) -> Term:
-    """As a balanced tree, so that many factors do not nest deeply."""
+    """The product as a balanced tree, so that many factors do not nest deeply."""
     if len(factors) == 1:
         return Term("add", *factors)
     if len(factors) == 2:

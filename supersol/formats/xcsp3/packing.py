@@ -71,7 +71,7 @@ def _every_load(tasks: list[tuple[Operand, ...]], text: str, notation: Notation)
 
 
 def _upper_limit(operator: str, right: Any, amounts: list[Operand]) -> Operand | None:
-    """If the condition asks nothing more of a sum of some of the amounts."""
+    """The limit on a sum of some of the amounts, if the condition asks for nothing else."""
     if operator in ("le", "lt"):
         return right if operator == "le" else right - 1
     if operator == "in" and right.low <= 0 <= right.high and not right.holes:

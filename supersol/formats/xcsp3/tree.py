@@ -93,7 +93,7 @@ class Parts(dict[str, Element]):
 
 
 class _Placed(InputError):
-    """It has its line already."""
+    """An error whose message already names its line."""
 
 
 @contextmanager
@@ -121,7 +121,7 @@ def parse(data: bytes) -> Element:
 
 
 def _unpack(data: bytes) -> bytes:
-    """Stops as soon as the limit is passed."""
+    """Unpacking stops as soon as `MAX_BYTES` is passed."""
     unpacked = b""
     for _ in range(_MAX_STREAMS):
         stream = lzma.LZMADecompressor(memlimit=_LZMA_MEMORY)

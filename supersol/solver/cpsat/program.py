@@ -48,7 +48,7 @@ def outside(values: Domain) -> Domain:
 
 
 class Program(Encoding):
-    """Its literals are all on Booleans."""
+    """The encoding for CP-SAT. Its literals are all on Booleans."""
 
     def __init__(self, budget: Budget) -> None:
         super().__init__(budget)
@@ -79,7 +79,7 @@ class Program(Encoding):
         return low, high
 
     def add(self, kind: str, fields: str, when: Literal = TRUE) -> int:
-        """Gives the constraint's index."""
+        """Write a constraint, and give its index."""
         enforcement = "" if when == TRUE else f"enforcement_literal:{references([when])} "
         self._write(f"constraints{{{enforcement}{kind}{{{fields}}}}}")
         self._constraint_count += 1

@@ -112,7 +112,7 @@ class MasterProgram:
         self._query, self._moves, problem = query, moves, query.problem
         self.program = program = Program(budget)
         self.copied: dict[Break, Sum] = {}
-        """With the size of each break's repair."""
+        """The breaks that have a copy, each with the cost of its repair."""
         self._waived: list[Literal] = []
         for domain in problem.domains:
             program.variable_in(domain)
@@ -125,7 +125,7 @@ class MasterProgram:
             self._objective = self._solution.value(objective.expression).times(objective.sign)
 
     def cost(self) -> Sum:
-        """To be minimised. Call it after adding copies, as it holds them to the query's limit."""
+        """The sum to minimise. Call this after adding copies: it limits how many are waived."""
         unrepairable = combine((1, self.program.indicator(each)) for each in self._waived)
         self.program.require_at_most(unrepairable.plus(-self._query.max_unrepairable))
         if self._query.cost == "repair-size":
@@ -145,7 +145,7 @@ class MasterProgram:
 
 
 class Rounds:
-    """What it finds and proves goes to `standing`. Any method may raise `Declined`."""
+    """Runs CP-SAT, and gives its answers and proofs to `standing`. It may raise `Declined`."""
 
     def __init__(
         self, session: Session, standing: BranchAndBound, copies: list[Break], linear: bool
@@ -164,7 +164,7 @@ class Rounds:
         self._ceiling = math.inf
         self.effort = 0.0
         self.cut_short = False
-        """What the last round took, and whether that was all it was allowed."""
+        """The last round's effort, and whether it ended at its limit."""
         self._linear = linear
 
     @property
@@ -205,7 +205,7 @@ class Rounds:
         parameters["max_deterministic_time"] = effort
         standing = self._standing
         hint = standing.values or self._query.hint
-        # Several workers search around the best answer, so they must be let to find it again.
+        # Several workers search around the best answer, so they may find it again.
         self._ceiling = standing.best - (workers == 1)
         # Other costs leave out the breaks without a copy, so the bound need not hold of them.
         floor = int(standing.bound) if self._query.cost == "objective" else 0

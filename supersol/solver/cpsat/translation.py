@@ -27,7 +27,7 @@ FEW_VALUES = 1000
 
 class CpSatTranslation(Translation[Program]):
     def _require_whole(self, constraint: Constraint) -> bool:
-        """Only where CP-SAT has a constraint that means exactly the same."""
+        """Use CP-SAT's own constraint, but only where it means exactly the same."""
         program, values = self.encoding, self._values
         match constraint:
             case NoOverlap(starts, lengths):

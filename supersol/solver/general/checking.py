@@ -15,7 +15,7 @@ from supersol.solver.general.deciding import branch, clear_heap, prefer, width
 from supersol.solver.general.state import UNLIMITED, Checker, Lists
 
 EAGER_CONFLICTS = 400
-"""For so long, a variable that must move takes its value first. After that, activity decides."""
+"""For this many conflicts, the variables that must move are decided first. Then activity leads."""
 CAREFUL_ROUNDS = 3
 """After growing this often only around what moved, the region doubles each time."""
 KEPT_NOGOODS = 300

@@ -26,11 +26,11 @@ class BranchAndBound:
         self.values: list[int] | None = None
         self._repairs: Callable[[], Repairs] = dict
         self._smallest = False
-        """Whether those repairs are known to be smallest ones."""
+        """Whether the best answer's repairs are known to be smallest ones."""
         self.best: float = inf
         self._own_bound: float = session.state.bound + self._offset
         self._borrowed_bound = -inf
-        """No answer that is better than the best costs less: by our own proof, and by CP-SAT's."""
+        """Lower bounds on any answer that beats the best: our own, and CP-SAT's."""
         if self._query.cost == "objective" and self._query.known_bound is not None:
             known, proofs = self._query.sign * self._query.known_bound, session.budget.proofs
             if proofs.claims or proofs.refuted:
@@ -72,7 +72,7 @@ class BranchAndBound:
         self._report()
 
     def offer(self, values: list[int], repairs: Repairs) -> None:
-        """CP-SAT's answer, with its repairs. They are smallest ones if that is the cost."""
+        """Take CP-SAT's answer. Its repairs are smallest ones if their size is the cost."""
         found = Result("feasible", values, repairs, rules=self._query.restrictions)
         counts = found.unrepairable, sum(found.repair_sizes)
         if (cost := self._query.cost_of(values, *counts)) < self.best:
@@ -84,7 +84,7 @@ class BranchAndBound:
             self._report()
 
     def borrow(self, bound: float, breaks: Iterable[Break]) -> None:
-        """CP-SAT's proof, from these breaks, that no answer costs less than the bound."""
+        """Take CP-SAT's proof, from these breaks, that no answer costs less than the bound."""
         self._borrowed_bound, self._failed_elsewhere = max(self._borrowed_bound, bound), breaks
         if self.best < bound:
             self._session.budget.proofs.refute()

@@ -32,7 +32,7 @@ def _write_term(engine: Engine, view: int, coefficient: int, words: Vec[int]) ->
 
 @kernel
 def _write_step(engine: Engine, event: Event, words: Vec[int]) -> None:
-    """Its view and bound, then the guard, constant and terms of its inequality, if it has one."""
+    """Write an event's view and bound, then the guard, constant and terms of any inequality."""
     guard = constant = count = 0
     if event.kind == ARC:
         guard, constant, count = event.detail, event.weight, 2
@@ -133,7 +133,7 @@ class Tail:
         return leap is not None and _require(formula, leap)
 
     def _sums(self, formula: Formula, steps: list[tuple[int, Cut]]) -> Iterator[Cut]:
-        """From each view's last step, since many only follow the cycle and are not part of it."""
+        """Sums that start at each view's last step, since many views only follow the cycle."""
         started: set[int] = set()
         for at, (view, _) in enumerate(steps):
             if view not in started:
@@ -181,7 +181,7 @@ def _running_sums(steps: list[tuple[int, Cut]]) -> Iterator[Cut]:
 
 
 def _require(formula: Formula, cut: Cut) -> bool:
-    """False if the formula has it already, and it only awaits its turn to propagate."""
+    """Add the cut. False if the formula has it already, and has yet to propagate it."""
     if cut in formula.known:
         return False
     conditions = sorted({formula.settled(literal) for literal in cut.conditions} - {TRUE})

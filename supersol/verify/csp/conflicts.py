@@ -55,7 +55,8 @@ class Conflicts:
     """Tests one problem's constraints. Tables are indexed by id, so they must outlive this."""
 
     def __init__(self) -> None:
-        self._tables = TableIndex()
+        self._columns: dict[int, list[tuple[Any, Any]]] = {}
+        """Each long table as NumPy arrays, by the id of its rows."""
 
     def holds(self, constraint: Constraint, values: Sequence[int]) -> bool:
         if isinstance(constraint, Table):
@@ -86,15 +87,15 @@ class Conflicts:
         return [constraint]
 
     def certain(self, conflict: Conflict, box: Box) -> bool:
-        """True only if it is violated everywhere in the box, and exact when the box is a point."""
+        """True only if the conflict lasts all over the box. It is exact if the box is a point."""
         if isinstance(conflict, Holds):
             return bounds(conflict.condition, box)[1] == 0
-        return self._tables.violated(conflict, list(map(box, conflict.variables)))
+        return self._table_violated(conflict, list(map(box, conflict.variables)))
 
     def out_of_reach(
         self, conflict: Conflict, box: Box, free: dict[int, Interval], count: int
     ) -> bool:
-        """True only if it stays violated when any `count` of the `free` variables change too."""
+        """True only if the conflict lasts when any `count` of the `free` variables change too."""
         match conflict:
             case Holds(Operation("le" | "eq" as operator, (left, right))):
                 sides = [(left, right)] if operator == "le" else [(left, right), (right, left)]
@@ -103,7 +104,7 @@ class Conflicts:
         return self.certain(conflict, lambda variable: free.get(variable) or box(variable))
 
     def helpful(self, conflict: Conflict, box: Box, free: dict[int, Interval]) -> set[int]:
-        """Of the `free` variables, one of these must change to end a certain conflict."""
+        """Some `free` variables, one of which must change to end a certain conflict."""
         match conflict:
             case Holds(Operation("le", (left, right))):
                 found: set[int] = set()
@@ -112,6 +113,28 @@ class Conflicts:
                     found.update(variables_of(term) if widest < _least(weight, term, box) else ())
                 return found & free.keys()
         return set(free)
+
+    def _table_violated(self, table: Table, ranges: Sequence[Interval]) -> bool:
+        """True only if the table is violated all over the ranges. It is exact for points."""
+        # An allowed row must meet every range, and a forbidden one must cover it.
+        limits = [(high, low) if table.allowed else (low, high) for low, high in ranges]
+        if len(table.rows) > FEW_ROWS:
+            return self._has_row(table.rows, limits) != table.allowed
+        return table.allowed != any(
+            all(
+                v is None or least <= v <= most
+                for v, (most, least) in zip(row, limits, strict=True)
+            )
+            for row in table.rows
+        )
+
+    def _has_row(self, rows: tuple[Row, ...], limits: Sequence[Interval]) -> bool:
+        if id(rows) not in self._columns:
+            self._columns[id(rows)] = [_arrays(column) for column in zip(*rows, strict=True)]
+        matching: Any = True
+        for (cells, stars), (most, least) in zip(self._columns[id(rows)], limits, strict=True):
+            matching = matching & (stars | (least <= cells) & (cells <= most))
+        return bool(matching.any())
 
 
 class Clashes:
@@ -144,35 +167,6 @@ class Clashes:
         differ = Operation("ne", (term, self._terms[second]))
         excuses = [Operation("eq", (term, Constant(number))) for number in self._excepted]
         return Holds(Operation("or", (differ, *excuses)) if excuses else differ)
-
-
-class TableIndex:
-    """Looks rows up in tables, which may have very many."""
-
-    def __init__(self) -> None:
-        self._columns: dict[int, list[tuple[Any, Any]]] = {}
-
-    def violated(self, table: Table, ranges: Sequence[Interval]) -> bool:
-        """True only if it is violated all over the ranges, and exact when they are points."""
-        # An allowed row must meet every range, and a forbidden one must cover it.
-        limits = [(high, low) if table.allowed else (low, high) for low, high in ranges]
-        if len(table.rows) > FEW_ROWS:
-            return self._has_row(table.rows, limits) != table.allowed
-        return table.allowed != any(
-            all(
-                v is None or least <= v <= most
-                for v, (most, least) in zip(row, limits, strict=True)
-            )
-            for row in table.rows
-        )
-
-    def _has_row(self, rows: tuple[Row, ...], limits: Sequence[Interval]) -> bool:
-        if id(rows) not in self._columns:
-            self._columns[id(rows)] = [_arrays(column) for column in zip(*rows, strict=True)]
-        matching: Any = True
-        for (cells, stars), (most, least) in zip(self._columns[id(rows)], limits, strict=True):
-            matching = matching & (stars | (least <= cells) & (cells <= most))
-        return bool(matching.any())
 
 
 def _arrays(column: Sequence[int | None]) -> tuple[Any, Any]:

@@ -47,7 +47,7 @@ class _Checker:
         self.positions = {name: position for position, name in enumerate(self.problem.names)}
         events = rules.restrictions.events
         self.kind, self.titles = "variable", self.problem.names
-        """What a break is made of, and the names of those."""
+        """Whether breaks are made of variables or of events, and the names of those."""
         if events is not None:
             self.kind, self.titles = "event", [event.name for event in events]
         self.numbers = {title: number for number, title in enumerate(self.titles)}
@@ -192,7 +192,14 @@ class _Checker:
         if self.priced and (type(claimed := entry.get("cost")) is not int or claimed != cost):
             raise InvalidPlan(f"{what} gives its cost as {reprlib.repr(claimed)}, but it is {cost}")
         for y in others:
-            self._other(values, broken, y, moves[y], what)
+            name = self.problem.names[y]
+            if reason := self.rules.why_fixed(y, broken, values):
+                raise InvalidPlan(f"{what} changes {name}, which {reason}")
+            if not self.rules.repair_values(y, broken, values).contains(moves[y]):
+                raise InvalidPlan(
+                    f"{what} moves {name} from {values[y]} to {moves[y]}, but repair values must "
+                    f"be {self.rules.restrictions.repair_values}"
+                )
         # In place, so that a repair costs no more than the constraints that it touches.
         before = {x: values[x] for x in moves}
         demands = self.rules.demands(broken, values)
@@ -204,16 +211,6 @@ class _Checker:
         if self.promising and self.problem.objective:
             self.reached.append(self.problem.objective.value(values))
         _assign(values, before)
-
-    def _other(self, values: list[int], broken: Break, y: int, new: int, what: str) -> None:
-        name = self.problem.names[y]
-        if reason := self.rules.why_fixed(y, broken, values):
-            raise InvalidPlan(f"{what} changes {name}, which {reason}")
-        if not self.rules.repair_values(y, broken, values).contains(new):
-            raise InvalidPlan(
-                f"{what} moves {name} from {values[y]} to {new}, but repair values must be "
-                f"{self.rules.restrictions.repair_values}"
-            )
 
     def _solutions(self, solutions: list[Any]) -> None:
         listed: dict[tuple[int, ...], str] = {}
@@ -231,7 +228,8 @@ class _Checker:
             raise InvalidPlan(f"{what} should give values by name, not {reprlib.repr(assignment)}")
         given = {}
         for name, shown in assignment.items():
-            x = self._position(name, what)
+            if (x := self.positions.get(name)) is None:
+                raise InvalidPlan(f"{what} names {reprlib.repr(name)}, which is not a variable")
             value = self.problem.symbols.code(x, shown)
             if value is None or not self.problem.domains[x].contains(value):
                 raise InvalidPlan(
@@ -240,11 +238,6 @@ class _Checker:
                 )
             given[x] = value
         return given
-
-    def _position(self, name: Any, what: str) -> int:
-        if not isinstance(name, str) or name not in self.positions:
-            raise InvalidPlan(f"{what} names {reprlib.repr(name)}, which is not a variable")
-        return self.positions[name]
 
     def _satisfies(self, values: list[int], indices: Iterable[int], what: str) -> None:
         for index in indices:

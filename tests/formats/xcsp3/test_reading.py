@@ -217,7 +217,7 @@ SAVED = {
 @pytest.mark.parametrize("way", SAVED)
 def test_however_it_was_saved(way, tmp_path):
     (tmp_path / "model").write_bytes(SAVED[way](ROSTER.read_text()))
-    assert supersol.read(tmp_path / "model").problem() == read_model(ROSTER).problem()
+    assert supersol.read(tmp_path / "model").problem() == supersol.read(ROSTER).problem()
 
 
 def test_other_files_do_not_look_like_it():

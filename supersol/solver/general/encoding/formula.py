@@ -198,7 +198,7 @@ class Formula(Encoding):
             self.clause(unless, *(self.at_most(side) for side in sides))
 
     def require_some_zero(self, totals: list[Sum]) -> None:
-        """The sums differ only in their constants, and are `by_value`."""
+        """One of the sums is 0. They differ only in their constants, and are `by_value`."""
         partners: dict[tuple[int, Literal], list[Literal]] = {}
         for total in totals:
             for pair in self._matches(total):
@@ -252,7 +252,7 @@ class Formula(Encoding):
         return (total.terms[0][0] ^ 1, total.constant) if len(total.terms) == 1 else None
 
     def magnitude(self, total: Sum) -> int:
-        """No step in propagating the sum is larger."""
+        """A limit on every number that arises in propagating the sum."""
         low = self.low
         sizes = [k * max(-low[view], -low[view ^ 1]) for view, k in total.terms]
         return max(sum(sizes) + abs(total.constant), 2 * max(sizes, default=0))
@@ -261,7 +261,7 @@ class Formula(Encoding):
         return self.magnitude(total) < 2**63 - 1
 
     def by_value(self, total: Sum) -> bool:
-        """Whether it has two variables, which are small or have their value literals anyway."""
+        """Whether the sum has two variables, which are small or already have value literals."""
         if len(total.terms) != 2:
             return False
         sizes = {view >> 1: self.domain(view >> 1).size for view, _ in total.terms}
@@ -279,7 +279,7 @@ class Formula(Encoding):
         return [(left.get(value, FALSE), right.get(value, FALSE)) for value in left | right]
 
     def value_count(self, total: Sum) -> int:
-        """At most how many values it takes."""
+        """At most how many values the sum takes."""
         if len(total.terms) == 1:
             return self.domain(total.terms[0][0] >> 1).size
         low, high = self.extent(total)

@@ -47,7 +47,7 @@ class MasterFormula:
             "repair-size": self._total(self.sizes, near.b * len(breaks)),
         }
         self.cost = formula.as_view(costs[query.cost])
-        """To be minimised: a constant, with at most one view added."""
+        """The sum to minimise: a constant, with at most one view added."""
 
     def relax(self) -> dict[int, int]:
         """Add the linear relaxation's bound, once. Gives promising values for some variables."""
@@ -68,7 +68,7 @@ class MasterFormula:
         return value
 
     def _for_each_break(self, most: int) -> list[int]:
-        """Not searched: each stays as low as the nogoods and the copies let it."""
+        """A variable for each break. None is searched, so each stays as low as it can."""
         return [self.formula.variable(0, most, False) for _ in self._breaks] if most else []
 
     def _total(self, variables: list[int], most: int) -> Sum:

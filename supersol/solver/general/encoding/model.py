@@ -35,11 +35,11 @@ from supersol.solver.translation import Translation
 
 VALUES_PER_TERM = 128
 VALUES_PER_PAIR = 4
-"""With more values than both of these allow, terms are compared in pairs."""
+"""An all-different with more values than both of these allow compares its terms in pairs."""
 PAIRWISE = 5
 """Up to this many literals exclude each other by clauses rather than by a sum."""
 PAIR_SIZE = 14
-"""The numbers that it takes to keep two terms apart."""
+"""How many numbers of a formula it takes to keep two terms apart."""
 
 
 class EngineTranslation(Translation[Formula]):

@@ -37,7 +37,7 @@ Shape = list[Box] | Pairs | large_tables.LargeTable | None
 SPLITTING_EFFORT = 1_000_000
 """Rows visited in cutting a table into boxes, beyond what a table without stars takes."""
 LARGE = 1500
-"""From so many cells, a table of allowed rows with three columns or more is a large one."""
+"""An allowed table with more entries, and three columns or more, goes to `large_tables`."""
 LONGEST = 48
 """Longer clauses are cut up, since watching one takes time that grows with its length squared."""
 
@@ -206,7 +206,7 @@ def _allow(formula: Formula, boxes: list[Box], cells: list[list[Literal]]) -> No
 
 
 def _grouped(formula: Formula, selectors: list[Literal], count: int) -> list[Literal]:
-    """So many literals or fewer, which all fail once the selectors have."""
+    """At most `count` literals, which are all false once all the selectors are false."""
     while len(selectors) > count:
         groups = [selectors[at : at + LONGEST] for at in range(0, len(selectors), LONGEST)]
         selectors = [formula.boolean(searched=False) for _ in groups]
