@@ -9,7 +9,7 @@ from tests.support.command import ROOT
 
 FRONT = "__init__"
 LAYERS = [
-    {"errors", "gc_pause", "processors", "signals", "storage", "compiled"},
+    {"caching", "errors", "gc_pause", "processors", "signals", "storage", "compiled"},
     {"csp"},
     {"solver"},
     {"verify", "scheduling"},

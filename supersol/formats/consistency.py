@@ -47,12 +47,15 @@ def check_rules(shop: JobShop, source: str) -> None:
         check_limit(source, count, MAX_OPERATIONS, "machines")
         _check_listed(shop.equipment, shop.machines, "machine", source)
         _check_listed(shop.resources, shop.resource_labels, "resource", source)
-    _check_needs(shop, source)
-    _check_shifts(shop, source)
-    _check_options(shop, source)
+    special = [op for op in shop.operations if op.options or op.needs or op.started is not None]
+    if special:
+        _check_needs(shop, source)
+    if special or shop.equipment or shop.resources:
+        _check_shifts(shop, source)
+        _check_options(shop, source)
     if any(job.after for job in shop.jobs):
         _check_after(shop, source)
-    if any(op.started is not None for job in shop.jobs for op in job.operations):
+    if any(op.started is not None for op in special):
         _check_past(shop, source)
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import partial
 from itertools import chain
 from numbers import Integral, Real
-from operator import attrgetter
+from operator import attrgetter, is_
 from typing import Any
 
 from supersol.errors import InputError
@@ -32,6 +32,8 @@ from supersol.jobshop.units import MAX_TICKS, Time
 
 MAX_COUNT = 10_000
 _NEEDS = attrgetter("needs")
+_JOB_RULES = attrgetter("release", "due", "weight", "after", "committed", "commitment")
+_NO_RULES = _JOB_RULES(Job(()))
 
 
 def validated(shop: JobShop, source: str | None = None) -> JobShop:
@@ -49,10 +51,10 @@ def validated(shop: JobShop, source: str | None = None) -> JobShop:
         exact = _Values(source is None, shop.calendar.start is not None).shop(shop)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-    check_limit(place, exact.operation_count, MAX_OPERATIONS, "operations")
+    check_limit(place, len(exact.operations), MAX_OPERATIONS, "operations")
     if not exact.jobs:
         raise InputError(f"{place}: there are no jobs")
-    if source is not None or not exact.operation_count:
+    if source is not None or not exact.operations:
         check_labels(exact, place)
     if exact.capacity_rules:
         exact = on_clock(exact, source)
@@ -79,6 +81,8 @@ class _Values:
         )
 
     def _job(self, job: Job) -> Job:
+        if _is_bare(job):
+            return job
         after = [job.after] if isinstance(job.after, str | Integral) else job.after
         return Job(
             _each(job.operations, ".operations", Operation, self._operation),
@@ -86,7 +90,7 @@ class _Values:
             self._time(job.release, ": the release"),
             None if job.due is None else self._due(job.due, ": the due date"),
             self._time(job.weight, ": the weight"),
-            tuple(self._label(label, ': a job in "after"') for label in _listed(after, ".after")),
+            tuple([self._label(label, ': a job in "after"') for label in _listed(after, ".after")]),
             None if job.committed is None else self._due(job.committed, ": the committed date"),
             texts_of(job.show, ".show"),
             job.dates,
@@ -217,22 +221,32 @@ class _Values:
         return str(value) if self._in_code and value is not None else name_of(value, what)
 
 
+def _is_bare(job: Job) -> bool:
+    """Whether the job has sound operations, perhaps a name, and nothing else."""
+    return (
+        all(map(is_, _JOB_RULES(job), _NO_RULES))
+        and job.show == {}
+        and (job.name is None or _is_name(job.name))
+        and type(job.operations) is tuple
+        and all(type(op) is Operation and _is_sound(op) for op in job.operations)
+    )
+
+
 def _is_sound(op: Operation) -> bool:
-    if op.family is not None and not _is_name(op.family):
-        return False
-    for names in chain(op.needs, *map(_NEEDS, op.options)):
-        if not (names and all(map(_is_name, names))):
-            return False
-    if op.started is not None or not (op.name is None or _is_name(op.name)):
-        return False
-    if not (_is_whole(op.release) and _is_whole(op.wait)):
-        return False
-    if op.delay is not None and not _is_whole(op.delay):
-        return False
     for machine, duration in op.options or ((op.machine, op.duration),):
         if not (_is_whole(duration) and (_is_whole(machine) or _is_name(machine))):
             return False
-    return True
+    for names in chain(op.needs, *map(_NEEDS, op.options)) if op.needs or op.options else ():
+        if not (names and all(map(_is_name, names))):
+            return False
+    return (
+        op.started is None
+        and (op.name is None or _is_name(op.name))
+        and (op.family is None or _is_name(op.family))
+        and (op.delay is None or _is_whole(op.delay))
+        and _is_whole(op.release)
+        and _is_whole(op.wait)
+    )
 
 
 def _is_whole(value: Any) -> bool:

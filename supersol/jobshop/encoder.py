@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import chain, product
+from itertools import chain
 from typing import Any
 
 from supersol.csp import options
-from supersol.csp.restrictions import MAX_BREAKS, Restrictions
+from supersol.csp.restrictions import MAX_BREAKS, Break, Restrictions
 from supersol.csp.result import Result, Status
 from supersol.errors import InputError
 from supersol.jobshop.capacity import capacity_times, with_capacity
@@ -94,15 +94,16 @@ class Encoding:
         bound = None if result.bound is None else self.time(result.bound)
         if (schedule := result.values) is None:
             return Plan(result.status, self.shop, self.settings, lower_bound=bound, stats=stats)
-        position_of, repairs, unrepairable = self.positions.__getitem__, [], []
+        positions, scale = self.positions, self.scale
+        repairs, unrepairable = [], []
         for broken, moves in result.repairs.items():
-            operations = tuple(map(position_of, broken))
             if moves is None:
-                unrepairable.append(operations)
-            else:
-                starts = moves.values() if self.scale == 1 else map(self.time, moves.values())
-                moved = zip(map(position_of, moves), starts, strict=True)
-                repairs.append(Repair(operations, dict(moved)))
+                unrepairable.append(self._operations(broken))
+                continue
+            starts = {}
+            for task, start in moves.items():
+                starts[positions[task]] = start if scale == 1 else self.time(start)
+            repairs.append(Repair(self._operations(broken), starts))
         return self.placed(
             schedule,
             result.status,
@@ -111,8 +112,14 @@ class Encoding:
             horizon=self.time(schedule.horizon),
             repairs=repairs,
             unrepairable=unrepairable,
-            undecided=[tuple(map(position_of, broken)) for broken in result.undecided],
+            undecided=list(map(self._operations, result.undecided)),
         )
+
+    def _operations(self, broken: Break) -> tuple[Position, ...]:
+        operations: tuple[Position, ...] = ()
+        for task in broken:
+            operations += (self.positions[task],)
+        return operations
 
 
 def encode(shop: JobShop, settings: Settings, other_times: Iterable[Time] = ()) -> Encoding:
@@ -124,7 +131,7 @@ def encode(shop: JobShop, settings: Settings, other_times: Iterable[Time] = ()) 
     positions: list[Position] = []
     for number, job in enumerate(shop.jobs):
         jobs.append(range(len(positions), len(positions) + len(job.operations)))
-        positions += product([number], range(len(job.operations)))
+        positions += [(number, index) for index in range(len(job.operations))]
     extra = [settings.horizon or 0, *other_times]
     options, releases, times = _tasks(shop, settings, machines)
     times += extra
@@ -205,13 +212,13 @@ def _in_ticks(option: Option, scale: int) -> Option:
 
 
 def _successors(shop: JobShop, jobs: list[range]) -> list[tuple[int, ...]]:
-    successors: list[tuple[int, ...]] = []
+    successors: list[tuple[int, ...]] = list(zip(range(1, len(shop.operations) + 1)))
     for job in filter(None, jobs):
-        successors += *zip(job[1:]), ()
-    for job, predecessors in zip(jobs, shop.predecessors, strict=True):
-        for before in predecessors:
-            if job and jobs[before]:
-                successors[jobs[before][-1]] += (job[0],)
+        successors[job[-1]] = ()
+    for number, job in enumerate(shop.jobs):
+        for before in shop.predecessors[number] if job.after else ():
+            if jobs[number] and jobs[before]:
+                successors[jobs[before][-1]] += (jobs[number][0],)
     return successors
 
 
@@ -252,5 +259,5 @@ def _check_size(network: Network, other: int, scale: int) -> None:
             f"times add up to {from_ticks(longest, scale)}, past the limit of "
             f"{from_ticks(MAX_TICKS, scale)}; use a larger unit or fewer decimals"
         )
-    if 2 * longest * sum(due.weight for due in network.due) >= MAX_TARDINESS:
+    if network.due and 2 * longest * sum(due.weight for due in network.due) >= MAX_TARDINESS:
         raise InputError("the weights are too large for such long times; use smaller weights")

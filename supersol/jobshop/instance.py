@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from graphlib import TopologicalSorter
 from itertools import chain
 from operator import attrgetter, contains, itemgetter
 from typing import Any, Literal, NamedTuple, cast
 
+from supersol.caching import cached_property
 from supersol.jobshop.calendar import NO_CALENDAR, Calendar, joined
 from supersol.jobshop.dates import Moment, date_of
 from supersol.jobshop.hours import Hours, Interval, Rests, Shifts, Working, rests_of
@@ -481,7 +481,7 @@ class JobShop:
             return [(job, index - 1)]
         return [(other, len(self.jobs[other].operations) - 1) for other in self.predecessors[job]]
 
-    @property
+    @cached_property
     def has_due_dates(self) -> bool:
         return any(job.due is not None for job in self.jobs)
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from itertools import starmap
 from typing import Any, NamedTuple
 
+from supersol.caching import cached_property
 from supersol.csp.result import Status
 from supersol.jobshop.instance import JobShop, Label, Option
 from supersol.jobshop.settings import Position, Settings
@@ -66,9 +67,10 @@ class Plan:
                 op.machine if self.machines is None else self.machines[job][index], op.duration
             )
         machine = self.machines[job][index]
-        fitting = [each for each in self.instance.options_of(op) if each.machine == machine]
+        fitting = [each for each in op.options if machine in self.instance.members(each.machine)]
         if len(fitting) == 1:
-            return fitting[0]
+            only = fitting[0]
+            return only if only.machine == machine else Option(machine, only.duration, only.needs)
         fitting = self.instance.options_taking(op, machine, self.held(position))
         duration = self.durations and self.durations[job][index]
         return next((each for each in fitting if each.duration == duration), fitting[0])
@@ -110,32 +112,34 @@ class Plan:
         """When each job is done if nothing breaks, with the wait after its last operation."""
         if self.starts is None:
             return None
-        return [
-            self._done((job, len(row) - 1), row[-1]) if row else 0
-            for job, row in enumerate(self.starts)
-        ]
+        return [self._done(job, row[-1] if row else 0) for job, row in enumerate(self.starts)]
 
     @cached_property
     def promises(self) -> list[Time] | None:
         """For each job, the latest that it is done over the schedule and all the listed repairs."""
-        if self.finishes is None:
+        if self.starts is None:
             return None
-        overrun = self.settings.break_kind == "overrun"
-        lasts = [len(job.operations) - 1 for job in self.instance.jobs]
         # A later start never ends sooner, so only the latest counts: with an overrun, and without.
-        latest: dict[tuple[int, bool], Time] = {}
+        starts, overrun = self.starts, self.settings.break_kind == "overrun"
+        latest, overrunning = [row[-1] if row else 0 for row in starts], dict[int, Time]()
         for broken, moves in self.repairs:
             for (job, index), start in moves.items():
-                if index == lasts[job]:
-                    key = job, overrun and (job, index) in broken
-                    latest[key] = max(start, latest.get(key, start))
-        promises = self.finishes.copy()
-        for (job, overruns), start in latest.items():
-            promises[job] = max(promises[job], self._done((job, lasts[job]), start, overruns))
+                if index + 1 < len(starts[job]):
+                    continue
+                if overrun and (job, index) in broken:
+                    overrunning[job] = max(start, overrunning.get(job, start))
+                elif start > latest[job]:
+                    latest[job] = start
+        promises = list(starmap(self._done, enumerate(latest)))
+        for job, start in overrunning.items():
+            promises[job] = max(promises[job], self._done(job, start, overruns=True))
         return promises
 
-    def _done(self, last: Position, start: Time, overruns: bool = False) -> Time:
-        op = self.instance.jobs[last[0]].operations[last[1]]
+    def _done(self, job: int, start: Time, overruns: bool = False) -> Time:
+        """When the job is done if its last operation starts then."""
+        if not (operations := self.instance.jobs[job].operations):
+            return 0
+        op, last = operations[-1], (job, len(operations) - 1)
         if not (overruns or op.options or self.instance.capacity_rules):
             return to_time(start + op.duration)
         overrun = self.settings.delay_of(op, self.option(last).duration) if overruns else 0
@@ -225,47 +229,49 @@ class Plan:
         return to_time(sum(late))
 
     def to_dict(self) -> dict[str, Any]:
-        instance = self.instance.to_dict()
-        old = instance["version"] == 1 and self.settings.fits_version_1 and not self.undecided
-        version = 3 if self.settings.has_noise else 1 if old else max(2, instance["version"])
-        document = {
+        shop, settings, promises = self.instance, self.settings, self.promises
+        instance = shop.to_dict()
+        old = instance["version"] == 1 and settings.fits_version_1 and not self.undecided
+        version = 3 if settings.has_noise else 1 if old else max(2, instance["version"])
+        document: dict[str, Any] = {
             "format": "supersol-plan",
             "version": version,
             "status": self.status,
             "horizon": _optional(self.horizon),
             "makespan": _optional(self.makespan),
             "lower_bound": _optional(self.lower_bound),
-            **self._of_due_dates(),
-            "promises": None if self.promises is None else list(map(to_json, self.promises)),
-            **self._of_schedule(version),
-            **self._of_replanning(),
-            "repairs": list(map(_repair_entry, self.repairs)),
-            "unrepairable": _breaks(self.unrepairable),
-            **({"undecided": _breaks(self.undecided)} if self.undecided else {}),
-            "instance": instance,
-            **self.instance.labels(),
-            "settings": self.settings.to_dict(),
-            "stats": self.stats,
         }
+        if shop.has_due_dates:
+            document["tardiness"] = _optional(self.tardiness)
+            document["tardiness_bound"] = _optional(self.tardiness_bound)
+        document["promises"] = None if promises is None else list(map(to_json, promises))
+        document |= self._of_schedule(version)
+        if (committed := self.committed) is not None:
+            document |= {"committed": list(map(to_json, committed)), "facts": self._facts()}
+        document["repairs"] = list(map(_repair_entry, self.repairs))
+        document["unrepairable"] = list(map(_break_entry, self.unrepairable))
+        if self.undecided:
+            document["undecided"] = list(map(_break_entry, self.undecided))
+        document["instance"] = instance
+        document |= shop.labels()
+        document["settings"], document["stats"] = settings.to_dict(), self.stats
         if self.solutions is not None:
             listed = map(self.solution, range(len(self.solutions)))
             document["solutions"] = [each._of_schedule(version) for each in listed]
         return document
 
     def _of_schedule(self, version: int) -> dict[str, Any]:
-        document: dict[str, Any] = {"starts": None if self.starts is None else _starts(self.starts)}
+        document: dict[str, Any] = {"starts": _rows(self.starts)}
         if version >= 3:
-            document["ends"] = None if self.ends is None else _starts(self.ends)
+            document["ends"] = _rows(self.ends)
         if self.machines is not None:
             document["machines"] = [list(row) for row in self.machines]
         if self.resources is not None:
             document["resources"] = [[list(held) for held in row] for row in self.resources]
         return document
 
-    def _of_replanning(self) -> dict[str, Any]:
-        """The committed dates and the facts. They set no rule, so they need no new version."""
-        if self.committed is None:
-            return {}
+    def _facts(self) -> dict[str, Any]:
+        """What the next replan starts from. The facts set no rule, so they need no new version."""
         jobs = self.instance.jobs
         begun = [
             {"operation": [job, index], **op.fact.to_dict()}
@@ -274,32 +280,28 @@ class Plan:
             if op.fact and op.started is not None
         ]
         bases = [list(map(_optional, job.commitment[1:])) for job in jobs if job.commitment]
-        facts = {"committed_for": bases, "begun": begun}
-        return {"committed": list(map(to_json, self.committed)), "facts": facts}
-
-    def _of_due_dates(self) -> dict[str, Any]:
-        if not self.instance.has_due_dates:
-            return {}
-        return {
-            "tardiness": _optional(self.tardiness),
-            "tardiness_bound": _optional(self.tardiness_bound),
-        }
+        return {"committed_for": bases, "begun": begun}
 
 
 def _repair_entry(repair: Repair) -> dict[str, Any]:
     moves = []
     for (job, index), start in repair.moves.items():
         moves.append([job, index, start if type(start) is int else to_json(start)])
-    return {"break": list(map(list, repair.broken)), "moves": moves}
+    return {"break": _break_entry(repair.broken), "moves": moves}
 
 
-def _breaks(breaks: list[tuple[Position, ...]]) -> list[list[list[int]]]:
-    return [[list(op) for op in broken] for broken in breaks]
+def _break_entry(broken: tuple[Position, ...]) -> list[list[int]]:
+    entry = []
+    for job, index in broken:
+        entry.append([job, index])
+    return entry
 
 
 def _optional(time: Time | None) -> int | float | None:
     return None if time is None else to_json(time)
 
 
-def _starts(starts: Starts) -> list[list[int | float]]:
-    return [[time if type(time) is int else to_json(time) for time in job] for job in starts]
+def _rows(times: Starts | None) -> list[list[int | float]] | None:
+    if times is None:
+        return None
+    return [[time if type(time) is int else to_json(time) for time in job] for job in times]

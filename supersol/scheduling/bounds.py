@@ -102,7 +102,7 @@ def serial_horizon(network: Network) -> int:
     network.require(HONOURED, "the upper bound")
     stops = [each[-1][1] for each in (*network.down, *network.off) if each]
     ready = max([0, *network.release, *stops, *(network.cycle or ())[:1]])
-    changeover = max([0, *chain.from_iterable(table.values() for table in network.changeovers)])
+    changeover = max([0, *[max(table.values()) for table in network.changeovers if table]])
     serial = ready + sum(network.longest) + changeover * len(network) + sum(network.wait)
     if network.cycle is None:
         return serial

@@ -58,7 +58,8 @@ def _can_pool(network: Network, units: frozenset[int], asking: Iterable[tuple[in
 
 @remembered
 def pooled_units(network: Network) -> frozenset[int]:
-    return frozenset().union(*[crew.units for crew in crews(network) if crew.pooled])
+    pools = () if network.breakable else [crew.units for crew in crews(network) if crew.pooled]
+    return frozenset().union(*pools)
 
 
 def cliques(network: Network) -> list[list[int]]:

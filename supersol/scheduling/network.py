@@ -27,12 +27,12 @@ has any other. So a new field is declined everywhere until someone has thought a
 
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import chain, combinations
 from math import comb
 from operator import attrgetter
 from typing import NamedTuple
 
+from supersol.caching import cached_property
 from supersol.csp.restrictions import Break
 
 NEVER = 1 << 61

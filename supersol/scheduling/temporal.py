@@ -117,8 +117,10 @@ def temporal_problem(
         high[task] = min(high[task], low[task])
     down_starts = [start for intervals in network.down for start, _ in intervals]
     others = len(low) + len(down_starts) - horizon
-    uses = _task_uses(network, horizon + others, pooled_units(network) if pooling else frozenset())
-    cumulatives = _cumulatives(network, uses)
+    crewed = "needs" in network.features
+    pooled = pooled_units(network) if pooling and crewed else frozenset()
+    uses = _task_uses(network, horizon + others, pooled)
+    cumulatives = _cumulatives(network, uses) if crewed else ()
     return TemporalProblem(
         low + down_starts,
         high + down_starts,
@@ -170,8 +172,6 @@ def _with_down_times(network: Network, uses: list[Use], first_variable: int) -> 
 
 
 def _cumulatives(network: Network, uses: list[Use]) -> list[Cumulative]:
-    if not crews(network):
-        return []
     coarse = max(use.length for use in uses) <= COARSE
     options: list[list[int]] = [[] for _ in network.options]
     for at, use in enumerate(uses):

@@ -1,7 +1,7 @@
 """The limits of one solve, the effort spent on it, and its progress."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import NamedTuple
 
 from supersol import signals
@@ -89,8 +89,7 @@ class Budget:
         if self._on_progress:
             self._on_progress(progress)
 
-    @contextmanager
-    def catching_interrupt(self) -> Iterator[None]:
+    def catching_interrupt(self) -> AbstractContextManager[None]:
         """Make Ctrl-C exhaust the budget. While compiling, or a second time, it raises as usual."""
 
         def interrupt() -> None:
@@ -98,5 +97,4 @@ class Budget:
             if again or clock.compiling():
                 raise KeyboardInterrupt
 
-        with signals.listening(interrupt):
-            yield
+        return signals.listening(interrupt)

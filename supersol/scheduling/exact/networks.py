@@ -49,7 +49,7 @@ def proved_at_once(query: NetworkQuery, budget: Budget) -> Result[Schedule] | No
     network = query.network
     if query.cost != "objective" or query.max_unrepairable or budget.exhausted:
         return None
-    if not network.features <= HONOURED - CHOICES:
+    if network.features & CHOICES or not network.features <= HONOURED:
         return None
     run, nodes = RepairMac(temporal_query(query)), budget.allowance(SHORT_SEARCH_NODES)
     while run.run(nodes - run.nodes, SLICE_WORK - run.work):
@@ -98,21 +98,11 @@ def temporal_query(query: NetworkQuery) -> TemporalQuery:
     network = query.network
     problem = temporal_problem(network, query.earliest, query.latest)
     sums: list[ChoiceSum] = []
-    if network.features & CHOICES and any(use.choice >= 0 for use in problem.uses):
-        by_resource: dict[int, _Uses] = defaultdict(dict)
-        for number, use in enumerate(problem.uses):
-            if use.choice != DOWN_TIME and use.resource < network.machine_count:
-                by_resource[use.resource][number] = use
-        loaded = network.plain() if query.max_unrepairable else network
-        sums += [_load(loaded, by_resource[resource]) for resource in sorted(by_resource)]
-        if query.symmetry_breaking:
-            sums += _resource_order(network, by_resource)
-            sums += _requirement_order(problem.uses)
-        if query.breakable is not None:
-            sums += _breakable_count(problem.uses, query.breakable)
-    for tasks in cliques(network):
-        spare = max(use.resource for use in problem.uses) + 1
-        problem.uses.extend([Use(task, spare, network.options[task][0].length) for task in tasks])
+    if network.features & CHOICES:
+        sums = _choice_sums(query, problem.uses)
+        for tasks in cliques(network):
+            spare = max(use.resource for use in problem.uses) + 1
+            problem.uses.extend(Use(task, spare, network.options[task][0].length) for task in tasks)
     return TemporalQuery(
         problem,
         query.cost,
@@ -123,6 +113,24 @@ def temporal_query(query: NetworkQuery) -> TemporalQuery:
         list(chain.from_iterable(job_order(network))) if query.symmetry_breaking else (),
         sums,
     )
+
+
+def _choice_sums(query: NetworkQuery, uses: list[Use]) -> list[ChoiceSum]:
+    network = query.network
+    if all(use.choice < 0 for use in uses):
+        return []
+    by_resource: dict[int, _Uses] = defaultdict(dict)
+    for number, use in enumerate(uses):
+        if use.choice != DOWN_TIME and use.resource < network.machine_count:
+            by_resource[use.resource][number] = use
+    loaded = network.plain() if query.max_unrepairable else network
+    sums = [_load(loaded, by_resource[resource]) for resource in sorted(by_resource)]
+    if query.symmetry_breaking:
+        sums += _resource_order(network, by_resource)
+        sums += _requirement_order(uses)
+    if query.breakable is not None:
+        sums += _breakable_count(uses, query.breakable)
+    return sums
 
 
 def _load(network: Network, uses: _Uses) -> ChoiceSum:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from supersol.csp.result import Result
+from supersol.gc_pause import collector_paused
 from supersol.scheduling import local
 from supersol.scheduling.bounds import plain_bound
 from supersol.scheduling.exact.networks import proved_at_once, with_repairs
@@ -183,7 +184,9 @@ class Turns:
             left = self._budget.allowance(UNLIMITED) - self._lent
             nodes = (left + self._threads - 1) // self._threads
             self._lent += nodes
-        slot.member = slot.member or slot.make()
+        if slot.member is None:
+            with collector_paused():
+                slot.member = slot.make()
         work = min(max(SHORTEST_TURN, slot.work // 2), LONGEST_TURN)
         spent = slot.member.turn(nodes, work)
         with self._lock:
@@ -220,6 +223,7 @@ def search(query: NetworkQuery, budget: Budget, workers: int) -> Result[Schedule
     return _result(board, budget)
 
 
+@collector_paused()
 def _result(board: Board, budget: Budget) -> Result[Schedule]:
     query, best = board.query, board.best
     bound = None if query.cost == "nothing" else board.bound

@@ -71,7 +71,7 @@ def _check_no_answer(document: dict[str, Any]) -> None:
         if document.get(key) not in (None, []):
             raise InvalidPlan(f"the status is {document['status']}, yet the plan has {key}")
     for key in ("horizon", "lower_bound", "tardiness_bound"):
-        _optional_time(document, key)
+        _time_in(document, key)
 
 
 def _check_answer(
@@ -81,9 +81,9 @@ def _check_answer(
     horizon = time_of(document.get("horizon"), "horizon")
     _check_times(document, schedule, rules, horizon)
     repairs, listed = repairs_of(schedule, rules, horizon), set[Break]()
-    latest_ends = _check_repairs(_optional_list(document, "repairs"), repairs, listed)
+    latest_ends = _check_repairs(_list_in(document, "repairs"), repairs, listed)
     unrepairable, undecided = (
-        [_read_break(entry, repairs, listed) for entry in _optional_list(document, key)]
+        [_read_break(entry, repairs, listed) for entry in _list_in(document, key)]
         for key in ("unrepairable", "undecided")
     )
     for broken in repairs.breaks():
@@ -107,7 +107,7 @@ def _check_answer(
         )
     _check_promises(document, shop, latest_ends, is_super=not (unrepairable or undecided))
     asked = horizon if rules.horizon is None else rules.horizon
-    _check_solutions(_optional_list(document, "solutions"), shop, rules, asked)
+    _check_solutions(_list_in(document, "solutions"), shop, rules, asked)
     return unconfirmed
 
 
@@ -127,7 +127,7 @@ def _check_repairs(entries: list[Any], repairs: Repairs, listed: set[Break]) -> 
 
 
 def _check_times(document: dict[str, Any], schedule: Schedule, rules: Rules, horizon: Time) -> None:
-    makespan = _optional_time(document, "makespan")
+    makespan = _time_in(document, "makespan")
     if makespan is not None and makespan != schedule.makespan:
         raise InvalidPlan(
             f"the makespan is {makespan}, but the schedule ends at {schedule.makespan}"
@@ -135,7 +135,7 @@ def _check_times(document: dict[str, Any], schedule: Schedule, rules: Rules, hor
     _check_within(schedule, horizon)
     if rules.horizon is not None and horizon > rules.horizon:
         raise InvalidPlan(f"the horizon is {horizon}, past the {rules.horizon} that was asked for")
-    bound = _optional_time(document, "lower_bound")
+    bound = _time_in(document, "lower_bound")
     if bound is not None and bound > horizon:
         raise InvalidPlan(f"the lower bound {bound} is above the horizon {horizon}")
 
@@ -201,11 +201,11 @@ def _check_solutions(solutions: list[Any], shop: Shop, rules: Rules, horizon: Ti
             raise InvalidPlan(f"in solutions[{number}], {error}") from None
 
 
-def _optional_time(document: dict[str, Any], key: str) -> Time | None:
+def _time_in(document: dict[str, Any], key: str) -> Time | None:
     return optional_time(document.get(key), key)
 
 
-def _optional_list(document: dict[str, Any], key: str) -> list[Any]:
+def _list_in(document: dict[str, Any], key: str) -> list[Any]:
     return optional_list(document.get(key), key)
 
 
@@ -224,10 +224,10 @@ def _check_promises(
                     f"latest end over the schedule and the repairs is {promise}"
                 )
     tardiness = sum(weight * max(0, promises[job] - due) for job, (due, weight) in shop.due.items())
-    stated = optional_time(document.get("tardiness"), "tardiness")
+    stated = _time_in(document, "tardiness")
     if stated is not None and _compared(stated, tardiness) != 0:
         raise InvalidPlan(f"the tardiness is {stated}, but the promises give {tardiness}")
-    bound = optional_time(document.get("tardiness_bound"), "tardiness_bound")
+    bound = _time_in(document, "tardiness_bound")
     if bound is not None and is_super and _compared(bound, tardiness) > 0:
         raise InvalidPlan(f"the tardiness bound {bound} is above the tardiness {tardiness}")
 

@@ -2,9 +2,9 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import ROUND_CEILING, Decimal
-from itertools import chain, combinations
+from itertools import chain, combinations, pairwise
 from typing import Any
 
 from supersol.errors import InvalidPlan
@@ -59,48 +59,49 @@ class Rules:
         self.keep_order = one_of(
             given.get("keep_order", False), "settings.keep_order", (True, False)
         )
-        if given.keys().isdisjoint(_SETS):
-            self._break_machines = self._repair_machines = set(shop.machines.number.values())
-            self._repair_jobs = set(range(len(shop.jobs)))
-            return
-        machines = {label: [number] for label, number in shop.machines.number.items()}
-        machines |= shop.machines.groups
-        machines = {str(label): members for label, members in machines.items()} | machines
-        jobs: dict[Label, list[int]] = {job: [job] for job in range(len(shop.jobs))}
-        jobs |= {shop.job_label(job): [job] for job in range(len(shop.jobs))}
-        self._break_machines = _chosen(given, "break_machines", machines)
-        self._repair_machines = _chosen(given, "repair_machines", machines)
-        self._repair_jobs = _chosen(given, "repair_jobs", jobs)
+        self._break_machines = _chosen(given, "break_machines", shop.machines.by_label)
+        self._repair_machines = _chosen(given, "repair_machines", shop.machines.by_label)
+        self._repair_jobs = _chosen(given, "repair_jobs", shop.jobs_by_label)
 
     def delays(self, schedule: Schedule) -> list[Time]:
         """For each operation. One whose delay is 0 is in no break."""
-        shop, delays = schedule.shop, list[Time]()
-        for op in range(len(shop.job)):
-            is_past = op in shop.started and not (self.overrun and schedule.end[op] > shop.now)
-            if is_past or schedule.machine[op] not in self._break_machines:
-                delays.append(0)
-            elif op in shop.own_delay:
-                delays.append(shop.own_delay[op])
-            elif self._is_share:
-                share = (Decimal(schedule.duration[op]) * self._delay).scaleb(-2)
-                delays.append(
-                    time_of(share.quantize(_LEAST_TIME, ROUND_CEILING).normalize(), "a share")
-                )
-            else:
-                delays.append(self._delay)
+        shop = schedule.shop
+        delays = [self._delay] * len(shop.job)
+        if self._is_share:
+            delays = list(map(self._share_of, schedule.duration[: len(delays)]))
+        for op, delay in shop.own_delay.items():
+            delays[op] = delay
+        for op in shop.started:
+            if not (self.overrun and schedule.end[op] > shop.now):
+                delays[op] = 0
+        if self._break_machines is not None:
+            for op in range(len(delays)):
+                if schedule.machine[op] not in self._break_machines:
+                    delays[op] = 0
         return delays
+
+    def _share_of(self, duration: Time) -> Time:
+        share = (Decimal(duration) * self._delay).scaleb(-2)
+        return time_of(share.quantize(_LEAST_TIME, ROUND_CEILING).normalize(), "a share")
 
     def movable(self, schedule: Schedule) -> set[int]:
         """The operations that may be among the others of a repair."""
-        return {
-            op
-            for op, job in enumerate(schedule.shop.job)
-            if job in self._repair_jobs and schedule.machine[op] in self._repair_machines
-        } - schedule.shop.started.keys()
+        shop, jobs, machines = schedule.shop, self._repair_jobs, self._repair_machines
+        movable = set(range(len(shop.job))).difference(shop.started)
+        if jobs is not None:
+            movable = {op for op in movable if shop.job[op] in jobs}
+        if machines is not None:
+            movable = {op for op in movable if schedule.machine[op] in machines}
+        return movable
 
 
-def _chosen(given: dict[str, Any], key: str, members: dict[Label, list[int]]) -> set[int]:
-    labels = list_of(given[key], f"settings.{key}") if key in given else members
+def _chosen(
+    given: dict[str, Any], key: str, by_label: Callable[[], dict[Label, list[int]]]
+) -> set[int] | None:
+    """None stands for all."""
+    if key not in given:
+        return None
+    labels, members = list_of(given[key], f"settings.{key}"), by_label()
     for label in labels:
         if type(label) not in (int, str) or label not in members:
             raise malformed(f"each entry of settings.{key}", "in the instance", label)
@@ -122,7 +123,7 @@ class Repairs:
     def check(self, broken: Break, moves: Moves) -> Spans:
         """Raise InvalidPlan unless the moves repair the break."""
         schedule, rules = self.schedule, self.rules
-        spans = self._spans(broken, moves)
+        spans, leaves_gap = self._spans(broken, moves), False
         for op, (_, end) in spans.items():
             if end > self.horizon:
                 raise InvalidPlan(
@@ -131,36 +132,32 @@ class Repairs:
             for after in schedule.shop.successors[op]:
                 if end > (start := moves.get(after, schedule.start[after])):
                     raise schedule.too_early(after, start, op, end)
-        self._check_machines(spans)
-        for op in spans if rules.keep_order else broken if rules.overrun else ():
-            self._check_stays_ahead(op, spans[op][1], moves, rules.overrun and op in broken)
-        for op in broken if rules.overrun else ():
-            if moves[op] > schedule.start[op]:
-                self._check_pushed(op, broken, spans)
+            leaves_gap |= end > schedule.next_start[op]
+        if leaves_gap:  # Nothing moves earlier, so otherwise no machine's sequence is touched.
+            self._check_machines(spans)
+            for op in spans if rules.keep_order else broken if rules.overrun else ():
+                self._check_stays_ahead(op, spans[op][1], moves, rules.overrun and op in broken)
+        if rules.overrun:
+            self._check_pushed(broken, spans)
         return spans
 
     def _spans(self, broken: Break, moves: Moves) -> Spans:
-        spans = self._others(broken, moves)
-        for op in broken:
-            spans[op] = self._overrun(op, moves) if self.rules.overrun else self._late(op, moves)
-        return spans
-
-    def _others(self, broken: Break, moves: Moves) -> Spans:
-        old = self.schedule.start
-        spans: Spans = {}
+        schedule, spans = self.schedule, {}
         for op, start in moves.items():
-            if start < old[op]:
-                raise InvalidPlan(f"{self._name(op)} moves earlier, from {old[op]} to {start}")
-            if start > old[op] and op in self.schedule.shop.started:
+            if start < (old := schedule.start[op]):
+                raise InvalidPlan(f"{self._name(op)} moves earlier, from {old} to {start}")
+            if start > old and op in schedule.shop.started:
                 raise InvalidPlan(f"{self._name(op)} moves, but has already started")
-            if start > old[op] and op not in broken:
+            if start > old and op not in broken:
                 if op not in self.movable:
                     raise InvalidPlan(f"{self._name(op)} moves, but is not in the repair set")
-                spans[op] = start, start + self.schedule.duration[op]
+                spans[op] = start, start + schedule.duration[op]
         if len(spans) > self.rules.b:
             raise InvalidPlan(
                 f"the number of others that move is {len(spans)}, above b = {self.rules.b}"
             )
+        for op in broken:
+            spans[op] = self._overrun(op, moves) if self.rules.overrun else self._late(op, moves)
         return spans
 
     def _late(self, op: int, moves: Moves) -> Span:
@@ -188,11 +185,7 @@ class Repairs:
                     raise schedule.overlap(op, spans[op], other, schedule.span(other))
                 place += 1
             placed.append((machine, start, end, op))
-        if len(placed) == 1:
-            return
-        placed.sort()
-        for place in range(1, len(placed)):
-            first, second = placed[place - 1], placed[place]
+        for first, second in pairwise(sorted(placed)):
             if first[0] == second[0] and first[2] > second[1]:
                 raise schedule.overlap(first[3], first[1:3], second[3], second[1:3])
 
@@ -202,15 +195,16 @@ class Repairs:
                 rule = "it overruns" if overruns else "sequences are kept"
                 raise InvalidPlan(f"{self._name(op)} goes behind {self._name(other)}, but {rule}")
 
-    def _check_pushed(self, op: int, broken: Break, spans: Spans) -> None:
-        old, new = self.schedule.start[op], spans[op][0]
-        if len(broken) == 1 or not any(
-            other != op and self._pushes(other, end, op, new) for other, (_, end) in spans.items()
-        ):
-            raise InvalidPlan(
-                f"{self._name(op)} overruns and moves from {old} to {new}, "
-                "though no other broken operation pushes it"
-            )
+    def _check_pushed(self, broken: Break, spans: Spans) -> None:
+        """An operation that overruns keeps its start, unless another broken one pushes it."""
+        for op in broken:
+            old, new = self.schedule.start[op], spans[op][0]
+            ends = ((other, end) for other, (_, end) in spans.items() if other != op)
+            if new > old and not (broken[1:] and any(self._pushes(*end, op, new) for end in ends)):
+                raise InvalidPlan(
+                    f"{self._name(op)} overruns and moves from {old} to {new}, "
+                    "though no other broken operation pushes it"
+                )
 
     def _pushes(self, other: int, end: Time, op: int, new: Time) -> bool:
         schedule = self.schedule

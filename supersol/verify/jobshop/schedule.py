@@ -40,9 +40,10 @@ class Schedule:
                 raise InvalidPlan(
                     f"{shop.name(op)} is said to end at {end}, but ends at {self.end[op]}"
                 )
-        self._done = self.end.copy() if shop.wait else self.end
-        for job in filter(None, shop.jobs if shop.wait else ()):
-            self._done[job[-1]] += shop.wait.get(job[-1], 0)
+        self._done = self.end.copy()
+        for op, wait in shop.wait.items():
+            if op == shop.jobs[shop.job[op]][-1]:
+                self._done[op] += wait
         self.makespan = max(self._done, default=0)
         self._check_jobs()
         self._check_resources()
@@ -57,15 +58,20 @@ class Schedule:
 
     def _check_resources(self) -> None:
         shop = self.shop
-        self._add_down_times()
+        if shop.machines.down:
+            self._add_down_times()
         # For each machine, in running order. Ends rise with starts, so both can be bisected.
         self.queues: list[list[int]] = [[] for _ in shop.machines.number]
         self.queue_ends: list[list[Time]] = [[] for _ in shop.machines.number]
         self._place = [0] * len(self.end)
+        self.next_start: list[Time] = [NEVER] * len(self.end)
+        """For each operation, when the next one on its machine starts."""
         for start, end, op in sorted(zip(self.start, self.end, range(len(self.end)), strict=True)):
             queue, ends = self.queues[self.machine[op]], self.queue_ends[self.machine[op]]
-            if queue and ends[-1] > start:
-                raise self.overlap(queue[-1], self.span(queue[-1]), op, (start, end))
+            if queue:
+                if ends[-1] > start:
+                    raise self.overlap(queue[-1], self.span(queue[-1]), op, (start, end))
+                self.next_start[queue[-1]] = start
             self._place[op] = len(queue)
             queue.append(op)
             ends.append(end)
@@ -78,7 +84,7 @@ class Schedule:
                     raise InvalidPlan(
                         f"{name(op)} starts at {start}, but began at {shop.started[op]}"
                     )
-            elif start < (release := max(shop.release[shop.job[op]], shop.own_release.get(op, 0))):
+            elif start < (release := shop.release[op]):
                 raise InvalidPlan(f"{name(op)} starts at {start}, before its release at {release}")
             elif start < shop.now:
                 raise InvalidPlan(f"{name(op)} starts at {start}, but had not begun by {shop.now}")

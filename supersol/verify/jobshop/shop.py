@@ -32,15 +32,8 @@ _INSTANCE_KEYS = _LABEL_KEYS | {"calendar", "now", "machines", "resources", "job
 _JOB_KEYS = {"name", "release", "due", "weight", "after", "operations", "committed", "show"}
 _WAY_KEYS = {"machine", "duration"}
 _OPTION_KEYS = _WAY_KEYS | {"needs"}
-_OPERATION_KEYS = _OPTION_KEYS | {
-    "name",
-    "options",
-    "delay",
-    "started",
-    "release",
-    "wait",
-    "family",
-}
+_ROUTING_KEYS = _OPTION_KEYS | {"name", "options"}
+_OPERATION_KEYS = _ROUTING_KEYS | {"delay", "started", "release", "wait", "family"}
 
 Needs = tuple[frozenset[int], ...]
 
@@ -119,6 +112,11 @@ class Machines:
     def members(self, label: Label) -> list[int]:
         return self.groups.get(label) or [self._numbered(label)]
 
+    def by_label(self) -> dict[Label, list[int]]:
+        """What each label stands for in the settings, where a number may be given as text."""
+        members = {label: [number] for label, number in self.number.items()} | self.groups
+        return {str(label): each for label, each in members.items()} | members
+
     def label(self, machine: int) -> str:
         return printable(list(self.number)[machine])
 
@@ -177,17 +175,20 @@ class Shop:
         self.ways: dict[int, list[Way]] = {}
         """All the options of each operation that has needs in any."""
         self._requirements: dict[tuple[Label, ...], frozenset[int]] = {}
-        self.own_release: dict[int, Time] = {}
+        self._own_release: dict[int, Time] = {}
         self.wait: dict[int, Time] = {}
         self.family: dict[int, str] = {}
         self.own_delay: dict[int, Time] = {}
         self.started: dict[int, Time] = {}
         self.release: list[Time] = []
+        """For each operation, the later of its own and its job's."""
         self.due: dict[int, tuple[Time, Time]] = {}
         """By job: the due date and the weight."""
         for job, entry in enumerate(self._entries):
             self._add_job(job, entry)
-        self.successors: list[tuple[int, ...]] = [(op + 1,) for op in range(len(self.job))]
+        for op, release in self._own_release.items():
+            self.release[op] = max(self.release[op], release)
+        self.successors: list[tuple[int, ...]] = list(zip(range(1, len(self.job) + 1)))
         for operations in filter(None, self.jobs):
             self.successors[operations[-1]] = ()
         self.job_order = self._link_jobs()
@@ -209,7 +210,8 @@ class Shop:
                 self._add_operation(operation, f"{place}.operations[{index}]")
         self.job += [job] * len(operations)
         self.jobs.append(range(first, len(self.job)))
-        self.release.append(optional_time(entry.get("release"), place + ".release") or 0)
+        release = optional_time(entry.get("release"), place + ".release") or 0
+        self.release += [release] * len(operations)
         weight = time_of(entry.get("weight", 1), place + ".weight")
         if (due := optional_time(entry.get("due"), place + ".due", signed=True)) is not None:
             self.due[job] = due, weight
@@ -222,9 +224,10 @@ class Shop:
         duration, known = entry.get("duration"), self.machines.number
         if type(label) not in (int, str) or type(duration) is not int or duration < 0:
             return False
-        if label not in self.machines.groups:
-            self.options.append({known.setdefault(label, len(known)): duration})
-        return label not in self.machines.groups
+        if label in self.machines.groups:
+            return False
+        self.options.append({known.setdefault(label, len(known)): duration})
+        return True
 
     def _add_operation(self, entry: Any, place: str) -> None:
         op = len(self.options)
@@ -245,11 +248,10 @@ class Shop:
         elif len(options) < len(ways):
             twice = Counter(way.machine for way in ways).most_common(1)[0][0]
             raise InvalidPlan(f"{place} repeats machine {self.machines.label(twice)}")
-        for key, table in (
-            ("delay", self.own_delay),
-            ("release", self.own_release),
-            ("started", self.started),
-        ):
+        if entry.keys() <= _ROUTING_KEYS:
+            return
+        tables = {"delay": self.own_delay, "release": self._own_release, "started": self.started}
+        for key, table in tables.items():
             if entry.get(key) is not None:
                 table[op] = time_of(entry[key], f"{place}.{key}")
         if wait := optional_time(entry.get("wait"), place + ".wait"):
@@ -314,6 +316,10 @@ class Shop:
             except IndexError:
                 pass
         raise malformed(f"each entry of {place}", "an operation of the instance", entry)
+
+    def jobs_by_label(self) -> dict[Label, list[int]]:
+        jobs = range(len(self.jobs))
+        return {label: [job] for job in jobs for label in (job, self.job_label(job))}
 
     def job_label(self, job: int) -> str:
         name = self._entries[job].get("name")

@@ -33,9 +33,8 @@ class Waiting(Repairs):
             for queue in schedule.holds[op]:
                 if queue.turns:
                     self._check_queue(queue, queue.place[op], spans)
-        for op in broken if self.rules.overrun else ():
-            if moves[op] > schedule.start[op]:
-                self._check_pushed(op, broken, spans)
+        if self.rules.overrun:
+            self._check_pushed(broken, spans)
         return spans
 
     def _end(self, op: int, start: Time, broken: Break) -> Time:
