@@ -12,7 +12,7 @@ import click
 from supersol.cli.console import NO_ANSWER, echo, note, warn
 from supersol.cli.options import option_group
 from supersol.errors import InputError
-from supersol.experiments.catalogue import PAPER, built_in
+from supersol.experiments import PAPER, built_in
 from supersol.report.terminal import counted, printable
 
 if TYPE_CHECKING:

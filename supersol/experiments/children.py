@@ -83,7 +83,8 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     del sys.argv[1:]
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides when to stop.
+    if sys.platform == "win32":  # There Ctrl-C reaches every child, however it was started.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=[orders, requests], daemon=True).start()
     with suppress(BrokenPipeError):

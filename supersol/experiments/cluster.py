@@ -15,7 +15,7 @@ from supersol.experiments.workers import Done, Lost, Task, rehearse, run_batch
 
 CONNECT_SECONDS = 10
 _BATCHES_PER_THREAD = 2
-"""One runs while the next travels."""
+"""One batch runs while the next is sent."""
 
 
 class Cluster:
@@ -88,7 +88,7 @@ class Cluster:
                 )
 
     def _submit(self, function: Any, *arguments: Any, **placement: Any) -> Any:
-        """As one opaque call: Dask would search arguments for futures, and rebuild them."""
+        """Sends a partial, since Dask would search plain arguments for futures and rebuild them."""
         call = partial(function, *arguments)
         return self._ask(self._client.submit, call, key=f"supersol-{uuid.uuid4().hex}", **placement)
 

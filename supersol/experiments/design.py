@@ -47,7 +47,7 @@ class Setup(NamedTuple):
         return f"{instance.digest}-{self.digest}"
 
     def keywords_for(self, instance: Instance) -> dict[str, Any]:
-        """With the events and costs that the instance brings, unless the config has its own."""
+        """Adds the events and costs that the instance brings, unless the config has its own."""
         if not instance.options or self.keywords.get("method") == "plain":
             return self.keywords
         return instance.options | self.keywords
@@ -68,7 +68,7 @@ class Design:
     text: str
     cells: list[Cell]
     axes: list[str]
-    """Those of the instances, then those of the grid."""
+    """The axes of the instances, then the axes of the grid."""
 
     @cached_property
     def tasks(self) -> dict[str, Task]:
@@ -113,7 +113,7 @@ def _design_of(source: Source) -> Design:
 
 
 def _points_for(entry: int, config: Config, points: list[Point], source: Source) -> list[Point]:
-    """Those at which an entry of `instances` is run."""
+    """The points at which an entry of `instances` is run."""
     for axis, labels in config.instances[entry].where.items():
         points = [point for point in points if point.labels.get(axis) in labels]
         if not points:
@@ -173,7 +173,7 @@ def _content(value: Code | Event) -> Any:
 
 
 def _with_breaks(keywords: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """The file's content stands for its name, so that it reaches every worker and keys the run."""
+    """Puts the file's content in place of its name, so that workers and the run's key get it."""
     keywords = dict(keywords)
     file = Source(folder / Path(keywords.pop("breaks")).expanduser())
     return validate(Breaks, file.data, file).model_dump(exclude_defaults=True) | keywords

@@ -11,7 +11,7 @@ LEVEL = 0.95
 
 
 class Estimate(NamedTuple):
-    """Not a number where there is too little to go on."""
+    """The value or its interval is NaN where there are too few instances."""
 
     averaged: int
     value: float = nan
@@ -39,7 +39,7 @@ def ratio_of_totals(pairs: list[tuple[float, float]]) -> Estimate:
 
 
 def share(values: list[float]) -> Estimate:
-    """Of ones among zeros and ones. Wilson's interval stays within 0 and 1."""
+    """The share of the values that are 1. Wilson's interval stays within 0 and 1."""
     from scipy.stats import binomtest
 
     if not values:
@@ -89,7 +89,7 @@ def p_of_less(differences: list[float], test: str) -> float:
 
 
 def holm(p_values: list[float]) -> list[float]:
-    """Adjusted so that the level holds for all the tests together."""
+    """The p-values, adjusted so that the level holds for all the tests together."""
     adjusted, highest = list(p_values), 0.0
     for rank, at in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
         adjusted[at] = highest = min(1.0, max(highest, (len(p_values) - rank) * p_values[at]))

@@ -69,12 +69,12 @@ def write_results(
 
 
 def _ending(record: Record) -> str:
-    """A heuristic of the user's was not stopped by a limit: it just proves nothing."""
+    """The status, but "own" where a user's method gave no proof: no limit stopped that run."""
     return "own" if "own" in record and record["status"] == "feasible" else record["status"]
 
 
 def _record(environment: dict[str, Any], files: list[str], folder: Path) -> None:
-    """Also removes the tables and plots that an earlier form of the config wrote here."""
+    """Writes environment.json, and removes the files that only an earlier config wrote here."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         earlier = set(json.loads((folder / _ENVIRONMENT).read_bytes())["files"])
         for path in list(folder.iterdir()):

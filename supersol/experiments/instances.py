@@ -31,7 +31,7 @@ from supersol.jobshop.instance import JobShop
 
 MAX_GENERATED_OPERATIONS = 20_000_000
 MAX_CALLS = 100_000
-"""All instances are held in memory."""
+"""Both limits exist because all instances are held in memory."""
 
 _SIZE = tuple(key for key in Generate.model_fields if key not in ("count", "seed"))
 _ALWAYS_AXES = {"jobs", "machines", "max_duration"}
@@ -41,7 +41,7 @@ class Instance(NamedTuple):
     name: str
     problem: Problem
     digest: str
-    """Of its content, so that a renamed file keeps its runs and an edited one does not."""
+    """A digest of the content, so a renamed file keeps its runs and an edited file does not."""
     generated: bool
     options: dict[str, Any] | None = None
     """The events and costs that belong to this instance, as a plan records them."""
@@ -82,7 +82,7 @@ def groups_of(config: Config, source: Source) -> list[Group]:
 
 
 def _operation_count(spec: Generate) -> int:
-    """Each option counts as one."""
+    """Each option of an operation counts as an operation."""
     sizes = ("jobs", "machines", "options")
     return spec.count * prod((sum if key in sizes else len)(getattr(spec, key)) for key in _SIZE)
 
@@ -180,7 +180,7 @@ def _matching(pattern: str, folder: Path) -> list[Path]:
 
 
 def _shop_digest(shop: JobShop) -> str:
-    """Of all but its name. The unit is there since a delay such as "90 min" depends on it."""
+    """Leaves out the shop's name. Includes its unit, on which a delay such as "90 min" depends."""
     document = shop.to_dict()
     rules = {key: document[key] for key in document.keys() - {"format", "version", "name", "jobs"}}
     rules |= {} if shop.calendar.unit is None else {"unit": shop.calendar.unit}

@@ -140,7 +140,7 @@ def _first_of_model(
 def _first_schedule(
     shop: JobShop, order: VariableOrder, time_limit: float | None, node_limit: int | None
 ) -> Plan:
-    """It does not depend on what can break, so the cells of an instance share it."""
+    """The first schedule does not depend on what can break, so an instance's cells share it."""
     from supersol.scheduling.exact.listing import first_schedule
 
     budget, plain = Budget(time_limit, node_limit), _plain_encoding(shop)

@@ -137,7 +137,7 @@ class Options(Breaks):
     runs: Annotated[int, Field(ge=1, le=MAX_RUNS)] | None = None
 
     def keywords(self) -> dict[str, Any]:
-        """The options that matter and differ from their defaults: the same for the same run."""
+        """The options that the method uses, less those at their defaults. They key the run."""
         unused = {name for name, method in _ONLY_FOR.items() if method != self.method}
         given = self.model_dump(exclude_defaults=True, exclude=unused)
         if names_code(self.method):  # A function of the user's cannot know our defaults.

@@ -47,7 +47,7 @@ class Code:
     spelling: str = field(compare=False)
     module: str = field(compare=False)
     digest: str
-    """Of the sources that the function can reach, so that other edits keep its runs."""
+    """A digest of the sources that the function can reach, so that other edits keep its runs."""
     sources: dict[str, Module] = field(compare=False, repr=False)
     """The modules beside the config. Empty for an installed package, which is not sent."""
 
@@ -55,7 +55,7 @@ class Code:
         return self.spelling
 
     def load(self) -> Any:
-        """Runs the module in this process, as it was when it was found."""
+        """Imports the function in this process, from its sources as they were when it was found."""
         if self.module not in sys.modules:
             if self.sources:
                 sys.meta_path.insert(0, _Finder(self.sources))

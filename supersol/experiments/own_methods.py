@@ -36,7 +36,10 @@ _warmed: set[tuple[Any, ...]] = set()
 def own_method(
     code: Code, problem: Problem, parameters: dict[str, Any] | None = None, **options: Any
 ) -> Plan | ModelPlan:
-    """Its plan under the run's options, verified. `stats` has what it `printed`, or an `error`."""
+    """The method's plan under the run's options, verified.
+
+    The plan's `stats` have what the method `printed`, or an `error` if its time ran out.
+    """
     blank = case_for(problem, options).plan(Result("unknown"), {})
     if any("supersol" in module.text for module in code.sources.values()) or not code.sources:
         call(code, _warm, problem, options)
@@ -62,7 +65,7 @@ def own_method(
 
 
 def _repair_bound(model: Any, options: dict[str, Any]) -> Any:
-    """The value of a share such as 90%. The method's word for the optimum is not taken."""
+    """The value of a share such as 90%. We find the optimum, since the method may be wrong."""
     kept: dict[str, Any] = {
         name: options.get(name) for name in ("repair_bound", "time_limit", "node_limit")
     }
@@ -104,7 +107,7 @@ def _answer_of(
 
 
 def seed_generators(seed: int) -> None:
-    """Code that draws from the shared generators then does the same on every worker."""
+    """Seeds `random` and NumPy, so that code that draws from them does the same on every worker."""
     random.seed(seed)
     if "numpy" in sys.modules:
         sys.modules["numpy"].random.seed(seed % 2**32)

@@ -18,7 +18,7 @@ REHEARSAL: dict[str, Any] = {"node_limit": 2000, "time_limit": 2}
 """Limits for a solve whose only purpose is to load the kernels."""
 
 Record = dict[str, Any]
-"""A run's `status`, those of the quantities that it has, and the `trace` of its improvements."""
+"""A run's `status`, each quantity that has a value, and the `trace` of its improvements."""
 
 PROVED = {"optimal", "infeasible"}
 
@@ -27,7 +27,7 @@ OF_DUE_DATES = ("tardiness", "tardiness_bound", "late_jobs")
 OF_MODELS = ("objective", "guarantee")
 SIMULATED = ("moved", "start_delay", "on_time", "finish", "padding")
 SHARES = ("feasible", "proved", "super")
-"""These are 1 or 0, and follow from how a run ended."""
+"""These quantities are 1 or 0, and follow from how a run ended."""
 QUANTITIES = (
     *SHARES,
     *OF_SHOPS,
@@ -112,7 +112,7 @@ def _sizes_of(plan: Plan | ModelPlan) -> list[int]:
 
 
 def trace_of(plan: Plan | ModelPlan, record: Record, goal: str) -> list[Record]:
-    """The traced quantities that differ from the final ones, at each better plan."""
+    """For each better plan that the search found: the effort so far, and what had improved."""
     cost = {"default": "objective", "horizon": "objective", "repairable": "unrepairable"}.get(goal)
     costs = {cost, "tardiness"} if goal == "default" else {cost}
     trace: list[Record] = []

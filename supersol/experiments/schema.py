@@ -69,7 +69,7 @@ def _as_flags(columns: Any) -> Any:
 
 
 class FromPython(Section):
-    """Its other keys are the function's keywords."""
+    """Any other key is a keyword for the function."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -194,7 +194,7 @@ class Paper(Section):
 
 
 def _by_labels(rows: list[list[str]]) -> dict[tuple[str, ...], str]:
-    """The rows' numbers are kept as they were typed, so a label 2.0 has yet to become 2."""
+    """Each row's number by its labels. Decimals were kept as typed, so a label 2.0 becomes 2."""
     return {
         tuple(label_of(float(cell)) if DECIMAL.fullmatch(cell) else cell for cell in labels): number
         for *labels, number in rows

@@ -20,7 +20,7 @@ Records = dict[str, Record]
 """By key. A run that failed has the status `failed`, and an `error`."""
 
 Trial = dict[str, Record]
-"""What one instance gave in one cell, under the prefixes of the quantities: '' is the run."""
+"""One instance's records in one cell: the run's under '', and each variant's under its name."""
 
 InstanceKey = tuple[str, str]
 """An instance's name and digest, which are the same in every cell."""
@@ -45,7 +45,7 @@ class Sample:
     include_unproved: bool
 
     def observations(self, measure: Measure, of_all: bool = False) -> Iterator[Observation]:
-        """Where the measure has a value. A share counts unproved runs, or it would say nothing."""
+        """The instances that have a value. A share counts unproved runs too, as does `of_all`."""
         for instance, trial in self.trials.items():
             if of_all or measure.of_shares or all(map(self._counts, trial.values())):
                 above = self._quantity(trial, measure.of)
@@ -68,7 +68,7 @@ class Sample:
         return estimates.share(values) if measure.is_share else estimates.mean(values)
 
     def _counts(self, run: Record) -> bool:
-        """A method of the user's may be a heuristic, whose answers are never proved."""
+        """Whether a run is averaged. A user's method may never prove anything, so it counts."""
         if self.include_unproved:
             return run["status"] != "failed"
         return run["status"] in PROVED or (run["status"] == "feasible" and "own" in run)
@@ -163,7 +163,7 @@ class Measurement(NamedTuple):
 
     @property
     def rests_on_unproved(self) -> bool:
-        """A share is exact whatever was proved. Runs that it cannot count are left out."""
+        """Never true of a share, which leaves out the runs that give it no certain value."""
         if self.proved == self.instances or self.measure.of_shares:
             return False
         seen = self.sample.observations(self.measure)

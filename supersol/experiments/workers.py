@@ -15,13 +15,12 @@ from supersol.experiments.own_code import Code, CodeError
 from supersol.experiments.runs import REHEARSAL, Problem
 from supersol.experiments.store import Run, solver_version, this_machine
 
+MAX_BATCH = 100
 BATCH_SECONDS = 0.1
 """After this long a worker hands back the rest of its batch, for whichever worker is free."""
 
 _rehearsed: set[tuple[Any, ...]] = set()
 """The kinds of task whose kernels this process has loaded."""
-
-MAX_BATCH = 100
 
 
 class Task(NamedTuple):
@@ -95,7 +94,7 @@ class Lost(NamedTuple):
 
 class Workers(Protocol):
     def rehearse(self, tasks: list[Task]) -> None:
-        """Compile once on each machine, before all its workers would."""
+        """Compiles the kernels once on each machine, so that its workers do not all compile."""
 
     def room(self) -> int:
         """How many more batches can be taken now."""
@@ -103,7 +102,7 @@ class Workers(Protocol):
     def submit(self, batch: list[Task]) -> None: ...
 
     def collect(self) -> list[tuple[list[Task], Done | Lost]]:
-        """Tasks that the workers are through with, waiting a while for some."""
+        """Waits a moment, and gives each batch of tasks that has ended, with how it ended."""
 
 
 class Step(NamedTuple):

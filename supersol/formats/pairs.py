@@ -77,7 +77,7 @@ def job_of(route: list[Time], durations: list[Time], place: str) -> Job:
 
 
 def pairs_document(document: Any, source: str) -> dict[str, Any] | None:
-    """JSON with a list of pairs for each job, also by name, in the shape of supersol's own."""
+    """Rewrites JSON that has pairs for operations, or jobs by name, as supersol's own JSON."""
     members = document if isinstance(document, dict) else {}
     key = next((key for key in members if key.lower() in ("jobs", "jobs_data")), None)
     jobs = document if key is None else document[key]

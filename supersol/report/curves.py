@@ -16,7 +16,7 @@ FORMATS: dict[str, dict[str, Any]] = {
     "pdf": {"Creator": None, "Producer": None, "CreationDate": None},
     "svg": {"Creator": None, "Date": None},
 }
-"""Each with the metadata to leave out, so that the same plot gives the same file."""
+"""Each format with the metadata to leave out, so that the same plot gives the same file."""
 _STYLE = {"text.parse_math": False, "pdf.fonttype": 42, "svg.hashsalt": "supersol"}
 """Publishers refuse the Type 3 fonts that a PDF would have by default."""
 _MARKERS = "osD^vP<X>"
@@ -52,13 +52,13 @@ class Figure:
 
     @property
     def marks(self) -> list[Mark]:
-        """Those that can be drawn."""
+        """The marks that have both an x and a y."""
         curves = (curve for panel in self.panels.values() for curve in panel)
         return [mark for curve in curves for mark in curve.marks if not isnan(mark.x + mark.y)]
 
     @property
     def logarithmic(self) -> list[str]:
-        """The axes of `log` on which no mark would be lost."""
+        """The axes of `log` on which every mark is above 0, and so can be drawn."""
         least = {name: min((getattr(m, name) for m in self.marks), default=0) for name in self.log}
         return [name for name in self.log if least[name] > 0]
 

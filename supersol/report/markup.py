@@ -52,7 +52,7 @@ def with_mathematics(caption: str, as_text: Callable[[str], str]) -> str:
             parts.append(
                 "$" + re.sub(r"(?<!\\)[%#]", r"\\\g<0>", part).translate(_IN_MATHEMATICS) + "$"
             )
-        else:  # The guards keep the spaces at its ends.
+        else:  # An x at each end keeps `as_text` from stripping the spaces there.
             parts.append(as_text("x" + part.replace("\\$", "$") + "x")[1:-1])
     return "".join(parts)
 

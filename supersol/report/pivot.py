@@ -33,7 +33,7 @@ class Value(NamedTuple):
     left_out: bool
     unproved: bool
     statistic: str = "mean"
-    """What `mean` really is. Only a mean has an interval that is the same on both sides."""
+    """Which statistic the field `mean` holds. Only a true mean has a symmetric interval."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Pivot:
     """Stands for the title in Markdown and LaTeX, and may hold mathematics."""
     label: str | None = None
     names_measures: bool = False
-    """The last of the rows' axes tells measures apart, which share the paper's values."""
+    """Whether the last row axis names measures. Their rows then share one row for the paper."""
 
     @property
     def statistic(self) -> str:

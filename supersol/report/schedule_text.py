@@ -108,7 +108,7 @@ def _span(calendar: Calendar, start: Time, end: Time) -> str:
 
 
 def _after(first: str, second: str) -> str:
-    """A clock time need not repeat the date of the one before it."""
+    """The second clock time, without its date if the first has the same date."""
     date, space, _ = first.partition(" ")
     return second.removeprefix(date + space) if space else second
 

@@ -30,7 +30,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def machine_order(shop: JobShop) -> list[Label]:
-    """As the shop lists them. With a choice, like ones such as A1 and A2 stand together."""
+    """The shop's own order. In a shop with options, machines such as A1 and A2 stand together."""
     machines = shop.machines
     if not shop.has_options:
         return machines

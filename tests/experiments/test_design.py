@@ -6,7 +6,7 @@ import pytest
 
 import supersol
 from supersol.errors import InputError, InputWarning
-from supersol.experiments.catalogue import PAPER, built_in
+from supersol.experiments import PAPER, built_in
 from supersol.experiments.design import load
 from supersol.experiments.options import Options
 from supersol.jobshop.generator import generate

@@ -4,7 +4,15 @@ from contextlib import closing
 import pytest
 
 from supersol.errors import InputError
-from supersol.experiments.store import FOLDER, Run, opened, solver_version, stored_keys
+from supersol.experiments.store import (
+    _DECIDING,
+    FOLDER,
+    PACKAGE,
+    Run,
+    opened,
+    solver_version,
+    stored_keys,
+)
 from tests.support.command import ROOT
 
 RUN = Run("key", '{"cores": 2}', {"status": "optimal", "horizon": 7, "trace": []})
@@ -80,3 +88,7 @@ def test_a_disk_without_locks_is_not_taken_for_damage(tmp_path, code):
     with pytest.raises(InputError, match="cannot lock") as refusal, opened(tmp_path, "solver"):
         raise error
     assert "--fresh" not in str(refusal.value)
+
+
+def test_every_source_that_the_solver_version_names_exists():
+    assert [glob for glob in _DECIDING if not any(PACKAGE.glob(glob))] == []
