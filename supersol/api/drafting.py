@@ -14,7 +14,7 @@ from supersol.formats.options import ReadOptions, read_options
 from supersol.formats.plant_file import plant_text
 from supersol.formats.roles import has_word
 from supersol.formats.shops import opened, tables_in
-from supersol.formats.tables.column_log import NOT_USED, ColumnLog, recording
+from supersol.formats.tables.unused import NOT_USED, ColumnLog, recording
 from supersol.formats.values import warn
 from supersol.jobshop.instance import JobShop
 

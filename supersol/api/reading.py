@@ -23,9 +23,9 @@ from supersol.formats.shops import (
     opened,
     shop_entries,
 )
-from supersol.formats.tables.book import named_in
 from supersol.formats.tables.delimited import delimited_sheet, find_separator
 from supersol.formats.tables.progress import PROGRESS, Report, progress_in
+from supersol.formats.tables.routings import named_in
 from supersol.formats.tables.sheet import Frame
 from supersol.formats.text import read_bytes
 from supersol.formats.values import FileEntry

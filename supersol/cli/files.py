@@ -149,7 +149,7 @@ def convert_command(file: str, as_json: bool, output: str | None, **flags: Any) 
     Check this before you rely on a plan for a new kind of file. Clock times are local wall-clock
     times: there are no time zones, and no change to summer time.
     """
-    from supersol.formats.tables.column_log import recording
+    from supersol.formats.tables.unused import recording
     from supersol.report.reading_text import reading_text
 
     path = None if output == "-" else output

@@ -68,8 +68,13 @@ def words_of(heading: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", bare))
 
 
-def has_word(heading: str, pattern: str) -> bool:
-    return re.search(pattern, words_of(heading[:100])) is not None
+def has_word(heading: str, *patterns: str) -> bool:
+    return re.search("|".join(patterns), words_of(heading[:100])) is not None
+
+
+def is_word(cell: object, pattern: str) -> bool:
+    """Whether the pattern matches all of the cell's words."""
+    return re.fullmatch(pattern, words_of(str(cell))) is not None
 
 
 @lru_cache(maxsize=4096)

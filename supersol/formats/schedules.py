@@ -18,8 +18,8 @@ from supersol.formats.shops import (
     opened,
     table_entries,
 )
-from supersol.formats.tables.book import routings_in
 from supersol.formats.tables.delimited import delimited_sheet, find_separator
+from supersol.formats.tables.routings import routings_in
 from supersol.formats.tables.schedule import schedule_in
 from supersol.formats.tables.sheet import Sheet
 from supersol.gc_pause import collector_paused
@@ -59,7 +59,7 @@ def _schedule(
     sheets: list[Sheet], source: str, instance: str | int | None, options: ReadOptions
 ) -> Plan:
     routings = routings_in(sheets, options.columns, source)
-    routings = [each for each in routings if "start" in each.table.roles] or routings[:1]
+    routings = [each for each in routings if each.table.has("start")] or routings[:1]
     routing = routings[choose(table_entries(routings, options), instance, source)]
     plan = schedule_in(routing, options)
     return _labelled(plan, options, source) if routing.table.exported else plan

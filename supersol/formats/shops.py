@@ -17,10 +17,10 @@ from supersol.formats.options import ReadOptions
 from supersol.formats.pairs import are_pairs, pairs_shop, separated_rows
 from supersol.formats.plant_file import is_plant_file, read_plant_file
 from supersol.formats.recalendar import with_calendar
-from supersol.formats.tables.book import Routing, named_in, routings_in
 from supersol.formats.tables.delimited import delimited_sheet, find_separator, sheet_of
 from supersol.formats.tables.headings import find_header
 from supersol.formats.tables.layout import VERSION_HEADING
+from supersol.formats.tables.routings import Routing, named_in, routings_in
 from supersol.formats.tables.sheet import FRAME_SOURCE, Frame, Sheet, frame_sheet, records_sheet
 from supersol.formats.tables.shop import open_work, order_book_in
 from supersol.formats.text import decode, read_bytes, split_lines

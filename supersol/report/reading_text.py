@@ -2,7 +2,7 @@
 
 from tabulate import tabulate
 
-from supersol.formats.tables.column_log import ColumnLog, ColumnUse
+from supersol.formats.tables.unused import ColumnLog, ColumnUse
 from supersol.formats.values import listed, shown
 from supersol.jobshop.calendar import clock_text
 from supersol.jobshop.hours import Shifts

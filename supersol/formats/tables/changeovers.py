@@ -3,20 +3,28 @@
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 from supersol.errors import InputError
 from supersol.formats import vocabulary as known
-from supersol.formats.advice import Refusal, ignoring, read_as
+from supersol.formats.advice import Refusal, read_as
 from supersol.formats.limits import MAX_TITLE_ROWS
-from supersol.formats.roles import LENGTHS, MOMENTS, Meaning, has_word, unit_mentioned, words_of
+from supersol.formats.roles import (
+    LENGTHS,
+    MOMENTS,
+    Meaning,
+    has_word,
+    is_word,
+    unit_mentioned,
+    words_of,
+)
 from supersol.formats.tables.clock import Clock
-from supersol.formats.tables.dates import is_date
 from supersol.formats.tables.headings import Named, is_named
 from supersol.formats.tables.lists import items_in
 from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import Cell, Line, Sheet
-from supersol.formats.tables.table import Table, likeness, spelt
+from supersol.formats.tables.sheet import Cell, Line, Sheet, is_date, likeness, spelt
+from supersol.formats.tables.table import Column, Table
 from supersol.formats.values import is_nothing, listed, shown, warn
 from supersol.jobshop.instance import Changeover, Label
 from supersol.jobshop.units import length_parts
@@ -26,38 +34,31 @@ _TO = rf"{known.TO_WORDS}|\b(next|after|nach|auf|vers)\b"
 
 
 class ChangeoverTable(NamedTuple):
-    """With a row for each pair. A square is unfolded to that."""
+    """A table with a row for each pair of families. A square is unfolded to such a table."""
 
     table: Table
-    before: int
-    after: int
-    time: int
-    machine: int | None
+    before: Column
+    after: Column
+    time: Column
+    machine: Column | None
     title: str
     """The sheet's name, and what stands above and in the corner of a square."""
-
-    @property
-    def families(self) -> set[str]:
-        return {spelt(cell) for at in (self.before, self.after) for cell in self.table.distinct(at)}
 
     def pairs(
         self, clock: Clock, machines: Mapping[Label, list[Label]]
     ) -> Iterator[tuple[list[Label], Changeover]]:
-        """Each with its machines. `machines` has those that each machine or group stands for."""
-        table, usual = self.table, self._machines_in_title(machines)
-        for row in table.rows:
-            before, after = (family_in(table, row, at) for at in self[1:3])
-            cell = None if self.machine is None else table.label(row, self.machine, "machine")
-            own = usual
-            if not is_nothing(cell) and not re.fullmatch(known.ANY, words_of(str(cell))):
-                names = items_in(str(cell), machines, table.place(row))
+        """Each changeover with its machines. `machines` has the members of each group."""
+        usual = self._machines_in_title(machines)
+        for row in self.table.rows:
+            before, after = family_in(self.before, row), family_in(self.after, row)
+            cell, own = self.machine and self.machine.label(row, "machine"), usual
+            if not is_nothing(cell) and not is_word(cell, known.ANY):
+                names = items_in(str(cell), machines, place := self.table.place(row))
                 if strays := [name for name in names if name not in machines]:
-                    clock.warn_once(
-                        str(cell), f"{table.place(row)}: no step is on {listed(strays)}"
-                    )
+                    clock.warn_once(str(cell), f"{place}: no step is on {listed(strays)}")
                 own = [machine for name in names for machine in machines.get(name, ())]
-            if not is_nothing(row.at(self.time)):
-                yield own, Changeover(before, after, clock.length(table, row, self.time))
+            if not is_nothing(self.time.cell(row)):
+                yield own, Changeover(before, after, clock.length(self.time, row))
 
     def _machines_in_title(self, machines: Mapping[Label, list[Label]]) -> list[Label]:
         """A title such as "lathes and mills" means LATHE-1, LATHE-2 and the group MILL."""
@@ -72,7 +73,7 @@ class ChangeoverTable(NamedTuple):
                 meant.append(name)
         chosen = list(dict.fromkeys(each for name in meant or machines for each in machines[name]))
         if meant and self.machine is None:
-            warn(f"{self.table.source}: going by its title, this is for {listed(chosen)} only")
+            self.table.warn(f"going by its title, this is for {listed(chosen)} only")
         return chosen
 
 
@@ -92,8 +93,8 @@ def changeover_table(
     return _listing(table, is_named(sheet, "changeovers", named)) if table else None
 
 
-def family_in(table: Table, row: Line, column: int) -> str:
-    return spelt(table.needed_label(row, column, "family"))
+def family_in(column: Column, row: Line) -> str:
+    return spelt(column.needed_label(row, "family"))
 
 
 def _key(cell: Cell) -> str:
@@ -125,7 +126,7 @@ def _unfolded(sheet: Sheet, at: int, corner: int) -> ChangeoverTable:
             raise Refusal(
                 f"{sheet.place(header)}: column {column + 1} of the square is headed "
                 f"{shown(header.at(column) or '')}, and no row is",
-                ignoring(sheet.name or "", "to plan without the sheet"),
+                sheet.ignoring(),
                 edit="give the rows and the columns the same names",
             )
     for row in rows:
@@ -136,85 +137,73 @@ def _unfolded(sheet: Sheet, at: int, corner: int) -> ChangeoverTable:
                 origins[len(lines)] = f"{sheet.line_name(row)}, column {column + 1}"
                 lines.append(Line(len(lines), [*(pair[::-1] if turned else pair), time, machine]))
     table = Table(replace(sheet, lines=lines, origins=origins, made_from=sheet), lines[0])
-    table.meanings[:3] = [Meaning(), Meaning(), Meaning("setup", unit=unit_mentioned(title))]
-    table.used.add(3)
-    return ChangeoverTable(table, 0, 1, 2, 3 if by_machine else None, title)
+    before, after, times, machines = table.columns
+    before.meaning = after.meaning = Meaning()
+    times.meaning, machines.used = Meaning("setup", unit=unit_mentioned(title)), True
+    return ChangeoverTable(table, before, after, times, machines if by_machine else None, title)
 
 
 def _listing(table: Table, named: bool) -> ChangeoverTable | None:
     """Two columns that share their labels, or are headed from and to, and a column of times."""
-    columns = [at for at in range(len(table.meanings)) if not table.is_blank(at)]
-    times = [at for at in columns if all(map(_is_time, table.distinct(at)))]
-    texts = [
-        at
-        for at in columns
-        if table.meanings[at].role not in (*LENGTHS, "machine", "ignore", "needs")
-        if not any(is_date(cell) or ":" in str(cell) for cell in table.distinct(at))
-    ]
-    headings = " ".join([table.sheet.name or "", *map(table.heading, columns)])
+    columns = [column for column in table.columns if not column.is_blank]
+    headings = " ".join([table.sheet.name or "", *(column.heading for column in columns)])
     called = named or has_word(headings, known.CHANGEOVER_WORDS)
-    texts = [at for at in texts if called or at not in times]
-    pair = [at for word in (_FROM, _TO) for at in texts if has_word(table.heading(at), word)]
-    if len(set(pair)) != 2:
-        labels = {at: {*map(spelt, table.distinct(at))} for at in texts if at not in times}
-        sharing = [[a, b] for a in labels for b in labels if a < b and labels[a] & labels[b]]
-        pair = sharing[0] if sharing and (called or "after" not in table.roles) else []
-    times = [at for at in times if at not in pair and table.meanings[at].role != "machine"]
-    time = max(times, key=lambda at: table.meanings[at].role in LENGTHS, default=None)
-    if not pair or time is None:
+    times = [column for column in columns if all(map(_is_time, column.distinct))]
+    texts = [
+        column
+        for column in columns
+        if column.role not in (*LENGTHS, "machine", "ignore", "needs")
+        if not any(is_date(cell) or ":" in str(cell) for cell in column.distinct)
+        if called or column not in times
+    ]
+    pair = list(dict.fromkeys(c for words in (_FROM, _TO) for c in texts if c.says(words)))
+    if len(pair) != 2:
+        labels = {column: column.spellings for column in texts if column not in times}
+        sharing = [[a, b] for a, b in combinations(labels, 2) if labels[a] & labels[b]]
+        pair = sharing[0] if sharing and (called or not table.has("after")) else []
+    times = [column for column in times if column not in pair and column.role != "machine"]
+    if not (pair and times):
         return None
-    before, after = dict.fromkeys(pair)
-    unit = table.meanings[time].unit or unit_mentioned(table.heading(time))
-    table.meanings[time] = Meaning("setup", unit=unit)
-    machine = next(iter(table.roles.get("machine", [])), None)
-    return ChangeoverTable(table, before, after, time, machine, headings)
+    time = max(times, key=lambda column: column.role in LENGTHS)
+    time.meaning = Meaning("setup", unit=time.meaning.unit or unit_mentioned(time.heading))
+    return ChangeoverTable(table, pair[0], pair[1], time, table.first("machine"), headings)
 
 
 def family_column(
     found: ChangeoverTable, tables: list[Table], machines: Collection[str], named: Named
-) -> tuple[Table, int] | None:
+) -> Column | None:
     """The column whose cells are the table's families. None if the table is about other things."""
-    sheet, families = found.table.sheet, found.families
+    sheet, families = found.table.sheet, found.before.spellings | found.after.spellings
+    tagged = [column for table in tables for column in table.tagged["family"]]
     called = is_named(sheet, "changeovers", named) or has_word(found.title, known.CHANGEOVER_WORDS)
-    candidates = [(table, at) for table in tables for at in table.tagged["family"]]
-    called = called or bool(candidates)
-    candidates = candidates or [
-        (table, at)
-        for table in tables
-        for at, meaning in enumerate(table.meanings)
-        if meaning.role not in (*LENGTHS, *MOMENTS, "machine", "step", "quantity", "ignore")
-    ]
-
-    def fit(candidate: tuple[Table, int]) -> tuple[int, bool]:
-        table, at = candidate
-        common = families.intersection(map(spelt, table.distinct(at)))
-        return len(common), has_word(table.heading(at), known.FAMILY_WORDS)
-
-    table, column = best = max(candidates, key=fit)
-    ignore = ignoring(sheet.name or "", "to plan without the sheet")
-    if len(families.intersection(machines)) > fit(best)[0]:
+    called = called or bool(tagged)
+    taken = (*LENGTHS, *MOMENTS, "machine", "step", "quantity", "ignore")
+    candidates = tagged or [c for table in tables for c in table.columns if c.role not in taken]
+    shared = {column: len(families & column.spellings) for column in candidates}
+    best = max(shared, key=lambda column: (shared[column], column.says(known.FAMILY_WORDS)))
+    if len(families.intersection(machines)) > shared[best]:
         raise Refusal(
             f"{sheet.source} gives times between machines, which are not supported",
-            ignore,
+            sheet.ignoring(),
             edit="give each step its time in a column headed Wait",
         )
-    if not fit(best)[0]:
-        if called and not table.tagged["family"]:
+    if not shared[best]:
+        if called and not tagged:
             raise Refusal(
                 f"{sheet.source} gives changeovers, but no column of the routing holds "
                 f"{listed(sorted(families), 4)}",
-                ignore,
+                sheet.ignoring(),
                 edit="add a column of families",
             )
         return best if called else None
-    if not called and table.meanings[column].role == "job" and table.meanings[column].rank < 4:
+    if not called and best.role == "job" and best.rank < 4:
         raise Refusal(
             f"{sheet.source} has a figure for each pair of jobs, which could change the schedule",
             read_as("changeovers", sheet.name or "", "if they are changeovers"),
-            ignore,
+            sheet.ignoring(),
         )
     if not called:
-        warn(f"{sheet.source} is read as changeovers between the families of {table.name(column)}")
+        warn(f"{sheet.source} is read as changeovers between the families of {best.name}")
     return best
 
 

@@ -2,19 +2,18 @@
 
 import re
 from collections.abc import Callable, Sequence
-from datetime import datetime, time, timedelta
+from datetime import time, timedelta
 from decimal import Decimal
-from functools import partial
 
 from supersol.errors import InputError
 from supersol.formats import DATE_STYLES
 from supersol.formats import vocabulary as known
 from supersol.formats.advice import Refusal, Remedy
-from supersol.formats.roles import has_word, words_of
-from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import Cell, Line, Sheet
-from supersol.formats.tables.table import Table, unmerged
-from supersol.formats.values import is_nothing, shown, warn
+from supersol.formats.roles import words_of
+from supersol.formats.tables.numbers import least_reading, readings
+from supersol.formats.tables.sheet import Cell, Sheet, moments_in, unmerged
+from supersol.formats.tables.table import Column, Table
+from supersol.formats.values import warn
 from supersol.jobshop.dates import Moment, date_readings
 from supersol.jobshop.units import MAX_DECIMALS
 
@@ -32,64 +31,46 @@ _PLACEHOLDER = re.compile(
 _SHORT_DATE = re.compile(r"^\s*(\d\d)([-./])(\d\d)\2(\d\d)(?![\d:])")
 
 
-def moments_in(cell: Cell) -> list[Moment]:
-    """Each date that a cell could be."""
-    return [cell] if isinstance(cell, Moment) else [*date_readings(str(cell)).values()]
-
-
-def is_date(cell: Cell) -> bool:
-    return isinstance(cell, Moment | str) and bool(moments_in(cell))
-
-
 def drop_placeholders(table: Table) -> None:
-    """A database that cannot leave a date blank writes the first or the last that it has."""
-    roles = table.roles
-    for column in (at for role in _MAY_BE_BLANK for at in roles.get(role, ())):
-        if found := {cell for cell in table.distinct(column) if _is_placeholder(cell)}:
-            first = next(cell for cell in table.distinct(column) if cell in found)
-            text = first.at.date() if isinstance(first, Moment) else str(first).strip()
-            warn(f"{table.source}: {text} under {table.name(column)} is taken to mean no date")
-            table.replace_column(column, partial(_unless, column=column, dropped=found))
-
-
-def _unless(row: Line, column: int, dropped: set[Cell]) -> Cell:
-    return None if unmerged(row.at(column)) in dropped else row.at(column)
+    """A database that cannot leave a date blank writes the first or the last date that it has."""
+    for column in table.with_role(*_MAY_BE_BLANK):
+        if found := dict.fromkeys(filter(_is_placeholder, column.distinct)):
+            table.warn(
+                f"{_day_text(next(iter(found)))} under {column.name} is taken to mean no date"
+            )
+            cells = map(column.cell, table.rows)
+            column.rewrite(None if unmerged(cell) in found else cell for cell in cells)
 
 
 def _is_placeholder(cell: Cell) -> bool:
     if isinstance(cell, str) and not readings(cell) and _PLACEHOLDER.search(cell):
         return True
-    moments = moments_in(cell)
     return any(
         not 1904 < day.year < 2999 or str(day).endswith(("99-12-31", "1970-01-01"))
-        for day in (moment.at.date() for moment in moments)
+        for day in (moment.at.date() for moment in moments_in(cell))
     )
-
-
-def shows(cell: Cell, *moments: datetime) -> bool:
-    """Whether the cell is one of these clock times, however a spreadsheet has respelt it."""
-    return any(moment.at in moments for moment in moments_in(cell))
 
 
 def join_times_of_day(table: Table) -> None:
     """Put a column of days and a column of clock times together, as for Start date, Start time."""
-    roles = table.roles
-    plain = [
-        column
-        for column, meaning in enumerate(table.meanings)
-        if not meaning.role and words_of(table.heading(column)) in known.DATE_WORDS.split()
-    ]
+    plain = [column for column in table.columns if not column.role and is_only_date(column)]
     for role in () if table.exported else ("start", "end", *_MAY_BE_BLANK):
-        own = roles.get(role, [])
-        clocks = [c for c in own if _all(table, c, lambda cell: _TIME_OF_DAY.fullmatch(str(cell)))]
-        days = [c for c in own + plain if _all(table, c, _is_day)] if len(clocks) == 1 else []
-        if days:
-            table.replace_column(clocks[0], partial(_joined, day=days[0], clock=clocks[0]))
-            table.give_role(days[0], "ignore")
+        own = table.with_role(role)
+        clocks = [c for c in own if _holds(c, lambda cell: _TIME_OF_DAY.fullmatch(str(cell)))]
+        if len(clocks) == 1 and (days := [c for c in own + plain if _holds(c, _is_day)]):
+            pairs = ((days[0].value(row), clocks[0].cell(row)) for row in table.rows)
+            texts = (" ".join(_day_text(c) for c in pair if c is not None) for pair in pairs)
+            clocks[0].rewrite(text or None for text in texts)
+            days[0].give_role("ignore")
 
 
-def _all(table: Table, column: int, test: Callable[[Cell], object]) -> bool:
-    return bool(cells := table.distinct(column)) and all(map(test, cells))
+def is_only_date(column: Column) -> bool:
+    """Whether the heading is "Date" and no more, in any language."""
+    return words_of(column.heading) in known.DATE_WORDS.split()
+
+
+def _holds(column: Column, test: Callable[[Cell], object]) -> bool:
+    return bool(column.distinct) and all(map(test, column.distinct))
 
 
 def _is_day(cell: Cell) -> bool:
@@ -97,10 +78,8 @@ def _is_day(cell: Cell) -> bool:
     return bool(moments) and all(moment.at.time() == time() for moment in moments)
 
 
-def _joined(row: Line, day: int, clock: int) -> Cell:
-    cell = unmerged(row.at(day))
-    text = cell.at.date() if isinstance(cell, Moment) else cell
-    return " ".join(str(part).strip() for part in (text, row.at(clock)) if part is not None) or None
+def _day_text(cell: Cell) -> str:
+    return str(cell.at.date() if isinstance(cell, Moment) else cell).strip()
 
 
 class DateReader:
@@ -109,7 +88,7 @@ class DateReader:
         self._given = order
         texts = [cell for cell in cells if isinstance(cell, str)]
         # No length of time has so many decimals, but 08:00 as a share of a day does.
-        numbers = (_number(cell) for cell in cells if not isinstance(cell, Moment))
+        numbers = (least_reading(str(cell)) for cell in cells if not isinstance(cell, Moment))
         self._has_serials = any(_is_serial(n) and round(n, MAX_DECIMALS) != n for n in numbers)
         shown_orders = {each for text in texts if len(r := date_readings(text)) == 1 for each in r}
         self.order = order or (next(iter(shown_orders)) if len(shown_orders) == 1 else usual)
@@ -145,19 +124,20 @@ class DateReader:
             )
         return next(iter(found.values()), None)
 
-    def column(self, table: Table, column: int, noun: str, in_seconds: bool) -> dict[Cell, Moment]:
-        """The moment for each cell of a column that is a date."""
-        cells = {c: row for c, row in table.distinct(column).items() if not is_nothing(c)}
-        heading = f"{table.source}: {shown(table.heading(column))}"
+    def in_cell(self, cell: Cell, what: str) -> Moment | None:
+        return cell if isinstance(cell, Moment) else self.moment(str(cell), what)
+
+    def in_column(self, column: Column, noun: str, in_seconds: bool) -> dict[Cell, Moment]:
+        """The moment for each cell of the column that is a date."""
+        table, cells = column.table, column.filled
+        heading = f"{table.source}: {column.name}"
         moments: dict[Cell, Moment] = {}
         for cell, row in cells.items():
-            if isinstance(cell, Moment):
-                moments[cell] = cell
-            elif isinstance(cell, str) and not readings(cell):
-                if moment := self.moment(cell, f"{table.place(row)}: the {noun}"):
+            if isinstance(cell, Moment) or (isinstance(cell, str) and not readings(cell)):
+                if moment := self.in_cell(cell, f"{table.place(row)}: the {noun}"):
                     moments[cell] = moment
         if not moments and not table.exported:
-            dated = has_word(table.heading(column), _DATE_HEADING) and not in_seconds
+            dated = column.says(_DATE_HEADING) and not in_seconds
             return _numbered_dates(list(cells), dated or self._has_serials, heading, table)
         if any(zone.search(str(cell).strip()) for cell in moments for zone in (_ZONE, _ZONE_NAME)):
             warn(
@@ -189,10 +169,6 @@ def _whole_days(moments: dict[Cell, Moment], heading: str) -> dict[Cell, Moment]
     return {cell: Moment(moment.at, bare=True) for cell, moment in moments.items()}
 
 
-def _number(cell: Cell) -> Decimal:
-    return Decimal(min(readings(str(cell).strip()).values(), default=0))
-
-
 def _is_serial(number: Decimal) -> bool:
     return _SERIALS[0] <= number < _SERIALS[1]
 
@@ -205,7 +181,9 @@ def _numbered_dates(
     for cell in cells:
         if parts := re.fullmatch(r"(20\d\d)(\d\d)(\d\d)", str(cell).strip()):
             moment = next(iter(date_readings("-".join(parts.groups())).values()), None)
-        elif _is_serial((number := _number(cell)) + (table.sheet.epoch - Sheet.epoch).days):
+        elif _is_serial(
+            (number := least_reading(str(cell))) + (table.sheet.epoch - Sheet.epoch).days
+        ):
             at = table.sheet.epoch + timedelta(minutes=round(number * 1440))
             moment, doubtful = Moment(at, bare=number % 1 == 0), not serials
         else:

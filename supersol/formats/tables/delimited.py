@@ -11,6 +11,7 @@ from supersol.formats.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_TITLE_ROWS, c
 from supersol.formats.tables.headings import (
     ROUTING,
     Named,
+    Roles,
     find_header,
     likely_header,
     missing_roles,
@@ -27,7 +28,7 @@ _ROWS_TO_TELL = 3
 
 
 def find_separator(
-    text: str, format: str | None, named: Named, needed: tuple[str, ...] = ROUTING
+    text: str, format: str | None, named: Named, needed: Roles = ROUTING
 ) -> tuple[str | None, bool]:
     """The separator, or None if this is no table, and whether it is a table beyond doubt.
 
@@ -78,8 +79,8 @@ def _head(text: str, separator: str) -> list[Line]:
 
 def _is_aligned(header: Line, below: list[Line], named: Named) -> bool:
     """Spaces separate columns only if most words are headings, each with a cell below it."""
-    headings, *rows = (sum(cell is not None for cell in line.cells) for line in [header, *below])
-    known = sum(map(len, roles_in(header, named).values()))
+    headings, *rows = (len(line.filled) for line in [header, *below])
+    known = len(roles_in(header.texts, named))
     return not missing_roles(header, named) and 2 * known > headings and rows[:1] == [headings]
 
 

@@ -15,8 +15,8 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from supersol.errors import InputError
+from supersol.formats.tables.export import PlanRows, Record, Value
 from supersol.formats.tables.layout import SETTING_MEANINGS, needs_apostrophe
-from supersol.formats.tables.plan_rows import PlanRows, Record, Value
 from supersol.storage import replacing
 
 _MAX_ROWS = 200_000

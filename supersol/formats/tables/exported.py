@@ -1,24 +1,33 @@
 """What an export recorded beyond a routing: its calendar, options, machines and settings."""
 
 from dataclasses import fields, replace
+from itertools import chain
 from typing import Any, TypeVar
 
 from supersol.errors import InputError
 from supersol.formats.labels import calendar_from_dict
 from supersol.formats.options import ReadOptions
 from supersol.formats.settings import settings_from_dict
-from supersol.formats.tables.dates import moments_in, shows
 from supersol.formats.tables.layout import SET_HEADINGS, list_in
-from supersol.formats.tables.sheet import Line
-from supersol.formats.tables.table import Table
-from supersol.formats.values import listed, machine_of, shown, time_of, warn
+from supersol.formats.tables.sheet import Cell, Line, moments_in, shows
+from supersol.formats.tables.table import Column, Table
+from supersol.formats.values import listed, machine_of, shown, time_of
 from supersol.jobshop.calendar import Calendar
 from supersol.jobshop.dates import Moment, date_of
-from supersol.jobshop.instance import Job, JobShop, Label, Machine, Operation, Option, Resource
+from supersol.jobshop.instance import (
+    Commitment,
+    JobShop,
+    Label,
+    Machine,
+    Operation,
+    Option,
+    Resource,
+)
 from supersol.jobshop.settings import Settings
 from supersol.jobshop.units import Time, to_json
 
 Rows = list[list[Line]]
+"""For each job, the row of each of its operations."""
 _R = TypeVar("_R", bound=Resource)
 
 _OF_OPERATIONS = {
@@ -61,16 +70,28 @@ def recorded_time(table: Table, setting: str) -> Time | None:
     return None if cell is None else table.number_of(cell, f"{table.source}: the {setting}")
 
 
+def _signed_time(table: Table, cell: Cell, what: str) -> Time:
+    time = table.number_of(str(cell).removeprefix("-"), what)
+    return -time if str(cell).startswith("-") else time
+
+
 def with_recorded(shop: JobShop, table: Table, rows: Rows) -> JobShop:
-    columns = {name: c for name in _OF_OPERATIONS if (c := table.column(name)) is not None}
-    committed, jobs = table.column("committed"), []
+    columns = {heading: column for heading in _OF_OPERATIONS if (column := table.headed(heading))}
+    described = [(c, c.shown_as) for c in table.columns if c.shown_as is not None]
+    committed, jobs = table.headed("committed"), []
     for job, own in zip(shop.jobs, rows, strict=True):
         if columns:
             steps = zip(job.operations, own, strict=True)
-            job = replace(
-                job, operations=tuple(_operation(*step, table, columns) for step in steps)
-            )
-        jobs.append(_job(job, own, table, committed))
+            job = replace(job, operations=tuple(_operation(op, row, columns) for op, row in steps))
+        if described:
+            texts = {name: column.label(own[0], name) for column, name in described}
+            job = replace(job, show={k: str(text) for k, text in texts.items() if text is not None})
+        if committed and (cells := {str(c) for c in map(committed.cell, own) if c is not None}):
+            what = f"{table.place(own[0])}: the committed date"
+            if len(cells) > 1:
+                raise InputError(f"{what} differs between the job's rows")
+            job = replace(job, committed=_signed_time(table, cells.pop(), what))
+        jobs.append(job)
     shop = replace(
         shop,
         jobs=tuple(jobs),
@@ -80,64 +101,56 @@ def with_recorded(shop: JobShop, table: Table, rows: Rows) -> JobShop:
         now=recorded_time(table, "now") or 0,
     )
     for date in ("due", "committed"):
-        _check_shown_dates(shop, table, rows, date)
+        if (column := table.headed(f"{date}_at")) and shop.calendar.start is not None:
+            _check_shown_dates(shop, column, rows, date)
     return shop
 
 
-def _check_shown_dates(shop: JobShop, table: Table, rows: Rows, date: str) -> None:
-    """due_at only shows the due date, so an edit to it alone would be lost."""
-    column = table.column(f"{date}_at")
-    if column is None or shop.calendar.start is None:
-        return
+def with_kept_dates(shop: JobShop, table: Table, rows: Rows) -> JobShop:
+    """The committed dates of an exported plan from `replan`, each with the due date that it had."""
+    columns = {heading: table.headed(heading) for heading in ("kept_date", "kept_for_due")}
+
+    def time(row: Line, heading: str) -> Time | None:
+        cell = column.cell(row) if (column := columns[heading]) else None
+        return None if cell is None else _signed_time(table, cell, f"{table.place(row)}: {heading}")
+
+    jobs = [
+        replace(job, commitment=Commitment(date, time(own[0], "kept_for_due"), job.committed))
+        if (date := time(own[0], "kept_date")) is not None
+        else job
+        for job, own in zip(shop.jobs, rows, strict=True)
+    ]
+    return replace(shop, jobs=tuple(jobs))
+
+
+def _check_shown_dates(shop: JobShop, column: Column, rows: Rows, date: str) -> None:
+    """due_at only shows the due date, so an edit to due_at alone would be lost."""
     for job, own in zip(shop.jobs, rows, strict=True):
         time = getattr(job, date)
         moments = [] if time is None else [shop.calendar.clock(time, end=True)]
-        for row in own:
+        for row, cell in zip(own, map(column.cell, own), strict=True):
             # A Saturday is shown as it is, and is the same working time as Friday evening.
-            ends = (each.on_clock(end=True) for each in moments_in(row.at(column)))
-            same = time in map(shop.calendar.time_at, ends) or shows(row.at(column), *moments)
-            if row.at(column) is not None and not same:
-                raise InputError(
-                    f"{table.place(row)}: {date} and {date}_at differ; give the {date} date under "
-                    f"{date}, and clear {date}_at"
-                )
+            ends = (shop.calendar.time_at(each.on_clock(end=True)) for each in moments_in(cell))
+            if cell is not None and time not in ends and not shows(cell, *moments):
+                advice = f"give the {date} date under {date}, and clear {date}_at"
+                raise column.table.error(row, f"{date} and {date}_at differ; {advice}")
 
 
-def _job(job: Job, rows: list[Line], table: Table, committed: int | None) -> Job:
-    if table.shown:
-        texts = {name: table.label(rows[0], c, name) for c, name in table.shown.items()}
-        job = replace(
-            job, show={name: str(text) for name, text in texts.items() if text is not None}
-        )
-    cells = (
-        {str(row.at(committed)) for row in rows if row.at(committed) is not None}
-        if committed
-        else ()
-    )
-    if not cells:
-        return job
-    what, cell = f"{table.place(rows[0])}: the committed date", min(cells)
-    if len(cells) > 1:
-        raise InputError(f"{what} differs between the job's rows")
-    time = table.number_of(cell.removeprefix("-"), what)
-    return replace(job, committed=-time if cell.startswith("-") else time)
-
-
-def _operation(op: Operation, row: Line, table: Table, columns: dict[str, int]) -> Operation:
+def _operation(op: Operation, row: Line, columns: dict[str, Column]) -> Operation:
     changes: dict[str, Any] = {}
     for heading, column in columns.items():
-        cell, what, key = row.at(column), f"{table.place(row)}: {heading}", _OF_OPERATIONS[heading]
-        if cell is None:
+        if (cell := column.cell(row)) is None:
             continue
+        what, key = f"{column.table.place(row)}: {heading}", _OF_OPERATIONS[heading]
         if key in ("started", "wait", "release"):
-            changes[key] = table.number_of(cell, what)
+            changes[key] = column.table.number_of(cell, what)
         elif key == "needs":
             changes[key] = list_in(cell, what)
         elif key == "options":
             options = _options(list_in(cell, what), what)
             changes |= {"options": options, **options[0]._asdict()}
         else:
-            label = table.label(row, column, heading)
+            label = column.label(row, heading)
             changes[key] = label if key == "machine" else str(label)
     return replace(op, **changes)
 
@@ -152,10 +165,10 @@ def _options(entries: list[Any], what: str) -> list[Option]:
 
 def _details(table: Table, heading: str, kind: type[_R]) -> list[_R]:
     """Rows hold what is known of their own machines and resources, so others may be deleted."""
-    column, keys = table.column(heading), {each.name for each in fields(kind)}
+    column, keys = table.headed(heading), {each.name for each in fields(kind)}
     found: dict[int, _R] = {}
     elsewhere: dict[int, tuple[Any, str]] = {}
-    for cell, row in ({} if column is None else table.distinct(column)).items():
+    for cell, row in (column.distinct if column else {}).items():
         what = f"{table.place(row)}: {heading}"
         for entry in list_in(cell, what):
             if not isinstance(entry, dict) or type(entry.get("position")) is not int:
@@ -178,9 +191,9 @@ def _details(table: Table, heading: str, kind: type[_R]) -> list[_R]:
 def recorded_settings(table: Table, shop: JobShop, rows: Rows, on: list[list[Label]]) -> Settings:
     """`on` is the machine of each row."""
     if not table.marked:
-        warn(
-            f"{table.source}: this was exported by supersol, but its settings are gone, so the "
-            "defaults apply; give --b, --delay and --horizon again"
+        table.warn(
+            "this was exported by supersol, but its settings are gone, so the defaults apply; "
+            "give --b, --delay and --horizon again"
         )
     document: dict[str, Any] = {}
     for key, setting in (("a", "a"), ("b", "b"), ("delay", "delay"), ("horizon", "asked_horizon")):
@@ -195,24 +208,23 @@ def recorded_settings(table: Table, shop: JobShop, rows: Rows, on: list[list[Lab
     for key, heading in SET_HEADINGS.items():
         if (cell := table.recorded(key)) is not None:
             document[key] = list_in(cell, f"{table.source}: {key}")
-        elif (column := table.column(heading)) is not None:
+        elif (column := table.headed(heading)) is not None:
             of_jobs = key == "repair_jobs"
             owners = [[job] * len(own) for job, own in enumerate(rows)] if of_jobs else on
-            members = _members(table, column, rows, owners, "job" if of_jobs else "machine")
+            members = _members(column, rows, owners, "job" if of_jobs else "machine")
             labels = range(len(shop.jobs)) if of_jobs else shop.machines
             document[key] = [label for label in labels if members.get(label)]
     return settings_from_dict(document, shop, f"{table.source}: settings")
 
 
-def _members(table: Table, column: int, rows: Rows, owners: Any, noun: str) -> dict[Label, bool]:
-    heading = table.heading(column)
+def _members(column: Column, rows: Rows, owners: Any, noun: str) -> dict[Label, bool]:
+    """For each job or machine, whether its rows say yes. `owners` has the one of each row."""
     answers: dict[Label, bool] = {}
-    for own_rows, own_owners in zip(rows, owners, strict=True):
-        for row, owner in zip(own_rows, own_owners, strict=True):
-            what = f"{table.place(row)}: {heading}"
-            answer = _is_yes(str(table.label(row, column, heading) or ""), what)
-            if answers.setdefault(owner, answer) != answer:
-                raise InputError(f"{what} differs from that of the {noun}'s other rows")
+    for row, owner in zip(chain(*rows), chain(*owners), strict=True):
+        what = f"{column.table.place(row)}: {column.heading}"
+        answer = _is_yes(str(column.label(row, column.heading) or ""), what)
+        if answers.setdefault(owner, answer) != answer:
+            raise InputError(f"{what} differs from that of the {noun}'s other rows")
     return answers
 
 

@@ -2,24 +2,25 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import pairwise, zip_longest
 
 from supersol.errors import InputError
-from supersol.formats.advice import read_as
 from supersol.formats.limits import MAX_TITLE_ROWS
 from supersol.formats.options import TAGS
 from supersol.formats.roles import Meaning, meaning_of, pieces_in, words_of
 from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import Cell, Line, Sheet
+from supersol.formats.tables.sheet import Line, Sheet, starts_with_digit
 from supersol.formats.values import listed
 
 Named = tuple[tuple[str, str], ...]
 """The pairs of a role and a heading that `--column` gives."""
-Roles = dict[str, list[int]]
-"""The columns that may hold each role, the surest first."""
+Roles = tuple[str, ...]
 
 ROUTING = ("job", "machine", "duration")
+STEP_ROLES = ("step", "operation", "index")
+"""The roles that number or name a job's steps, the surest first."""
 WHOLE_NAMES = -2
 """The rank of a column of machines whose cells the user says are never lists."""
 _STAND_INS = {
@@ -70,24 +71,14 @@ def unnumbered(heading: str) -> tuple[str, int | None]:
     return bare, int(found[found.lastindex or 0])
 
 
-def roles_in(line: Line, named: Named = ()) -> Roles:
-    found = [
-        (meaning.role, meaning.rank, column)
-        for column, cell in enumerate(line.cells)
-        if isinstance(cell, str) and (meaning := meaning_in(cell, named)).role
-    ]
-    roles: Roles = {}
-    for role, _, column in sorted(found):
-        roles.setdefault(str(role), []).append(column)
-    return roles
+def roles_in(headings: Iterable[str], named: Named) -> list[str]:
+    return [role for heading in headings if (role := meaning_in(heading, named).role)]
 
 
-def missing_roles(line: Line, named: Named = (), needed: tuple[str, ...] = ROUTING) -> list[str]:
-    bare = [unnumbered(cell)[0] for cell in line.cells if isinstance(cell, str)]
-    roles = set(roles_in(line, named))
+def missing_roles(line: Line, named: Named = (), needed: Roles = ROUTING) -> list[str]:
+    bare = Counter(unnumbered(text)[0] for text in line.texts)
     # Numbered headings count only if they repeat, as in a table with a row per job.
-    repeated: list[Cell] = [cell for cell, count in Counter(bare).items() if count > 1]
-    roles |= set(roles_in(Line(0, repeated), named))
+    roles = set(roles_in([*line.texts, *(text for text in bare if bare[text] > 1)], named))
     if any(role == "needs" and meaning_of(name).role == "machine" for role, name in named):
         roles |= {"machine"} if "needs" in roles else set()
     return [
@@ -97,40 +88,45 @@ def missing_roles(line: Line, named: Named = (), needed: tuple[str, ...] = ROUTI
     ]
 
 
-def find_header(
-    lines: list[Line], named: Named = (), needed: tuple[str, ...] = ROUTING
-) -> Line | None:
-    """The first line that names every needed column, else the first that lacks only one."""
+def complete_header(lines: list[Line], named: Named, needed: Roles = ROUTING) -> Line | None:
+    """The first line that names every needed column."""
     top = lines[: MAX_TITLE_ROWS + 1]
     for line, below in zip_longest(top, top[1:]):
         # A title or a comment may list the columns just above the real headings.
         if not missing_roles(line, named, needed):
             if below is None or missing_roles(below, named, needed):
                 return line
-    return next((line for line in top if len(missing_roles(line, named, needed)) == 1), None)
+    return None
+
+
+def find_header(lines: list[Line], named: Named, needed: Roles = ROUTING) -> Line | None:
+    """A complete header, or else the first line that lacks only one of the needed columns."""
+    top = lines[: MAX_TITLE_ROWS + 1]
+    nearly = (line for line in top if len(missing_roles(line, named, needed)) == 1)
+    return complete_header(lines, named, needed) or next(nearly, None)
 
 
 def likely_header(lines: list[Line], least: int = 3) -> Line | None:
-    """Whatever it says: the first line of words above a line as wide that has a figure."""
+    """For headings of no known role: the first line of words above a line that has a figure."""
     for line, below in pairwise(lines[: MAX_TITLE_ROWS + 1]):
-        words = [cell for cell in line.cells if cell is not None]
+        words = line.filled
         if len(words) >= least and all(isinstance(c, str) and not readings(c) for c in words):
-            figures = any(str(cell).strip()[:1].isdigit() for cell in below.cells)
+            figures = any(map(starts_with_digit, below.cells))
             if figures and len(below.cells) == len(line.cells):
                 return line
     return None
 
 
-def header_of(sheet: Sheet, named: Named, needed: tuple[str, ...] = ROUTING) -> Line:
+def header_of(sheet: Sheet, named: Named, needed: Roles = ROUTING) -> Line:
     """The row of headings, or a refusal that says which flags would make one."""
-    header = find_header(sheet.lines, named, needed)
-    if header is not None and not missing_roles(header, named, needed):
+    if header := complete_header(sheet.lines, named, needed):
         return header
-    header = likely_header(sheet.lines) or header
+    header = likely_header(sheet.lines) or find_header(sheet.lines, named, needed)
     if header is None:
-        raise InputError(f"{sheet.source}: there is no row of headings for {_all_of(needed)}")
+        roles = f"{', '.join(needed[:-1])} and {needed[-1]}"
+        raise InputError(f"{sheet.source}: there is no row of headings for {roles}")
     missing = missing_roles(header, named, needed)
-    headings = [cell.strip() for cell in header.cells if isinstance(cell, str)]
+    headings = [text.strip() for text in header.texts]
     flags = " ".join(f"--column {role}=HEADING" for role in missing)
     advice = f"say which with {flags}"
     if _is_matrix(sheet, header, named) and "duration" in missing:
@@ -145,17 +141,9 @@ def header_of(sheet: Sheet, named: Named, needed: tuple[str, ...] = ROUTING) -> 
     )
 
 
-def column_flag(role: str, heading: str) -> str:
-    return str(read_as(role, heading))
-
-
-def _all_of(roles: tuple[str, ...]) -> str:
-    return f"{', '.join(roles[:-1])} and {roles[-1]}"
-
-
 def _is_matrix(sheet: Sheet, header: Line, named: Named) -> bool:
     """A job's name, and then only figures under headings of no known role."""
-    rows = [line for line in sheet.lines if line.number > header.number][:20]
+    rows = sheet.below(header)[:20]
     unknown = [
         column
         for column, cell in enumerate(header.cells[1:], 1)

@@ -33,6 +33,11 @@ def readings(text: str) -> dict[str, Decimal]:
     }
 
 
+def least_reading(text: str) -> Decimal:
+    """The smaller value where the decimal mark is in doubt, and 0 if the text is no number."""
+    return min(readings(text).values(), default=Decimal(0))
+
+
 class NumberReader:
     """1,250 is one and a quarter or over a thousand. The table's other numbers may tell which."""
 

@@ -1,5 +1,7 @@
-"""A sheet of cells, whichever kind of file it came from."""
+"""A sheet of cells, whichever kind of file it came from, and what a single cell holds."""
 
+import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
@@ -7,9 +9,17 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
-from supersol.jobshop.dates import Moment, moment_from
+from supersol.errors import InputError
+from supersol.formats import vocabulary as known
+from supersol.formats.advice import Remedy, ignoring
+from supersol.formats.roles import has_word, words_of
+from supersol.formats.values import is_nothing, name_of
+from supersol.jobshop.dates import Moment, date_readings, moment_from
+from supersol.jobshop.instance import Label
 
 FRAME_SOURCE = "the DataFrame"
+WHOLE_NUMBER = re.compile(r"0|[1-9][0-9]{0,14}")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060"))
 
 
 class Unusable(NamedTuple):
@@ -53,20 +63,83 @@ def typed_cell(value: Any, shows_time: bool = True) -> Cell:
     return None if value is None or not str(value).strip() else str(value)
 
 
+def unmerged(cell: Cell) -> Cell:
+    while isinstance(cell, Merged):
+        cell = cell.value
+    return cell
+
+
+def spelt(cell: Cell) -> str:
+    """A cell as text, to compare with others however each was stored."""
+    return " ".join(str(unmerged(cell)).split()).removesuffix(".0")
+
+
+def likeness(label: object) -> str:
+    """The same for names that differ only in case, spacing, punctuation or leading zeros."""
+    letters = unicodedata.normalize("NFKD", str(label)).casefold()
+    pattern = r"(?<![0-9])0+(?=[0-9])|\.0+$|(?<![0-9])[\W_]|[\W_](?![0-9])"
+    return re.sub(pattern, "", letters) or letters
+
+
+def tidy_label(text: str, what: str) -> Label | None:
+    text = " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
+    return int(text) if WHOLE_NUMBER.fullmatch(text) else name_of(text, what)
+
+
+def unusable(cell: Merged | Unusable | Moment, what: str) -> InputError:
+    if isinstance(cell, Merged):
+        return InputError(f"{what} is merged with the row above; give each row its own")
+    if isinstance(cell, Moment):
+        return InputError(f"{what} is a date ({cell.at}); enter it as a plain number or text")
+    return InputError(f"{what} {cell.cause}")
+
+
+def moments_in(cell: Cell) -> list[Moment]:
+    """Each date that a cell could be."""
+    return [cell] if isinstance(cell, Moment) else [*date_readings(str(cell)).values()]
+
+
+def starts_with_digit(cell: Cell) -> bool:
+    return str(cell).strip()[:1].isdigit()
+
+
+def is_date(cell: Cell) -> bool:
+    return isinstance(cell, Moment | str) and bool(moments_in(cell))
+
+
+def shows(cell: Cell, *moments: datetime) -> bool:
+    """Whether the cell is one of these clock times, however a spreadsheet has respelt it."""
+    return any(moment.at in moments for moment in moments_in(cell))
+
+
+def is_ticked(cell: Cell) -> bool:
+    """In a matrix, any mark or level counts but a blank, a zero or a no."""
+    text = str(unmerged(cell))
+    return not (is_nothing(unmerged(cell), True) or re.search(known.NO, words_of(text)))
+
+
 class Line(NamedTuple):
     number: int
     cells: list[Cell]
     """None where blank."""
 
-    def at(self, column: int) -> Cell:
-        return self.cells[column] if column < len(self.cells) else None
+    def at(self, index: int) -> Cell:
+        return self.cells[index] if index < len(self.cells) else None
+
+    @property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell is not None]
+
+    @property
+    def texts(self) -> list[str]:
+        return [cell for cell in self.cells if isinstance(cell, str)]
 
 
 @dataclass(frozen=True)
 class Sheet:
     source: str
     lines: list[Line]
-    """Those that are not empty."""
+    """The lines that are not empty."""
     separator: str | None = None
     """None for a workbook."""
     name: str | None = None
@@ -81,6 +154,16 @@ class Sheet:
     """The sheet as the file has it, if this one was unfolded from another layout."""
     origins: dict[int, str] = field(default_factory=dict)
     """For a sheet that was unfolded from another layout, where each line came from."""
+
+    def below(self, header: Line) -> list[Line]:
+        return [line for line in self.lines if line.number > header.number]
+
+    def says(self, *patterns: str) -> bool:
+        """Whether the sheet's name has one of these words."""
+        return has_word(self.name or "", *patterns)
+
+    def ignoring(self) -> Remedy:
+        return ignoring(self.name or "", "to plan without the sheet")
 
     def line_name(self, line: Line) -> str:
         if line.number in self.origins:

@@ -1,20 +1,20 @@
 """Working hours in tables: named shifts with their days and breaks, and holidays."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date, timedelta
+from itertools import filterfalse
 
 from supersol.errors import InputError
 from supersol.formats import vocabulary as known
-from supersol.formats.advice import Refusal, ignoring
-from supersol.formats.roles import Meaning, has_word, words_of
-from supersol.formats.tables.dates import DateReader, is_date
-from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import Cell, Line, Sheet
-from supersol.formats.tables.table import Table, unmerged
+from supersol.formats.advice import Refusal
+from supersol.formats.roles import Meaning, is_word, words_of
+from supersol.formats.tables.dates import DateReader
+from supersol.formats.tables.numbers import least_reading
+from supersol.formats.tables.sheet import Cell, Line, Sheet, is_date, is_ticked, unmerged
+from supersol.formats.tables.table import Column, Table, mark_used
 from supersol.formats.values import is_nothing, listed, shown, warn
 from supersol.jobshop.calendar import Shift
-from supersol.jobshop.dates import Moment
 from supersol.jobshop.hours import Shifts
 
 Span = tuple[int, int]
@@ -42,7 +42,7 @@ def _minutes(hour: str, minute: str | None, half: str | None) -> int:
 
 def _time_of_day(cell: Cell) -> int | None:
     text = " ".join(str(cell).lower().split())
-    if 0 < (share := min(readings(text).values(), default=0)) < 1:
+    if 0 < (share := least_reading(text)) < 1:
         return round(share * _DAY)  # As a spreadsheet keeps a time.
     found = re.fullmatch(_TIME, text.removesuffix(".0"))
     minutes = _minutes(*found.groups()) if found else None
@@ -51,9 +51,9 @@ def _time_of_day(cell: Cell) -> int | None:
 
 def days_in(text: str) -> tuple[int, ...] | None:
     """The days in "Mon-Fri" or "Mo, Di, Mi", in the first language that has them all."""
-    if re.fullmatch(known.EVERY_DAY, words_of(text)):
+    if is_word(text, known.EVERY_DAY):
         return _EVERY_DAY
-    if re.fullmatch(known.WORKING_DAYS, words_of(text)):
+    if is_word(text, known.WORKING_DAYS):
         return _EVERY_DAY[:5]
     runs = re.sub(_TO, "-", " ".join(text.lower().replace(".", " ").split()))
     ends = [[*map(words_of, run.split("-"))] for run in re.split(r"[ ,;/+&]+", runs.strip(" ,;:"))]
@@ -69,12 +69,6 @@ def days_in(text: str) -> tuple[int, ...] | None:
     return None
 
 
-def is_ticked(cell: Cell) -> bool:
-    """In a matrix, any mark or level counts but a blank, a zero or a no."""
-    text = str(unmerged(cell))
-    return not (is_nothing(unmerged(cell), True) or re.search(known.NO, words_of(text)))
-
-
 def has_hours(cell: Cell) -> bool:
     """Hours of the day beyond doubt: 8-12 might be any two numbers."""
     text = str(cell).lower()
@@ -87,99 +81,91 @@ class HourColumns:
     In a table that is `named` for shifts, a bare 6 under "From" is an hour too.
     """
 
-    def __init__(self, table: Table, named: bool, skipped: Iterable[int] = ()) -> None:
+    def __init__(self, table: Table, named: bool, skipped: Collection[Column] = ()) -> None:
         self._table = table
-        self.work: list[int] = []
-        self.breaks: list[int] = []
-        self.days: list[int] = []
-        self._ticks: dict[int, tuple[int, ...]] = {}
-        for column in sorted({*range(len(table.meanings))} - {*skipped}):
-            heading, cells = table.heading(column), filled_cells(table, column)
-            if not cells or table.meanings[column].rank < 0 or has_word(heading, known.NOTES):
+        self.work: list[Column] = []
+        self.breaks: list[Column] = []
+        self.days: list[Column] = []
+        self._ticks: dict[Column, tuple[int, ...]] = {}
+        for column in (column for column in table.columns if column not in skipped):
+            if not (cells := column.filled) or column.is_given or column.says(known.NOTES):
                 continue
-            bounds = named and has_word(heading, f"{known.FROM_WORDS}|{known.TO_WORDS}")
-            # Under such a heading, one time shows that a cell with none is a mistake.
+            bounds = named and column.says(known.FROM_WORDS, known.TO_WORDS)
+            # Under such a heading, one time shows that a cell with no time is a mistake.
             times = (any if bounds else all)(
                 _time_of_day(cell) is not None and (bounds or re.search("[:mh]", str(cell).lower()))
                 for cell in cells
             )
-            if len(heading) > 1 and len(days := days_in(heading) or ()) == 1 and not times:
+            if column.heading[1:] and len(days := days_in(column.heading) or ()) == 1 and not times:
                 self._ticks[column] = days
-            elif has_word(heading, known.BREAK_WORDS):
+            elif column.says(known.BREAK_WORDS):
                 self.breaks.append(column)
-            elif (times and table.meanings[column].role not in ("duration", "setup")) or (
+            elif (times and column.role not in ("duration", "setup")) or (
                 named and all(spans_in(str(cell)) and not is_date(cell) for cell in cells)
             ):
                 self.work.append(column)
             elif any(is_date(cell) or days_in(str(cell)) for cell in cells if len(str(cell)) > 2):
                 self.days.append(column)
         for columns in (self.work, self.breaks):
-            if len(columns) == 2 and has_word(table.heading(columns[0]), known.TO_WORDS):
+            if len(columns) == 2 and columns[0].says(known.TO_WORDS):
                 columns.reverse()
-        hours_by_day = any(spans_in(str(c)) for at in self._ticks for c in table.distinct(at))
+        hours_by_day = any(spans_in(str(cell)) for each in self._ticks for cell in each.distinct)
         self.found = bool(self.work) or hours_by_day
 
     def shifts(self, row: Line, dates: DateReader, usual_days: tuple[int, ...]) -> list[Shift]:
-        """None for a row with no hours."""
-        self._table.used.update(self.work, self.breaks, self.days[:1], self._ticks)
+        """Empty for a row with no hours."""
+        mark_used(*self.work, *self.breaks, *self.days[:1], *self._ticks)
         work = self._spans(row, self.work)
-        ticked = {days: row.at(at) for at, days in self._ticks.items() if is_ticked(row.at(at))}
-        cell = unmerged(row.at(self.days[0])) if self.days else None
+        ticked = {days: c.cell(row) for c, days in self._ticks.items() if is_ticked(c.cell(row))}
+        cell = self.days[0].value(row) if self.days else None
         what = f"{self._table.place(row)}: the days"
-        day = cell if isinstance(cell, Moment) else dates.moment(str(cell), what)
+        day = dates.in_cell(cell, what)
         days = () if day else usual_days if is_nothing(cell) else days_in(str(cell))
         if days is None:
             raise InputError(f"{what} must be like Mon-Fri or 2027-01-16, not {shown(cell)}")
         hours = {days: work}
         if self._ticks:
             hours = {days: spans_in(str(mark)) or work for days, mark in ticked.items()}
-        if not any(hours.values()):
-            return []
-        breaks = self._spans(row, self.breaks)
-        return [
-            piece
-            for days, spans in hours.items()
-            for span in spans
-            for piece in _around_breaks(Shift(days, *span, day.at.date() if day else None), breaks)
-        ]
+        on = day.at.date() if day else None
+        whole = [Shift(days, *span, on) for days, spans in hours.items() for span in spans]
+        return self._around_breaks(whole, row)
 
     def on_its_days(self, shifts: Shifts, row: Line) -> Shifts:
         """Shifts from another cell of the row, with the row's own days and breaks."""
-        cell = row.at(self.days[0]) if self.days else None
+        cell = self.days[0].cell(row) if self.days else None
         days = None if is_nothing(cell) else days_in(str(unmerged(cell)))
         if shifts == "always":
             return shifts
-        self._table.used.update(self.breaks, self.days[:1] if days else ())
-        own = (s._replace(days=days or s.days) for s in shifts if not isinstance(s, str))
-        return tuple(
-            p for shift in own for p in _around_breaks(shift, self._spans(row, self.breaks))
-        )
+        mark_used(*self.breaks, *(self.days[:1] if days else ()))
+        own = [s._replace(days=days or s.days) for s in shifts if not isinstance(s, str)]
+        return tuple(self._around_breaks(own, row))
 
-    def _spans(self, row: Line, columns: list[int]) -> list[Span]:
+    def _around_breaks(self, shifts: list[Shift], row: Line) -> list[Shift]:
+        return [
+            piece for shift in shifts for piece in _pieces(shift, self._spans(row, self.breaks))
+        ]
+
+    def _spans(self, row: Line, columns: list[Column]) -> list[Span]:
         """A cell may hold whole spans, or else a beginning whose end is in the next column."""
-        table, spans, times = self._table, [], []
+        spans, times = [], []
         for column in columns:
-            if is_nothing(cell := unmerged(row.at(column))):
+            if is_nothing(cell := column.value(row)):
                 continue
             spans += (own := spans_in(str(cell)))
             times += [] if own else [_time_of_day(cell)]
-            if None in times or (len(times) % 2 and column == columns[-1]):
+            if None in times or (len(times) % 2 and column is columns[-1]):
+                problem = f"is {shown(cell)}, which does not give a beginning and an end"
                 raise Refusal(
-                    f"{table.place(row)}: {table.name(column)} is {shown(cell)}, which does not "
-                    "give a beginning and an end",
-                    *([ignoring(table.heading(column))] if columns is self.breaks else []),
+                    f"{column.cited(row)} {problem}",
+                    *([column.ignoring()] if columns is self.breaks else []),
                     edit="write it like 11:00-11:30",
                 )
         if len(times) % 2:
-            raise InputError(f"{table.place(row)}: the hours have a beginning but no end")
+            raise self._table.error(row, "the hours have a beginning but no end")
         return spans + [(a or 0, b or 0) for a, b in zip(times[::2], times[1::2], strict=True)]
 
 
-def filled_cells(table: Table, column: int) -> list[Cell]:
-    return [cell for cell in table.distinct(column) if not is_nothing(cell)]
-
-
-def _around_breaks(shift: Shift, breaks: list[Span]) -> Iterator[Shift]:
+def _pieces(shift: Shift, breaks: list[Span]) -> Iterator[Shift]:
     """22:00-06:00 with a break at 02:00-02:30 is 22:00-02:00, and 02:30-06:00 on the next days."""
     begin = shift.begin % _DAY
     end = begin + ((shift.end - begin) % _DAY or _DAY)
@@ -211,45 +197,42 @@ class ShiftTables:
             self._read(table)
 
     def _read(self, table: Table) -> None:
-        columns = HourColumns(table, named=True)
-        timed = {*columns.work, *columns.breaks, *columns.days}
-        others = [at for at in range(len(table.meanings)) if at not in timed and table.distinct(at)]
-        named = [at for at in others if has_word(table.heading(at), known.SHIFT_WORDS)]
-        name = next(iter(named or others), None)
-        for column in (*timed, *([] if name is None else [name])):
-            table.meanings[column] = Meaning("shifts")
+        hours = HourColumns(table, named=True)
+        timed = [*hours.work, *hours.breaks, *hours.days]
+        others = [column for column in table.columns if column not in timed and column.distinct]
+        names = ([column for column in others if column.says(known.SHIFT_WORDS)] or others)[:1]
+        for column in (*timed, *names):
+            column.meaning = Meaning("shifts")
         for row in table.rows:
-            label = None if name is None else table.label(row, name, "shift")
-            shifts = columns.shifts(row, self._dates, self.usual_days)
+            label = names[0].label(row, "shift") if names else None
+            shifts = hours.shifts(row, self._dates, self.usual_days)
             if label is not None:
                 self._named.setdefault(_key(str(label)), []).extend(shifts)
             self.all += shifts
             if not shifts:
                 self.holidays += self._days(table.sheet, row)
-                for note in (row.at(at) for at in columns.breaks if not is_nothing(row.at(at))):
+                for note in filterfalse(is_nothing, (column.cell(row) for column in hours.breaks)):
                     warn(f"{table.place(row)}: the note {shown(note)} is not used")
 
     def _days(self, sheet: Sheet, line: Line) -> list[date]:
         """A row with one date closes that day, and a row with two closes the days between too."""
         what = f"{sheet.place(line)}: the holiday"
-        parts = [
-            part
+        days = [
+            moment.at.date()
             for cell in map(unmerged, line.cells)
             for part in ([cell] if is_date(cell) else re.split(r"\.\.|[–—]| - | to ", str(cell)))
+            if (moment := self._dates.in_cell(part, what))
         ]
-        found = (p if isinstance(p, Moment) else self._dates.moment(str(p), what) for p in parts)
-        days = [moment.at.date() for moment in found if moment]
-        return (
-            [days[0] + timedelta(n) for n in range((days[-1] - days[0]).days + 1)] if days else []
-        )
+        count = (days[-1] - days[0]).days + 1 if days else 0
+        return [days[0] + timedelta(n) for n in range(count)]
 
-    def in_cell(self, table: Table, row: Line, column: int) -> Shifts:
+    def in_cell(self, column: Column, row: Line) -> Shifts:
         """Names such as "1st+2nd", hours such as "Mon-Fri 06:00-14:00", or "24h"."""
-        text = str(table.label(row, column, "shifts"))
+        table, text = column.table, str(column.label(row, "shifts"))
         if _key(text) not in self._named and (note := _NOTE.search(text)):
             warn(f"{table.place(row)}: the note {shown(note[1])} on the shifts is not used")
             text = _NOTE.sub("", text).strip()
-        if _key(text) not in self._named and re.fullmatch(known.ALWAYS, words_of(text)):
+        if _key(text) not in self._named and is_word(text, known.ALWAYS):
             return "always"
         names = [text] if _key(text) in self._named else _SEVERAL.split(text)
         if all(self._named.get(_key(name)) for name in names):
@@ -261,9 +244,8 @@ class ShiftTables:
             if not meant or not spans_in(part):
                 names_known = f"one of {listed(self._named)}, or " if self._named else ""
                 raise Refusal(
-                    f"{table.place(row)}: {shown(table.heading(column))} gives working hours, "
-                    f"but there is no shift {shown(text)}",
-                    ignoring(table.heading(column)),
+                    f"{column.cited(row)} gives working hours, but there is no shift {shown(text)}",
+                    column.ignoring(),
                     edit=f"write {names_known}hours like 'Mon-Fri 06:00-14:00'",
                 )
             if not days and meant == _EVERY_DAY and table not in self._every_day:
@@ -277,5 +259,5 @@ class ShiftTables:
 
 
 def _key(name: str) -> str:
-    """ "1st Shift" and "1st" are one name."""
+    """The same for "1st Shift" and "1st"."""
     return re.sub(known.SHIFT_WORDS, "", words_of(name)).strip() or words_of(name)

@@ -1,57 +1,47 @@
 """The one path from a routing and its side sheets to a job shop."""
 
 import warnings
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from supersol.errors import InputError
+from supersol.formats import vocabulary as known
 from supersol.formats.native import validated_beside
 from supersol.formats.options import TAGS, ReadOptions
-from supersol.formats.tables.book import Routing
-from supersol.formats.tables.by_cells import (
-    mark_times_of_jobs,
-    settle_needs,
-    settle_roles,
-    settle_shown,
-    warn_of_look_alikes,
-    warn_of_whole_lots,
-)
+from supersol.formats.roles import Meaning
 from supersol.formats.tables.changeovers import family_in
-from supersol.formats.tables.clock import Clock, Column
-from supersol.formats.tables.column_log import record
-from supersol.formats.tables.columns import column_for, filled_column
-from supersol.formats.tables.dates import is_date
+from supersol.formats.tables.clock import Clock
+from supersol.formats.tables.columns import column_for, filled_columns, needed_column
 from supersol.formats.tables.exported import recorded_calendar, with_recorded
-from supersol.formats.tables.job_rows import attendants, jobs_in
-from supersol.formats.tables.lists import items_in, machines_in
-from supersol.formats.tables.machines import (
-    MACHINE_TIMES,
-    dates_inside,
-)
+from supersol.formats.tables.lists import items_in, machines_in, split_off_needs
+from supersol.formats.tables.machines import MACHINE_TIMES, dates_inside
 from supersol.formats.tables.operations import OperationReader, work_columns
 from supersol.formats.tables.orders import (
     JOB_TIMES,
     JobColumns,
     Order,
+    Predecessors,
     Rows,
     orders_in,
     texts_to_show,
 )
 from supersol.formats.tables.plant import Plant
-from supersol.formats.tables.predecessors import Predecessors
-from supersol.formats.tables.sheet import Line
-from supersol.formats.tables.shifts import ShiftTables, is_ticked
+from supersol.formats.tables.routes import attendants, jobs_in, routes_in
+from supersol.formats.tables.routings import Routing
+from supersol.formats.tables.sheet import Line, is_date, is_ticked, likeness, spelt
+from supersol.formats.tables.shifts import ShiftTables
 from supersol.formats.tables.side_tables import side_tables
-from supersol.formats.tables.steps import Steps, routes_in
-from supersol.formats.tables.table import Table, unmerged
-from supersol.formats.tables.unused import check_unused
+from supersol.formats.tables.table import Column, Table
+from supersol.formats.tables.unused import check_unused, record
 from supersol.formats.tables.work_done import Statuses, WorkDone, check_counts
 from supersol.formats.values import is_nothing, listed, shown, warn
 from supersol.jobshop.instance import Job, JobShop, Label
 from supersol.jobshop.order_book import OrderBook, StepProgress, with_equipment_of
 from supersol.jobshop.settings import Position
 from supersol.jobshop.units import Time, to_json
+
+_MOST_LOOK_ALIKES = 5
 
 
 class TableShop(NamedTuple):
@@ -63,10 +53,6 @@ class TableShop(NamedTuple):
     clock: Clock
     tables: list[Table]
     """The routing, and then its side sheets."""
-
-    @property
-    def shop(self) -> JobShop:
-        return self.book.shop
 
 
 def order_book_in(routing: Routing, options: ReadOptions) -> OrderBook:
@@ -90,14 +76,15 @@ def open_work(book: OrderBook, options: ReadOptions, source: str) -> JobShop:
     return validated_beside(shop, options.base, source)
 
 
-def read_shop(routing: Routing, options: ReadOptions, timed: tuple[str, ...] = ()) -> TableShop:
-    """`timed` are the roles of further columns whose times the caller will ask the clock for."""
-    reader = _ShopReader(routing, options, timed)
+def read_shop(routing: Routing, options: ReadOptions, is_schedule: bool = False) -> TableShop:
+    """For a schedule, the clock can read the table's starts and ends too."""
+    reader = _ShopReader(routing, options, is_schedule)
     table, clock, calendar = routing.table, reader.clock, reader.clock.calendar
-    if options.base is None and not table.exported:
+    own_calendar = options.base is None and not table.exported
+    if own_calendar:
         clock.calendar = replace(calendar, on_clock=reader.plant.likely_on_clock)
     shop = reader.shop()
-    if options.base is None and not table.exported and calendar.start is not None:
+    if own_calendar and calendar.start is not None:
         # Only the finished shop shows for certain whether its times count every hour.
         on_clock = bool(replace(shop, calendar=calendar).capacity_rules)
         if on_clock != shop.calendar.on_clock:
@@ -111,7 +98,8 @@ def read_shop(routing: Routing, options: ReadOptions, timed: tuple[str, ...] = (
     in_rows = [[op.machine for op in job.operations] for job in shop.jobs]
     if table.exported:
         shop = with_recorded(shop, table, rows)
-    mark_times_of_jobs(table, rows, timed)
+    elif not is_schedule:
+        _mark_times_of_jobs(table, rows)
     book = reader.book(validated_beside(shop, options.base, table.source))
     return TableShop(book, rows, in_rows, clock, [table, *reader.sides.tables])
 
@@ -119,78 +107,73 @@ def read_shop(routing: Routing, options: ReadOptions, timed: tuple[str, ...] = (
 class _ShopReader:
     """Settles what each sheet and column is for, and then reads the shop by its clock."""
 
-    def __init__(self, routing: Routing, options: ReadOptions, timed: tuple[str, ...]) -> None:
+    def __init__(self, routing: Routing, options: ReadOptions, is_schedule: bool) -> None:
         table = self._table = routing.table
         self._name, self._options = routing.name, options
-        settle_roles(table, has_sheets=bool(routing.others))
+        _settle_roles(table, has_sheets=bool(routing.others))
         by_job, self._job, self._line = jobs_in(table)
         machine = _machine_columns(table)[0]
-        cells = {table.peek(row, machine, "machine") for row in table.distinct(machine).values()}
-        in_cells = {each for cell in cells if cell is not None for each in (cell, *_parts(cell))}
+        cells = {machine.peek(row, "machine") for row in machine.distinct.values()}
+        labels = {cell for cell in cells if cell is not None}
+        in_cells = labels.union(*(items_in(str(label), (), "a machine") for label in labels))
         names = {*map(str, in_cells)}
         sides = self.sides = side_tables(table, routing.others, options.columns, by_job, names)
         self.plant = Plant(sides, options, in_cells)
         self.orders = orders_in(sides.jobs, by_job)
         tables = self._tables = [table, *(side.table for side in sides.jobs)]
-        settle_needs(table, self.plant)
-        self._machines = {
-            c: machines_in(table, c, self.plant.listed) for c in _machine_columns(table)
-        }
-        self._columns = JobColumns(tables, options)
-        has_quantity = bool(self._columns.columns["quantity"])
-        self._work = work_columns(table, has_quantity)
+        _settle_needs(table, self.plant)
+        self._machines = {c: machines_in(c, self.plant.listed) for c in _machine_columns(table)}
+        self._of_jobs = JobColumns(tables, options)
+        quantities = self._of_jobs.columns["quantity"]
+        self._work = work_columns(table, bool(quantities))
         # A schedule or an export says by its starts what has happened.
-        self._statuses = Statuses([] if timed or table.exported else tables, options)
+        has_starts = is_schedule or table.exported
+        self._statuses = Statuses([] if has_starts else tables, options)
         self._done, self._cancelled = None, set[str]()
-        if not (timed or table.exported):
-            self._done = WorkDone(table, self._statuses, has_quantity, options.base is not None)
-        self.clock = self._clock(timed)
-        self.routes = routes_in(table, by_job, machine, partial(_starts, table, options))
-        self._attendants = attendants(table, self.routes, self._job, machine)
+        if not has_starts:
+            self._done = WorkDone(table, self._statuses, bool(quantities), options.base is not None)
+        self.clock = self._clock([*self._work, *(("start", "end") if is_schedule else ())])
+        self.routes = routes_in(table, by_job, machine, options.dates)
+        self._attendants = attendants(self.routes, self._job, machine)
         if self._done:
             self._done.check_start(self.clock, options)
             self._drop_cancelled()
-            if table in self._columns.columns["quantity"]:
-                check_counts(table, self.routes, self._columns.columns["quantity"][table])
+            if table in quantities:
+                check_counts(self.routes, quantities[table])
         self._shifts = self._add_shifts()
-        settle_shown(tables)
-        warn_of_look_alikes(table, by_job, "jobs")
+        _settle_shown(tables)
+        _warn_of_look_alikes(table, by_job, "jobs")
 
-    def _clock(self, timed: tuple[str, ...]) -> Clock:
+    def _clock(self, roles: list[str]) -> Clock:
+        """For the routing's columns with these roles, and for the times on every other sheet."""
         table, options, sides = self._table, self._options, self.sides
-        roles = [*self._work, *timed]
-        found = [column_for(table, role) for role in roles]
-        found += self._done.timed if self._done else ()
-        columns: list[Column] = [(table, column) for column in found if column is not None]
-        columns += [column for role in JOB_TIMES for column in self._columns.columns[role].items()]
-        columns += [(each.table, each.time) for each in sides.changeovers]
-        columns += [
-            (side.table, column)
-            for side in (*sides.machines, *sides.people)
-            for role in MACHINE_TIMES
-            if (column := filled_column(side.table, role)) is not None
-        ]
+        columns = [column for role in roles if (column := column_for(table, role))]
+        columns += self._done.timed if self._done else ()
+        columns += [column for role in JOB_TIMES for column in self._of_jobs.columns[role].values()]
+        columns += [each.time for each in sides.changeovers]
+        for side in sides.resources:
+            columns += filled_columns(side.table, MACHINE_TIMES).values()
         if table.exported:
-            # Its times are in its own calendar, whichever the user asks for afterwards.
+            # An export's times are in its own calendar, whichever the user asks for afterwards.
             own = recorded_calendar(table, options)
             return Clock(columns, ReadOptions(dates=options.dates), own)
-        dated = any(is_date(cell) for each, at in columns for cell in each.distinct(at))
+        dated = any(is_date(cell) for column in columns for cell in column.distinct)
         if (dated or options.shifts or options.holidays) and "start" not in roles:
             # Starts are not part of a shop, but the earliest start may be its time 0.
-            columns += [(table, column) for column in table.roles.get("start", [])[:1]]
-        texts = [text for side in (*sides.machines, *sides.people) for text in dates_inside(side)]
+            columns += table.with_role("start")[:1]
+        texts = [text for side in sides.resources for text in dates_inside(side.table)]
         for sheet in (*sides.holidays, *(each.sheet for each in sides.shifts)):
-            texts += [cell for line in sheet.lines for cell in line.cells if isinstance(cell, str)]
+            texts += [text for line in sheet.lines for text in line.texts]
         usual = options.base.reading.get("dates") if options.base else None
         return Clock(columns, options, None, tuple(texts), usual)
 
     def _add_shifts(self) -> ShiftTables:
-        """Together, the shifts of a table are the hours of whatever names none of them."""
+        """A machine or a person that names no shift works all the shifts of the table."""
         clock, sides, calendar = self.clock, self.sides, self.clock.calendar
         shifts = ShiftTables(sides.shifts, sides.holidays, clock.dates, calendar.shifts)
         if self._options.base is not None:
             if new := sorted({*shifts.holidays} - {*calendar.holidays}):
-                warn(f"{self._table.source}: the plan lacks {listed(new)}; give it with --holiday")
+                self._table.warn(f"the plan lacks {listed(new)}; give it with --holiday")
         elif shifts.all or shifts.holidays:
             if calendar.start is None:
                 raise clock.lacking_start(f"{self._table.source}: there are shifts or holidays")
@@ -219,24 +202,15 @@ class _ShopReader:
         }
         self.orders = [order for order in self.orders if str(order.label) not in self._cancelled]
         if dropped := before - sum(len(self.routes.jobs[order.route]) for order in self.orders):
-            warn(f"{table.source}: steps left out as cancelled: {dropped:,}")
+            table.warn(f"steps left out as cancelled: {dropped:,}")
 
     def shop(self) -> JobShop:
         table, plant, clock, base = self._table, self.plant, self.clock, self._options.base
-        plant.read(clock, self._shifts)
-        for column in () if table.exported else table.roles.get("outside", []):
-            table.used.add(column)
-            for row in (row for row in table.rows if is_ticked(row.at(column))):
-                for name in next(iter(self._machines.values()))[unmerged(row.at(self._machine))]:
-                    plant.machines.setdefault(name, {})["count"] = "unlimited"
-        plant.set_hours(self._shifts)
-        self._operations = OperationReader(
-            table, self._work, self.routes, self._machines, plant, clock
-        )
+        plant.read(clock, self._shifts, self._subcontractors())
+        self._operations = OperationReader(self._work, self.routes, self._machines, plant, clock)
         outside = [*self._cancelled, *(base.job_labels if base else ())]
-        after = Predecessors(
-            table, self.routes, self.orders, self._columns.columns["after"], outside
-        )
+        columns = self._of_jobs.columns["after"]
+        after = Predecessors(table, self.routes, self.orders, columns, outside)
         jobs = tuple(self._read_job(*pair, after) for pair in enumerate(self.orders))
         cells = (each for cells in self._machines.values() for each in cells.values())
         in_use = {member: None for each in cells for name in each for member in plant.members(name)}
@@ -245,54 +219,50 @@ class _ShopReader:
         hours = [each for each in (*shop.equipment, *shop.resources) if each.shifts]
         if shop.calendar.start is None and any(each.shifts != "always" for each in hours):
             raise clock.lacking_start(f"{table.source}: {shown(hours[0].name)} has shifts")
-        warn_of_look_alikes(table, [*in_use, *plant.listed], "machines")
-        warn_of_look_alikes(table, shop.resource_labels, "people or tools")
+        _warn_of_look_alikes(table, [*in_use, *plant.listed], "machines")
+        _warn_of_look_alikes(table, shop.resource_labels, "people or tools")
         return shop
 
-    @property
-    def _machine(self) -> int:
-        return next(iter(self._machines))
+    def _subcontractors(self) -> Iterator[Label]:
+        """The machines of the rows that are ticked as outside work."""
+        table, (machine, in_cell) = self._table, next(iter(self._machines.items()))
+        for column in () if table.exported else table.with_role("outside"):
+            column.used = True
+            for row in table.rows:
+                yield from in_cell[machine.value(row)] if is_ticked(column.cell(row)) else ()
 
     def _quantity(self, order: Order) -> Time | None:
-        counted = "piece-time" in self._work or self._table.roles.keys() & {"done", "remaining"}
-        return self._columns.quantity(order.label, self._rows(order)) if counted else None
+        counted = self._operations.counts_pieces
+        return self._of_jobs.quantity(order.label, self._rows(order)) if counted else None
 
     def _read_job(self, number: int, order: Order, after: Predecessors) -> Job:
         label, rows, steps = order.label, self._rows(order), self.routes.jobs[order.route]
         quantity, operations = self._quantity(order), []
+        # A report that names a job once gives its family once too.
+        above = rows[:1] if self._table.filled_down else []
         for step in steps:
             attending = self._attendants.get(step[0].number, [])
             op = self._operations.operation(step, label, quantity, attending)
-            # A report that names a job once gives its family once too.
-            above = rows[:1] if self._table.filled_down else []
-            family = self._family([(self._table, step[0]), *above, *order.rows])
+            family = _family([(self._table, step[0]), *above, *order.rows])
             operations.append(op if family is None else replace(op, family=family))
         job = Job(
             tuple(operations),
             str(label),
-            weight=self._columns.weight(label, rows),
+            weight=self._of_jobs.weight(label, rows),
             after=tuple(other for other in after.of(order) if other not in self._cancelled),
             show=texts_to_show(rows),
         )
-        job = self._columns.with_dates(job, steps, rows, self.clock)
+        job = self._of_jobs.with_dates(job, steps, rows, self.clock)
         return replace(job, name=None) if label == number and not self._options.base else job
-
-    def _family(self, rows: Rows) -> str | None:
-        for table, row in rows:
-            for column in table.tagged["family"]:
-                table.used.add(column)
-                if not is_nothing(unmerged(row.at(column))):
-                    return family_in(table, row, column)
-        return None
 
     def _reading(self) -> dict[str, Any]:
         """The flags, and what the cells settled that a later export may leave open."""
         table, options = self._table, self._options
         columns = [*options.columns]
-        if self._line is not None or table.roles["job"][1:]:
-            columns += [("job", table.heading(self._job))]
-            columns += [] if self._line is None else [("line", table.heading(self._line))]
-        columns += [("family", t.heading(at)) for t in self._tables for at in t.tagged["family"]]
+        if self._line or table.with_role("job")[1:]:
+            columns += [("job", self._job.heading)]
+            columns += [("line", self._line.heading)] if self._line else []
+        columns += [("family", c.heading) for each in self._tables for c in each.tagged["family"]]
         roles = {heading: role for role, heading in reversed(columns) if role not in TAGS}
         columns = [(r, heading) for r, heading in columns if r in TAGS or roles[heading] == r]
         reading = {
@@ -305,14 +275,29 @@ class _ShopReader:
         return {} if table.exported else {key: value for key, value in reading.items() if value}
 
     def book(self, shop: JobShop) -> OrderBook:
-        table, done = self._table, self._done
-        progress: dict[Position, StepProgress] = {}
+        done = self._done if self._done and self._done.found else None
+        progress = dict(self._progress(done, shop)) if done else {}
+        finished = sum(each.finished for each in progress.values())
+        if done and finished == shop.operation_count and not self._options.base:
+            raise done.nothing_left()
+        for quantity in self._of_jobs.columns["quantity"].values():
+            if "piece-time" in self._work:
+                quantity.used = True
+            elif not quantity.used and (duration := self._work.get("duration")):
+                quantity.give_role("ignore")
+                self._table.warn(
+                    f"{duration.name} is taken as the time for the whole lot, so the quantity "
+                    f"under {quantity.name} is not used; if it is per piece, "
+                    f"add {duration.read_as('piece-time')}"
+                )
+        return OrderBook(shop, progress, bool(done))
+
+    def _progress(self, done: WorkDone, shop: JobShop) -> Iterator[tuple[Position, StepProgress]]:
         base = self._options.base
         shop_now = replace(with_equipment_of(base, shop), now=base.now) if base else shop
-        for number, order in enumerate(self.orders if done and done.found else ()):
-            assert done is not None
+        for number, order in enumerate(self.orders):
             steps, quantity = self.routes.jobs[order.route], self._quantity(order)
-            rows = [[(table, step[0]), *order.rows] for step in steps]
+            rows = [[(self._table, step[0]), *order.rows] for step in steps]
             # An order's own status is often repeated on all of its rows.
             of_order = "running" in self._statuses.of(order.rows) or (
                 len(steps) > 1 and all("running" in self._statuses.of(each) for each in rows)
@@ -320,43 +305,84 @@ class _ShopReader:
             for index, op in enumerate(shop.jobs[number].operations):
                 work = partial(self._operations.work, steps[index][0], quantity=quantity)
                 if found := done.progress(rows[index], op, of_order, work, shop_now, self.clock):
-                    progress[number, index] = found
-        finished = sum(each.finished for each in progress.values())
-        if done and finished == shop.operation_count and not self._options.base:
-            raise done.nothing_left()
-        warn_of_whole_lots(table, self._work, self._columns)
-        return OrderBook(shop, progress, bool(done and done.found))
+                    yield (number, index), found
 
 
-def _parts(cell: Label) -> list[Label]:
-    return items_in(str(cell), (), "a machine")
+def _machine_columns(table: Table) -> list[Column]:
+    others = table.with_role("alternative")
+    only_choices = others and not table.has("machine")
+    return others if only_choices else [needed_column(table, "machine"), *others]
 
 
-def _needed(table: Table, role: str) -> int:
-    column = column_for(table, role)
-    if column is None:
-        raise InputError(
-            f"{table.place(table.header)}: there is no one {role} column; "
-            f"say which with --column {role}=HEADING"
-        )
-    return column
+def _family(rows: Rows) -> str | None:
+    for table, row in rows:
+        for column in table.tagged["family"]:
+            column.used = True
+            if not is_nothing(column.value(row)):
+                return family_in(column, row)
+    return None
 
 
-def _machine_columns(table: Table) -> list[int]:
-    others = table.roles.get("alternative", [])
-    return (
-        others if others and "machine" not in table.roles else [_needed(table, "machine"), *others]
-    )
+def _settle_roles(table: Table, has_sheets: bool) -> None:
+    """Correct the roles that the routing's headings suggest, going by its cells."""
+    machines = [column for column in table.with_role("machine") if not column.is_blank]
+    gaps = [column for column in machines if column.has_gaps]
+    # Beside a full column of work centres, a column with gaps says which machine a step is on.
+    if len(machines) == 2 and len(gaps) == 1 and not gaps[0].is_given:
+        if table.has("status", "done", "remaining", "actual-start"):
+            gaps[0].give_role("on-machine")
+    for column in table.with_role("alternative") if machines else ():
+        # Beside machines with names, "Alternative" 1 and 2 only number the rows or the routings.
+        named = not any(map(str.isdigit, machines[0].spellings))
+        if named and all(map(str.isdigit, column.spellings)):
+            column.give_role(None)
+    # With no other quantity, the pieces that remain are the quantity.
+    if (left := table.first("remaining")) and table.has("piece-time"):
+        if not (table.has("quantity") or left.meaning.unit or has_sheets):
+            table.add_column(left.heading, "quantity", map(left.cell, table.rows))
+    if (needs := table.first("needs")) and not table.has("machine", "alternative"):
+        split_off_needs(needs)
 
 
-def _starts(table: Table, options: ReadOptions) -> Steps | None:
-    """Figures that put the rows in order of start, if every row has one."""
-    if "start" not in table.roles:
-        return None
-    part, column = table.part(table.rows), table.roles["start"][0]
-    try:
-        clock = Clock([(part, column)], ReadOptions(unit="s", dates=options.dates))
-        return {row.number: clock.moment(part, row, column) for row in table.rows}
-    except InputError:
-        # Only a schedule needs its starts, and reading one will name the cell.
-        return None
+def _settle_needs(table: Table, plant: Plant) -> None:
+    """Under any heading, a column that holds only known people or skills says who is needed."""
+    names = {*map(str, plant.people), *map(str, plant.skills)} - {*map(str, plant.listed)}
+    for column in table.columns if names else ():
+        if not column.role and (cells := [*map(spelt, column.filled)]):
+            if all(text in names and not text.isdigit() for text in cells):
+                column.give_role("needs")
+
+
+def _settle_shown(tables: list[Table]) -> None:
+    """Unless the user says which columns to show, they are the customer and the part."""
+    if any(table.tagged["show"] or table.exported for table in tables):
+        return
+    for table in tables:
+        table.tagged["show"] = [
+            column
+            for column in table.columns
+            if (column.meaning.product and not column.used and table.is_job_wide(column))
+            or (not column.role and column.says(known.CUSTOMER_WORDS))
+        ]
+
+
+def _mark_times_of_jobs(table: Table, jobs: list[list[Line]]) -> None:
+    """A start column with one value for each job is probably a release, so it must be read."""
+    for column in table.with_role("start", "end"):
+        cells = [{*map(column.cell, rows)} - {None} for rows in jobs]
+        longer = any(len(rows) > 1 and own for rows, own in zip(jobs, cells, strict=True))
+        if not column.used and longer and max(map(len, cells)) == 1:
+            if not all(is_nothing(cell, zero_is_none=True) for cell in column.distinct):
+                meant = "release" if column.role == "start" else "due"
+                column.meaning = Meaning(gives="one time for each job", may_be=meant)
+
+
+def _warn_of_look_alikes(table: Table, labels: Iterable[Label], nouns: str) -> None:
+    first_spelling: dict[str, Label] = {}
+    pairs: dict[tuple[Label, Label], None] = {}
+    for label in labels:
+        if (first := first_spelling.setdefault(likeness(label), label)) != label:
+            pairs[first, label] = None
+    for first, label in list(pairs)[:_MOST_LOOK_ALIKES]:
+        alike = f"{shown(first)} and {shown(label)}"
+        table.warn(f"{alike} are read as two {nouns}; if they are one, spell them alike")

@@ -1,23 +1,21 @@
 """What each sheet beside a routing is about, going by its cells as well as its headings."""
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
 from supersol.formats import vocabulary as known
-from supersol.formats.advice import Refusal, ignoring
+from supersol.formats.advice import Refusal
 from supersol.formats.limits import MAX_TITLE_ROWS
-from supersol.formats.roles import Meaning, has_word, meaning_of, words_of
-from supersol.formats.tables.book import grouped
+from supersol.formats.roles import has_word, is_word, meaning_of, words_of
 from supersol.formats.tables.changeovers import ChangeoverTable, changeover_table, family_column
-from supersol.formats.tables.dates import drop_placeholders, is_date
+from supersol.formats.tables.dates import drop_placeholders
 from supersol.formats.tables.headings import Named, likely_header, meaning_in
 from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import Line, Sheet
-from supersol.formats.tables.shifts import HourColumns, filled_cells
-from supersol.formats.tables.table import Table, likeness, spelt
+from supersol.formats.tables.sheet import Line, Sheet, is_date, likeness
+from supersol.formats.tables.shifts import HourColumns
+from supersol.formats.tables.table import Column, Table
 from supersol.formats.tables.unused import change_in
 from supersol.formats.values import listed, shown, warn
 from supersol.jobshop.instance import Label
@@ -29,7 +27,8 @@ class Side(NamedTuple):
     """A table that says more of jobs, of machines, or of people and tools."""
 
     table: Table
-    key: int
+    key: Column
+    """The column that names them."""
     rows: dict[Label, list[Line]]
 
 
@@ -44,8 +43,12 @@ class Sides:
     changeovers: list[ChangeoverTable] = field(default_factory=list)
 
     @property
+    def resources(self) -> list[Side]:
+        return [*self.machines, *self.people]
+
+    @property
     def tables(self) -> list[Table]:
-        sides = [side.table for side in (*self.jobs, *self.machines, *self.people)]
+        sides = [side.table for side in (*self.jobs, *self.resources)]
         return [*sides, *(each.table for each in self.changeovers), *self.shifts]
 
 
@@ -58,19 +61,18 @@ def side_tables(
 ) -> Sides:
     """A sheet of no known kind is refused if it could change the schedule."""
     as_table = partial(_table, named=named)
-    grids = {id(sheet): changeover_table(sheet, named, as_table) for sheet in sheets}
-    tables = {id(sheet): as_table(sheet) for sheet in sheets if grids[id(sheet)] is None}
-    of_jobs = [routing, *(table for table in tables.values() if table and "job" in table.roles)]
+    grids = [changeover_table(sheet, named, as_table) for sheet in sheets]
+    tables = {n: as_table(sheet) for n, sheet in enumerate(sheets) if grids[n] is None}
+    of_jobs = [routing, *(table for table in tables.values() if table and table.has("job"))]
     sides = Sides()
-    for sheet in sheets:
-        grid = grids[id(sheet)]
+    for n, grid in enumerate(grids):
         if grid and (families := family_column(grid, of_jobs, machines, named)):
             sides.changeovers.append(grid)
-            families[0].tagged["family"] = [families[1]]
+            families.table.tagged["family"] = [families]
         elif grid:
-            tables[id(sheet)] = as_table(sheet)
-    for sheet in (sheet for sheet in sheets if id(sheet) in tables):
-        if not _sorted_into(sides, sheet, tables[id(sheet)], jobs, machines):
+            tables[n] = as_table(sheets[n])
+    for n, sheet in enumerate(sheets):
+        if n in tables and not _sorted_into(sides, sheet, tables[n], jobs, machines):
             if len(sheet.lines) > 1 or sheet.separator:
                 warn(f"{sheet.source} is not used")
     kinds: list[list[Any]] = [sides.jobs, sides.machines, sides.people, sides.changeovers]
@@ -83,32 +85,32 @@ def side_tables(
 def _sorted_into(
     sides: Sides, sheet: Sheet, table: Table | None, jobs: Collection[Label], used: Collection[str]
 ) -> bool:
-    kind, key = (None, 0) if table is None else _key(table, jobs, used)
-    texts = [sheet.name or "", *(str(cell) for line in sheet.lines[:1] for cell in line.cells)]
-    of_shifts = has_word(" ".join(texts), f"{known.SHIFT_WORDS}|{known.HOURS_WORDS}")
+    """Add the sheet to the sides of its kind, unless it is of no use."""
+    kind, key = (table and _key(table, jobs, used)) or (None, None)
+    title = " ".join([sheet.name or "", *(str(c) for line in sheet.lines[:1] for c in line.cells)])
+    of_shifts = has_word(title, known.SHIFT_WORDS, known.HOURS_WORDS)
     if kind is None and table and (hours := HourColumns(table, of_shifts)).found:
         if of_shifts or (len(hours.work) == 2 and not any(map(is_date, table.rows[0].cells))):
             sides.shifts.append(table)
             return True
-    if kind is None and has_word(" ".join(texts), known.HOLIDAY_WORDS):
+    if kind is None and has_word(title, known.HOLIDAY_WORDS):
         if any(is_date(cell) for line in sheet.lines for cell in line.cells):
             sides.holidays.append(sheet)
             return True
     _check_name(sheet, table, kind)
-    if table is None or not _matters(table, kind, key):
+    if table is None or not _matters(kind, key or table.columns[0]):
         return False
-    if kind is None:
-        headings = [cell for cell in table.header.cells if cell is not None]
+    if not (kind and key):
         raise Refusal(
-            f"{table.place(table.header)}: {listed(headings)} could change the schedule, but this "
+            f"{table.place()}: {listed(table.header.filled)} could change the schedule, but this "
             "is no sheet of orders, machines or people",
-            ignoring(sheet.name or "", "to plan without the sheet"),
+            sheet.ignoring(),
             edit="name its job or machine column with --column",
         )
-    if table.meanings[key].role != kind:
-        table.give_role(key, kind)
+    if key.role != kind:
+        key.give_role(kind)
     drop_placeholders(table)
-    side = Side(table, key, grouped(table, key, "name" if kind == "needs" else kind))
+    side = Side(table, key, key.rows_by_label("name" if kind == "needs" else kind))
     {"job": sides.jobs, "machine": sides.machines, "needs": sides.people}[kind].append(side)
     return True
 
@@ -123,135 +125,123 @@ def _in_view(table: Table, of_its_kind: list[Table]) -> bool:
 
 def _table(sheet: Sheet, named: Named) -> Table | None:
     top = sheet.lines[:-1][: MAX_TITLE_ROWS + 1]
+    widest = max((len(line.filled) for line in top), default=0)
 
-    def is_words(line: Line) -> bool:
-        filled = [cell for cell in line.cells if cell is not None]
-        return (len(filled) > 1 or line.at(0) is None) and all(isinstance(c, str) for c in filled)
-
-    def is_known(line: Line) -> bool:
-        meanings = (meaning_in(cell, named) for cell in line.cells if isinstance(cell, str))
-        return is_words(line) and any(meaning.role or meaning.gives for meaning in meanings)
-
-    def is_wide(line: Line) -> bool:
-        widths = [sum(cell is not None for cell in each.cells) for each in (line, *top)]
-        return widths[0] > 1 and widths[0] >= max(widths) - 1 and isinstance(line.at(0), str | None)
+    def may_be_header(line: Line) -> bool:
+        width, meanings = len(line.filled), (meaning_in(text, named) for text in line.texts)
+        if width >= max(2, widest - 1) and isinstance(line.at(0), str | None):
+            return True
+        is_words = (width > 1 or line.at(0) is None) and len(line.texts) == width
+        return is_words and any(meaning.role or meaning.gives for meaning in meanings)
 
     # A row of data may look like headings too, so the first of the candidates is taken.
-    found = [next(filter(test, top), None) for test in (is_known, is_wide)]
-    header = min(filter(None, found), default=None) or likely_header(sheet.lines, 2)
+    header = next(filter(may_be_header, top), None) or likely_header(sheet.lines, 2)
     return None if header is None else Table(sheet, header, named)
 
 
 def _check_name(sheet: Sheet, table: Table | None, about: str | None) -> None:
-    """A sheet's name may tell what its headings do not."""
-    meaning, roles = meaning_of(sheet.name or ""), table.roles if table else {}
+    """Refuse a sheet whose name says that it gives something that its headings do not show."""
+    meaning = meaning_of(sheet.name or "")
     kind = meaning.role or meaning.may_be
     gives = meaning.gives if meaning.gives != "times" and kind is None else None
     if about in ("machine", "needs") and gives != known.MATERIALS:
         return
-    if kind in ("setup", "release", "due", "after", "down") and kind not in roles:
+    if kind in ("setup", "release", "due", "after", "down") and not (table and table.has(kind)):
         gives = f"{shown(sheet.name)} under headings that are not known"
     if gives and len(sheet.lines) > 1:
         raise Refusal(
             f"{sheet.source} gives {gives}, which cannot be read",
-            ignoring(sheet.name or "", "to plan without the sheet"),
+            sheet.ignoring(),
             edit="give them with --shift and --holiday" if gives == known.WORKING_HOURS else "",
         )
 
 
 def _key(
     table: Table, jobs: Collection[Label], machines: Collection[str]
-) -> tuple[str | None, int]:
+) -> tuple[str, Column] | None:
     """The role of what a table is about, and the column that names it."""
 
-    def overlap(column: int, labels: Collection[Label]) -> int:
-        return len(set(map(str, labels)).intersection(map(spelt, table.distinct(column))))
+    def names_any(column: Column, labels: Collection[Label]) -> bool:
+        return not column.spellings.isdisjoint(map(str, labels))
 
-    roles, name = table.roles, table.sheet.name or ""
-    if "job" in roles and "machine" in roles:
-        return None, 0
-    unknown = [c for c, meaning in enumerate(table.meanings) if meaning == Meaning()]
-    unknown = [c for c in unknown if not table.is_blank(c)][:2]
-    unknown += [c for c in roles.get("quantity", []) if c == 0]
-    if "job" not in roles and (people := _people(table, unknown, machines)) is not None:
+    if table.has("job") and table.has("machine"):
+        return None
+    unknown = [column for column in table.columns if column.is_unknown and not column.is_blank][:2]
+    unknown += [column for column in table.columns[:1] if column.role == "quantity"]
+    if not table.has("job") and (people := _people(table, unknown, machines)):
         return "needs", people
     for kind, labels in (("job", jobs), ("machine", machines)):
-        if own := roles.get(kind, []):
+        if own := table.with_role(kind):
             # The surest heading comes first, and so wins a tie.
-            key = max([*own, *unknown], key=lambda c: (overlap(c, labels) > 0, c in own))
-            return kind, _finest(table, key, unknown, machines) if kind == "machine" else key
-    about_machines = has_word(name, known.MACHINE_WORDS)
+            key = max([*own, *unknown], key=lambda c: (names_any(c, labels), c in own))
+            return kind, _finest(key, unknown, machines) if kind == "machine" else key
+    about_machines = table.sheet.says(known.MACHINE_WORDS)
     for column in unknown:
-        in_words = any(not readings(str(cell)) for cell in table.distinct(column))
-        if overlap(column, machines) and (about_machines or in_words):
-            return "machine", _finest(table, column, unknown, machines)
-        if overlap(column, jobs) and not about_machines:
+        in_words = any(not readings(str(cell)) for cell in column.distinct)
+        if names_any(column, machines) and (about_machines or in_words):
+            return "machine", _finest(column, unknown, machines)
+        if names_any(column, jobs) and not about_machines:
             return "job", column
-    return ("machine", unknown[0]) if unknown and "group" in roles else (None, 0)
+    return ("machine", unknown[0]) if unknown and table.has("group") else None
 
 
-def _people(table: Table, unknown: list[int], machines: Collection[str]) -> int | None:
+def _people(table: Table, unknown: list[Column], machines: Collection[str]) -> Column | None:
     """The column of people or tools, unless the table is first of all about machines."""
-    first_machine = min(table.roles.get("machine", [len(table.meanings)]))
-    own = [column for column in table.roles.get("needs", []) if column < first_machine]
-    if own or not unknown or unknown[0] > first_machine:
+    first_machine = min((c.index for c in table.with_role("machine")), default=len(table.columns))
+    own = [column for column in table.with_role("needs") if column.index < first_machine]
+    if own or not unknown or unknown[0].index > first_machine:
         return next(iter(own), None)
-    of_shifts = has_word(table.heading(unknown[0]), known.SHIFT_WORDS)
-    if of_shifts or any(spelt(cell) in machines for cell in table.distinct(unknown[0])):
+    if unknown[0].says(known.SHIFT_WORDS) or unknown[0].spellings.intersection(machines):
         return None
     headings = {likeness(cell) for cell in table.header.cells[1:] if cell is not None}
     ticks = len(headings.intersection(map(likeness, machines))) > max(1, len(headings) / 3)
-    return unknown[0] if ticks or has_word(table.sheet.name or "", known.PEOPLE_WORDS) else None
+    return unknown[0] if ticks or table.sheet.says(known.PEOPLE_WORDS) else None
 
 
-def _finest(table: Table, key: int, unknown: list[int], machines: Collection[str]) -> int:
+def _finest(key: Column, unknown: list[Column], machines: Collection[str]) -> Column:
     """Where the routing names work centres, the key is the column of the machines in them."""
-    listing = has_word(table.sheet.name or "", known.MACHINE_WORDS) and not has_word(
-        table.sheet.name or "", known.DOWN_WORDS
-    )
-    first = [c for c in unknown if c == 0 and listing and len(table.distinct(c)) == len(table.rows)]
-    columns = [key, *table.roles.get("machine", []), *first]
-    finest = max(columns, key=lambda column: len(table.distinct(column)))
-    own = set(map(spelt, table.distinct(finest)))
-    for column in {*columns, *unknown} - {finest}:
-        cells = set(map(spelt, table.distinct(column)))
-        is_centre = table.meanings[column].role == "machine" and len(cells) < len(own)
-        if is_centre or (len(cells) < len(own) and (cells - own).intersection(machines)):
-            table.give_role(column, "group")
+    table = key.table
+    listing = table.sheet.says(known.MACHINE_WORDS) and not table.sheet.says(known.DOWN_WORDS)
+    first = [c for c in unknown if c.index == 0 and listing and len(c.distinct) == len(table.rows)]
+    columns = [key, *table.with_role("machine"), *first]
+    finest = max(columns, key=lambda column: len(column.distinct))
+    own = finest.spellings
+    for column in (*columns, *unknown):
+        if len(cells := column.spellings) < len(own):
+            if column.role == "machine" or (cells - own).intersection(machines):
+                column.give_role("group")
     return finest
 
 
-def _matters(table: Table, kind: str | None, key: int) -> bool:
-    filled = [c for c in range(len(table.meanings)) if c != key and not table.is_blank(c)]
-    roles = {table.meanings[column].role for column in filled}
+def _matters(kind: str | None, key: Column) -> bool:
+    """Whether the key's table could change the schedule."""
+    table = key.table
+    filled = [column for column in table.columns if column is not key and not column.is_blank]
+    roles = {column.role for column in filled}
     if kind == "needs" or (kind and (roles & _JOINED_ROLES or any(table.tagged.values()))):
         return True
-    if kind == "job" and "job" in roles and table.meanings[key].product:
+    if kind == "job" and "job" in roles and key.meaning.product:
         return True
     if kind == "machine":
-        down = has_word(table.sheet.name or "", known.DOWN_WORDS)
-        return down or any(is_rule(table, column) for column in filled)
-    if kind is None and table.rows[0].number > table.sheet.lines[0].number:
-        filled += [key]
-        if "quantity" in roles and "job" in table.roles:
-            return True
-    changes = (change_in(table, column) for column in filled)
+        return table.sheet.says(known.DOWN_WORDS) or any(map(is_rule, filled))
+    if kind is None and "quantity" in roles and table.has("job"):
+        return True
+    changes = map(change_in, filled if kind else [*filled, key])
     return any(found and (kind or found[0] not in ("dates", "times")) for found in changes)
 
 
-def is_rule(table: Table, column: int) -> bool:
+def is_rule(column: Column) -> bool:
     """On a sheet of machines or people, any column is a rule unless it plainly describes."""
-    meaning, cells = table.meanings[column], filled_cells(table, column)
-    if not cells or meaning.role in ("ignore", "machine") or column in table.tagged["show"]:
+    cells = column.filled
+    if not cells or column.role in ("ignore", "machine") or column in column.table.tagged["show"]:
         return False
-    if change_in(table, column) or meaning.rank < 0:
+    if change_in(column) or column.is_given:
         return True
-    texts = [words_of(str(cell)) for cell in cells]
-    if all(re.fullmatch(known.IN_SERVICE, text) for text in texts):
+    if all(is_word(cell, known.IN_SERVICE) for cell in cells):
         return False
-    if has_word(table.heading(column), f"{known.STATUS}|{known.SHIFT_WORDS}"):
+    if column.says(known.STATUS, known.SHIFT_WORDS):
         return True
-    if has_word(table.heading(column), f"{known.HARMLESS}|{known.NOTES}|{known.DESCRIBING}"):
+    if column.says(known.HARMLESS, known.NOTES, known.DESCRIBING):
         return False
-    is_prose = sum(len(text.split()) for text in texts) > 3 * len(texts)
+    is_prose = sum(len(words_of(str(cell)).split()) for cell in cells) > 3 * len(cells)
     return not is_prose or any(":" in str(cell) for cell in cells)

@@ -1,18 +1,27 @@
-"""A sheet's header and rows, with checked access to its names and plain numbers."""
+"""A sheet's rows and columns, with checked access to the names and plain numbers in them."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from copy import copy
 from functools import cached_property
+from operator import attrgetter
 
 from supersol.errors import InputError
+from supersol.formats.advice import Remedy, ignoring, read_as
 from supersol.formats.documents import check_format
 from supersol.formats.limits import MAX_CELLS, MAX_COLUMNS, check_limit
 from supersol.formats.number_rows import COMMENT
 from supersol.formats.options import TAGS
-from supersol.formats.roles import LENGTHS, MOMENTS, Meaning, unit_named, words_of
-from supersol.formats.tables.headings import Named, Roles, is_called, meaning_in
+from supersol.formats.roles import (
+    LENGTHS,
+    MOMENTS,
+    Meaning,
+    has_word,
+    is_word,
+    unit_named,
+    words_of,
+)
+from supersol.formats.tables.headings import Named, is_called, meaning_in
 from supersol.formats.tables.layout import (
     EXPORTED_HEADINGS,
     EXPORTED_ROLES,
@@ -24,160 +33,264 @@ from supersol.formats.tables.layout import (
     show_heading,
 )
 from supersol.formats.tables.numbers import NumberReader, readings
-from supersol.formats.tables.sheet import Cell, Line, Merged, Quoted, Sheet, Unusable
-from supersol.formats.values import listed, name_of, shown, time_of, warn
+from supersol.formats.tables.sheet import (
+    WHOLE_NUMBER,
+    Cell,
+    Line,
+    Merged,
+    Quoted,
+    Sheet,
+    Unusable,
+    spelt,
+    tidy_label,
+    unmerged,
+    unusable,
+)
+from supersol.formats.values import is_nothing, listed, name_of, shown, time_of, warn
 from supersol.formats.vocabulary import TICK
 from supersol.jobshop.dates import Moment
 from supersol.jobshop.instance import MAX_OPERATIONS, Label
 from supersol.jobshop.units import Time, length_parts
 
-_WHOLE = re.compile(r"0|[1-9][0-9]{0,14}")
 _TOTAL = re.compile(r"\b((sub)?total[se]?|sum|summe|gesamt)\b")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060"))
 _EXPORTED = {words_of(heading): EXPORTED_ROLES.get(heading) for heading in EXPORTED_HEADINGS}
 _FIGURES = (*LENGTHS, *MOMENTS, "quantity", "weight", "done", "remaining")
 
 
+class Column:
+    """A column of a table, with the meaning that has been settled for it so far."""
+
+    def __init__(self, table: "Table", index: int) -> None:
+        self.table, self.index = table, index
+        self.title = table.header.at(index)
+        """The cell in the row of headings, which may be blank or a number."""
+        self.heading = self.title.strip() if isinstance(self.title, str) else f"column {index + 1}"
+        self.name = shown(self.heading)
+        """The heading in quotes, for a message."""
+        self.meaning = Meaning()
+        self.used = False
+        """Whether the column has been read. `check_unused` reports the columns that have not."""
+        self.shown_as: str | None = None
+        """For a column of an export that only describes a job: its heading in the first file."""
+
+    @property
+    def role(self) -> str | None:
+        return self.meaning.role
+
+    @property
+    def rank(self) -> int:
+        return self.meaning.rank
+
+    @property
+    def is_given(self) -> bool:
+        """Whether the user gave the role, so that no guess may change it."""
+        return self.meaning.rank < 0
+
+    @property
+    def is_unknown(self) -> bool:
+        """Whether the heading gives no hint of what the column holds."""
+        return self.meaning == Meaning()
+
+    def give_role(self, role: str | None) -> None:
+        self.meaning = Meaning(role, unit=self.meaning.unit)
+
+    def says(self, *patterns: str) -> bool:
+        """Whether the heading has one of these words."""
+        return has_word(self.heading, *patterns)
+
+    def cited(self, row: Line | None = None) -> str:
+        """The file, the row and the heading, as a message begins."""
+        return f"{self.table.place(row)}: {self.name}"
+
+    def read_as(self, role: str, purpose: str = "") -> Remedy:
+        return read_as(role, self.heading, purpose)
+
+    def ignoring(self, purpose: str = "to plan without it") -> Remedy:
+        return ignoring(self.heading, purpose)
+
+    def cell(self, row: Line) -> Cell:
+        return row.cells[self.index] if self.index < len(row.cells) else None
+
+    def value(self, row: Line) -> Cell:
+        """The row's cell, or the merged cell that covers it."""
+        return unmerged(self.cell(row))
+
+    @property
+    def is_blank(self) -> bool:
+        return all(self.cell(row) is None for row in self.table.rows)
+
+    @property
+    def has_gaps(self) -> bool:
+        return any(self.cell(row) is None for row in self.table.rows)
+
+    @cached_property
+    def distinct(self) -> dict[Cell, Line]:
+        """Each value in the column, with the first row that has it."""
+        found: dict[Cell, Line] = {}
+        for row in self.table.rows:
+            found.setdefault(self.value(row), row)
+        found.pop(None, None)
+        return found
+
+    @property
+    def filled(self) -> dict[Cell, Line]:
+        """The distinct values, without stand-ins for a blank such as "n/a"."""
+        return {cell: row for cell, row in self.distinct.items() if not is_nothing(cell)}
+
+    @property
+    def spellings(self) -> set[str]:
+        return set(map(spelt, self.distinct))
+
+    def peek(self, row: Line, noun: str) -> Label | None:
+        """A label, from a column that may yet turn out to be of no use."""
+        table, cell = self.table, self.cell(row)
+        if (key := (type(cell), cell)) not in table.labels:
+            table.labels[key] = table.label_of(cell, f"{table.place(row)}: the {noun}")
+        return table.labels[key]
+
+    def label(self, row: Line, noun: str) -> Label | None:
+        self.used = True
+        return self.peek(row, noun)
+
+    def needed_label(self, row: Line, noun: str) -> Label:
+        if (label := self.label(row, noun)) is None:
+            raise self.table.error(row, f"the {noun} is blank; every row needs one")
+        return label
+
+    def rows_by_label(self, noun: str) -> dict[Label, list[Line]]:
+        groups: dict[Label, list[Line]] = {}
+        for row in self.table.rows:
+            groups.setdefault(self.needed_label(row, noun), []).append(row)
+        return groups
+
+    def amount(self, row: Line) -> Time:
+        """A weight or a quantity, which may be followed by a word such as pcs."""
+        self.used = True
+        cell, what = self.value(row), f"{self.table.place(row)}: the {self.role}"
+        if isinstance(cell, str):
+            number, _, word = cell.strip().rpartition(" ")
+            cell = number if number and word.rstrip(".").isalpha() else cell
+            if self.role == "quantity":
+                return time_of(self.table.numbers.count(cell, what), what)
+        return self.table.number_of(cell, what)
+
+    def rewrite(self, cells: Iterable[Cell]) -> None:
+        """Give each row a new cell. The sheet's own lines stay, since it may be read again."""
+        at, rows = self.index, []
+        for row, cell in zip(self.table.rows, cells, strict=True):
+            padded = [*row.cells, *[None] * (at + 1 - len(row.cells))]
+            padded[at] = cell
+            rows.append(Line(row.number, padded))
+        self.table.set_rows(rows)
+
+
+def mark_used(*columns: Column) -> None:
+    for column in columns:
+        column.used = True
+
+
 class Table:
     def __init__(self, sheet: Sheet, header: Line, named: Named = ()) -> None:
-        self.sheet, self.source, self.place = sheet, sheet.source, sheet.place
-        self.header = header
-        self.marked = bool(sheet.settings) or self.column(VERSION_HEADING) is not None
-        """It has the settings of an export."""
-        self.exported = self.marked or None not in map(self.column, REPAIR_HEADINGS)
-        self.shown = self._shown() if self.exported else {}
-        """An export's columns that only describe a job, each with its own heading."""
-        self.meanings = [self._meaning(cell, named) for cell in header.cells]
-        for column in self.shown:
-            self.meanings[column] = Meaning("ignore")
+        self.sheet, self.source, self.header = sheet, sheet.source, header
+        self.columns = [Column(self, index) for index in range(len(header.cells))]
+        self.marked = bool(sheet.settings or self.headed(VERSION_HEADING))
+        """The table has the settings of an export."""
+        self.exported = self.marked or all(map(self.headed, REPAIR_HEADINGS))
+        described = self._shown_headings() if self.exported else {}
+        for column in self.columns:
+            column.shown_as = described.get(column.heading)
+            column.meaning = self._meaning(column, named)
         self.tagged = {
             tag: [
                 column
-                for column, cell in enumerate(header.cells)
-                if any(role == tag and is_called(str(cell), name) for role, name in named)
+                for column in self.columns
+                if any(role == tag and is_called(str(column.title), name) for role, name in named)
             ]
             for tag in TAGS
         }
-        """The columns with each of the roles that go beside another."""
+        """The columns to show and the columns of families. These may have another role too."""
         self.filled_down = False
-        """It names each job only in the first of its rows."""
-        self.used: set[int] = set()
-        """The columns that have been read."""
+        """The file names each job only in the first of its rows."""
+        self.labels: dict[tuple[type, Cell], Label | None] = {}
+        """The label for each cell that has been read as one."""
         self.rows = self._rows()
-        self._labels: dict[tuple[type, Cell], Label | None] = {}
-        self._distinct: dict[int, dict[Cell, Line]] = {}
         self._check_widths()
-        for column in self.roles.get("outside", []):
+        for column in self.with_role("outside"):
             # "External ID" is no mark of outside work.
-            marks = (re.fullmatch(TICK, words_of(str(cell))) for cell in self.distinct(column))
-            if self.meanings[column].rank >= 0 and not all(marks):
-                self.give_role(column, None)
-        self._check_version()
+            if not column.is_given and not all(is_word(cell, TICK) for cell in column.distinct):
+                column.give_role(None)
+        if (cell := self.recorded(VERSION_HEADING)) is not None:
+            version = self.number_of(cell, f"{self.source}: the version")
+            check_format({"version": version}, VERSION_HEADING, VERSION, self.source)
 
     def part(self, rows: list[Line]) -> "Table":
+        """A copy with these rows, whose columns may be given other roles."""
         part = copy(self)
-        part.rows, part.used, part.meanings = rows, set(self.used), list(self.meanings)
-        part.tagged = dict(self.tagged)
-        part._distinct = self._distinct if rows is self.rows else {}
+        part.columns = [copy(column) for column in self.columns]
+        for column in part.columns:
+            column.table = part
+        part.tagged = {tag: [part.columns[c.index] for c in self.tagged[tag]] for tag in TAGS}
+        part.set_rows(rows)
         return part
 
-    def _shown(self) -> dict[int, str]:
-        column, cell = self.column("show_columns"), None
-        if column is not None:
-            below = (line for line in self.sheet.lines if line.number > self.header.number)
-            cell = next(filter(None, (line.at(column) for line in below)), None)
-        cell = self.sheet.settings.get("show_columns") if self.sheet.settings else cell
-        headings = [] if cell is None else list_in(cell, f"{self.source}: show_columns")
-        own = {show_heading(str(heading)).strip(): str(heading) for heading in headings}
-        columns = range(len(self.header.cells))
-        return {at: own[self.heading(at)] for at in columns if self.heading(at) in own}
-
-    def _meaning(self, cell: Cell, named: Named) -> Meaning:
-        if not isinstance(cell, str):
-            return Meaning()
-        meaning = meaning_in(cell, named)
-        if self.exported and meaning.rank >= 0 and words_of(cell) in _EXPORTED:
-            return Meaning(_EXPORTED[words_of(cell)] or "ignore")
-        return meaning
-
-    @property
-    def roles(self) -> Roles:
-        roles: Roles = {}
-        for column, meaning in sorted(enumerate(self.meanings), key=lambda pair: pair[1].rank):
-            if meaning.role:
-                roles.setdefault(meaning.role, []).append(column)
-        return roles
-
-    def give_role(self, column: int, role: str | None) -> None:
-        self.meanings[column] = Meaning(role, unit=self.meanings[column].unit)
-
-    def replace_column(self, column: int, cell_of: Callable[[Line], Cell]) -> None:
-        """The sheet's own lines stay as they are, since it may be read again."""
-        self._distinct = {}
-        rows = [
-            Line(row.number, [*row.cells, *[None] * (column + 1 - len(row.cells))])
-            for row in self.rows
-        ]
-        for row in rows:
-            row.cells[column] = cell_of(row)
+    def set_rows(self, rows: list[Line]) -> None:
         self.rows = rows
+        for column in self.columns:
+            vars(column).pop("distinct", None)
 
-    def add_column(self, heading: str, role: str, cell_of: Callable[[Line], Cell]) -> None:
-        """For a role whose cells are made from those of other columns."""
-        column = max(len(row.cells) for row in (self.header, *self.rows))
-        self.replace_column(column, cell_of)
-        self.meanings += [Meaning()] * (column - len(self.meanings)) + [Meaning(role, -1)]
-        self.header = Line(self.header.number, [*map(self.header.at, range(column)), heading])
+    def add_column(self, heading: str, role: str, cells: Iterable[Cell]) -> None:
+        """For a role whose cells are made from the cells of other columns."""
+        index = max(len(row.cells) for row in (self.header, *self.rows))
+        self.header = Line(self.header.number, [*map(self.header.at, range(index)), heading])
+        self.columns += [Column(self, at) for at in range(len(self.columns), index + 1)]
+        self.columns[index].meaning = Meaning(role, -1)
+        self.columns[index].rewrite(cells)
 
-    def column(self, heading: str) -> int | None:
+    def with_role(self, *roles: str) -> list[Column]:
+        """Role by role, with the surest heading first."""
+        by_rank = sorted((c for c in self.columns if c.role in roles), key=attrgetter("rank"))
+        return [column for role in roles for column in by_rank if column.role == role]
+
+    def first(self, *roles: str) -> Column | None:
+        return next(iter(self.with_role(*roles)), None)
+
+    def has(self, *roles: str) -> bool:
+        """Whether any column has one of these roles."""
+        return any(column.role in roles for column in self.columns)
+
+    def headed(self, heading: str) -> Column | None:
         """The column under one of an export's headings, however that has been retyped."""
-        columns = (c for c, cell in enumerate(self.header.cells) if isinstance(cell, str))
-        return next((c for c in columns if words_of(self.heading(c)) == words_of(heading)), None)
+        words = words_of(heading)
+        return next((column for column in self.columns if words_of(column.heading) == words), None)
 
-    def heading(self, column: int) -> str:
-        cell = self.header.at(column)
-        return cell.strip() if isinstance(cell, str) else f"column {column + 1}"
+    def count(self, *columns: Column) -> int:
+        """How many different combinations of values the rows have in these columns."""
+        return len({tuple([column.value(row) for column in columns]) for row in self.rows})
 
-    def name(self, column: int) -> str:
-        """The heading, for a message."""
-        return shown(self.heading(column))
+    def is_job_wide(self, column: Column) -> bool:
+        """Whether all the rows of each job agree in this column."""
+        jobs = [job for job in self.with_role("job") if job.used]
+        return self.count(column, *jobs) == self.count(*jobs)
 
-    def is_blank(self, column: int) -> bool:
-        return all(row.at(column) is None for row in self.rows)
+    def place(self, row: Line | None = None) -> str:
+        """The file and the row. With no row, the place is the row of headings."""
+        return self.sheet.place(row or self.header)
 
-    def distinct(self, column: int) -> dict[Cell, Line]:
-        """Each value in a column, with the first row that has it."""
-        if column not in self._distinct:
-            found: dict[Cell, Line] = {}
-            for row in self.rows:
-                found.setdefault(row.at(column), row)
-            if any(isinstance(cell, Merged) for cell in found):
-                cells, found = found, {}
-                for cell, row in cells.items():
-                    found.setdefault(unmerged(cell), row)
-            found.pop(None, None)
-            self._distinct[column] = found
-        return self._distinct[column]
+    def error(self, row: Line, cause: str) -> InputError:
+        return InputError(f"{self.place(row)}: {cause}")
 
-    def number_reader(self, columns: Iterable[int]) -> NumberReader:
-        texts = {cell for c in columns for cell in self.distinct(c) if isinstance(cell, str)}
+    def warn(self, message: str) -> None:
+        warn(f"{self.source}: {message}")
+
+    def number_reader(self, columns: Iterable[Column]) -> NumberReader:
+        texts = {cell for column in columns for cell in column.distinct if isinstance(cell, str)}
         parts = (length_parts(text) or () for text in texts if not readings(text))
         texts |= {number for each in parts for number, _ in each}
         return NumberReader(texts, self.sheet.separator, self.exported)
 
     @cached_property
     def numbers(self) -> NumberReader:
-        return self.number_reader(self._figures())
-
-    def label(self, row: Line, column: int, noun: str) -> Label | None:
-        self.used.add(column)
-        return self.peek(row, column, noun)
-
-    def needed_label(self, row: Line, column: int, noun: str) -> Label:
-        label = self.label(row, column, noun)
-        if label is None:
-            raise InputError(f"{self.place(row)}: the {noun} is blank; every row needs one")
-        return label
+        return self.number_reader(self.with_role(*_FIGURES))
 
     def label_of(self, cell: Cell, what: str) -> Label | None:
         """A whole number is one label whether it is stored as a number or as text; 007 is text."""
@@ -194,45 +307,51 @@ class Table:
                 return name_of(str(cell), what)
         return tidy_label(f"{cell:.15g}" if isinstance(cell, float) else str(cell), what)
 
-    def peek(self, row: Line, column: int, noun: str) -> Label | None:
-        """A label, from a column that may yet turn out to be of no use."""
-        cell = row.at(column)
-        if (key := (type(cell), cell)) not in self._labels:
-            self._labels[key] = self.label_of(cell, f"{self.place(row)}: the {noun}")
-        return self._labels[key]
-
     def number_of(self, cell: Cell, what: str) -> Time:
         if isinstance(cell, Merged | Unusable | Moment):
             raise unusable(cell, what)
-        if isinstance(cell, str) and _WHOLE.fullmatch(cell):
+        if isinstance(cell, str) and WHOLE_NUMBER.fullmatch(cell):
             return int(cell)
         return time_of(self.numbers.value(cell, what) if isinstance(cell, str) else cell, what)
 
     def recorded(self, setting: str) -> Cell:
         """A setting of an export: on a workbook's Settings sheet, or else on each row."""
-        column = self.column(setting) if self.marked else None
-        cells = () if column is None else self.distinct(column)
-        values = {str(cell).strip(): cell for cell in cells}
+        column = self.headed(setting) if self.marked else None
+        values = {str(cell).strip(): cell for cell in (column.distinct if column else ())}
         if self.sheet.settings:
             cell = self.sheet.settings.get(setting)
             if values.keys() - {str(cell).strip()}:
-                warn(f"{self.source}: the column {setting} is not used; the Settings sheet differs")
+                self.warn(f"the column {setting} is not used; the Settings sheet differs")
             return cell
         if len(values) > 1 and setting != "shop":
             raise InputError(f"{self.source}: the rows disagree on {setting}: {listed(values, 2)}")
         return next(iter(values.values()), None)
 
-    def _figures(self) -> list[int]:
-        return [c for c, meaning in enumerate(self.meanings) if meaning.role in _FIGURES]
+    def _shown_headings(self) -> dict[str, str]:
+        """For each heading of an export's columns to show, the heading in the first file."""
+        cell = self.sheet.settings.get("show_columns")
+        if not self.sheet.settings and (column := self.headed("show_columns")):
+            cell = next(filter(None, map(column.cell, self.sheet.below(self.header))), None)
+        headings = [] if cell is None else list_in(cell, f"{self.source}: show_columns")
+        return {show_heading(str(heading)).strip(): str(heading) for heading in headings}
+
+    def _meaning(self, column: Column, named: Named) -> Meaning:
+        if column.shown_as is not None:
+            return Meaning("ignore")
+        if not isinstance(column.title, str):
+            return Meaning()
+        meaning = meaning_in(column.title, named)
+        if self.exported and meaning.rank >= 0 and words_of(column.title) in _EXPORTED:
+            return Meaning(_EXPORTED[words_of(column.title)] or "ignore")
+        return meaning
 
     def _rows(self) -> list[Line]:
-        """Without the header where a page break repeats it, comments and totals."""
-        below = [line for line in self.sheet.lines if line.number > self.header.number]
+        """Without comments, totals, and the header where a page break repeats it."""
+        below, headings = self.sheet.below(self.header), len(self.header.filled)
         check_limit(self.source, len(below), MAX_OPERATIONS, "operations")
-        headings = sum(cell is not None for cell in self.header.cells)
         check_limit(self.source, headings, MAX_COLUMNS, "columns")
         check_limit(self.source, headings * len(below), MAX_CELLS, "cells")
-        keys = [columns[0] for role, columns in self.roles.items() if role in ("job", "machine")]
+        keys = [column.index for column in map(self.first, ("job", "machine")) if column]
         rows, notes = [], []
         for line in below:
             if self._is_note(line, keys or [0]):
@@ -240,9 +359,9 @@ class Table:
             elif line.cells != self.header.cells:
                 rows.append(line)
         if not rows:
-            raise InputError(f"{self.place(self.header)}: there are no rows below the headings")
+            raise self.error(self.header, "there are no rows below the headings")
         if notes:
-            warn(f"{self.source}: rows left out as totals or notes: {listed(notes)}")
+            self.warn(f"rows left out as totals or notes: {listed(notes)}")
         return rows
 
     def _is_note(self, line: Line, keys: list[int]) -> bool:
@@ -260,14 +379,14 @@ class Table:
         return text.startswith("# ") and not any(readings(str(cell)) for cell in line.cells)
 
     def _takes_units(self, line: Line) -> bool:
-        """A row of units under the headings is part of them."""
+        """A row of units under the headings is part of the headings."""
         if any(re.search(r"\d", str(cell)) for cell in line.cells):
             return False
-        for column, (meaning, cell) in enumerate(zip(self.meanings, line.cells, strict=False)):
-            if isinstance(cell, str) and meaning.role in _FIGURES:
-                whole = meaning_in(f"{self.heading(column)} ({cell.strip(' ()[]')})", ())
-                own = meaning._replace(unit=unit_named(cell) or meaning.unit)
-                self.meanings[column] = own if meaning.rank < 0 else whole
+        for column in self.with_role(*_FIGURES):
+            if isinstance(cell := column.cell(line), str):
+                whole = meaning_in(f"{column.heading} ({cell.strip(' ()[]')})", ())
+                own = column.meaning._replace(unit=unit_named(cell) or column.meaning.unit)
+                column.meaning = own if column.is_given else whole
         return True
 
     def _check_widths(self) -> None:
@@ -275,8 +394,8 @@ class Table:
         separator, width = self.sheet.separator, len(self.header.cells)
         if not separator:
             return
-        last_headed = max(c for c, cell in enumerate(self.header.cells) if cell is not None)
-        figures = self._figures() if separator == "," else []
+        last_headed = max(column.index for column in self.columns if column.title is not None)
+        figures = [c.index for c in self.with_role(*_FIGURES)] if separator == "," else []
         for row in self.rows:
             if len(row.cells) <= last_headed + 1:
                 continue
@@ -289,39 +408,3 @@ class Table:
                     f"{self.place(row)}: more cells than headings; a number or a name with "
                     f"{shown(separator)} in it needs quotes"
                 )
-
-    def _check_version(self) -> None:
-        if (cell := self.recorded(VERSION_HEADING)) is not None:
-            version = self.number_of(cell, f"{self.source}: the version")
-            check_format({"version": version}, VERSION_HEADING, VERSION, self.source)
-
-
-def unmerged(cell: Cell) -> Cell:
-    while isinstance(cell, Merged):
-        cell = cell.value
-    return cell
-
-
-def spelt(cell: Cell) -> str:
-    """A cell as text, to compare with others however each was stored."""
-    return " ".join(str(unmerged(cell)).split()).removesuffix(".0")
-
-
-def likeness(label: object) -> str:
-    """The same for names that differ only in case, spacing, punctuation or leading zeros."""
-    letters = unicodedata.normalize("NFKD", str(label)).casefold()
-    pattern = r"(?<![0-9])0+(?=[0-9])|\.0+$|(?<![0-9])[\W_]|[\W_](?![0-9])"
-    return re.sub(pattern, "", letters) or letters
-
-
-def tidy_label(text: str, what: str) -> Label | None:
-    text = " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
-    return int(text) if _WHOLE.fullmatch(text) else name_of(text, what)
-
-
-def unusable(cell: Merged | Unusable | Moment, what: str) -> InputError:
-    if isinstance(cell, Merged):
-        return InputError(f"{what} is merged with the row above; give each row its own")
-    if isinstance(cell, Moment):
-        return InputError(f"{what} is a date ({cell.at}); enter it as a plain number or text")
-    return InputError(f"{what} {cell.cause}")

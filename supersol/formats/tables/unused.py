@@ -1,17 +1,26 @@
-"""Columns that were not read: refused if they could change the schedule, else warned of."""
+"""What became of each column.
+
+A column that was not read is refused if it could change the schedule, and is otherwise warned of.
+`supersol convert` shows a log of the role in which each column was read.
+"""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
 
 from supersol.formats import vocabulary as known
-from supersol.formats.advice import Refusal, ignoring, read_as
-from supersol.formats.roles import GIVEN_BY, has_word, words_of
-from supersol.formats.tables.dates import is_date
+from supersol.formats.advice import Refusal
+from supersol.formats.roles import GIVEN_BY, is_word
+from supersol.formats.tables.dates import is_only_date
 from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import Cell, Line
-from supersol.formats.tables.table import Table
-from supersol.formats.values import is_nothing, listed, shown, warn
+from supersol.formats.tables.sheet import Cell, Line, is_date
+from supersol.formats.tables.table import Column, Table
+from supersol.formats.values import is_nothing, listed, shown
 from supersol.jobshop.units import length_parts
 
+NOT_USED = "not used"
 _LINKS = "other jobs"
 _UNREAD = GIVEN_BY | {
     "needs": "people or tools",
@@ -38,49 +47,51 @@ _CODE = re.compile(r"\d\.\d\d?\.\d\d?|\d\d?-\d\d?-\d\d?")
 
 
 def check_unused(table: Table) -> None:
-    """Refuse a column that was not read and could change the schedule; warn of the others."""
-    filled = {c for row in table.rows for c, cell in enumerate(row.cells) if cell is not None}
-    headed = {c for c, cell in enumerate(table.header.cells) if cell is not None}
     passed_over = ("ignore", "start", "end") if table.exported else ("ignore",)
-    ignored = {column for role in passed_over for column in table.roles.get(role, ())}
-    unused = sorted((filled | headed) - table.used - ignored - {*table.tagged["show"]})
+    unused = [
+        column
+        for column in table.columns
+        if not (column.used or column.role in passed_over or column in table.tagged["show"])
+        if column.title is not None or not column.is_blank
+    ]
     for column in unused:
-        if column in headed and (found := change_in(table, column)):
-            raise _not_used(table, column, *found)
+        if column.title is not None and (found := change_in(column)):
+            raise _not_used(column, *found)
     if unused:
-        warn(f"{table.source}: columns not used: {listed(map(table.heading, unused), 30)}")
-    sheet = table.sheet.made_from or table.sheet
-    lines = sheet.lines if table.sheet.made_from else table.rows
-    if hidden := [line.number for line in lines if line.number in sheet.hidden_lines]:
-        warn(f"{table.source}: hidden rows are read like the others: {listed(hidden)}")
-    read = range(max(len(line.cells) for line in lines)) if table.sheet.made_from else table.used
-    if columns := sorted(sheet.hidden_columns.intersection(read)):
-        names = [at + 1 for at in columns] if table.sheet.made_from else map(table.heading, columns)
-        warn(f"{table.source}: hidden columns are read like the others: {listed(names)}")
+        table.warn(f"columns not used: {listed((column.heading for column in unused), 30)}")
+    sheet, lines = table.sheet, table.rows
+    read: dict[int, object] = {c.index: c.heading for c in table.columns if c.used}
+    if original := sheet.made_from:
+        sheet, lines = original, original.lines
+        read = {at: at + 1 for at in range(max(len(line.cells) for line in lines))}
+    if rows := [line.number for line in lines if line.number in sheet.hidden_lines]:
+        table.warn(f"hidden rows are read like the others: {listed(rows)}")
+    if names := [name for at, name in read.items() if at in sheet.hidden_columns]:
+        table.warn(f"hidden columns are read like the others: {listed(names)}")
 
 
-def change_in(table: Table, column: int) -> tuple[str, Line] | None:
-    """What a column gives that could change the schedule, and the first row with that."""
-    meaning, heading = table.meanings[column], table.heading(column)
-    rivals = table.roles.get(meaning.role or "", [column])
-    if rivals[0] != column and table.meanings[rivals[0]].rank < 0:
+def change_in(column: Column) -> tuple[str, Line] | None:
+    """What a column gives that could change the schedule, and the first row that gives it."""
+    surest = column.table.first(column.role) if column.role else None
+    if surest and surest is not column and surest.is_given:
         return None
-    gives = _UNREAD.get(meaning.role or "", meaning.gives)
-    if meaning.role == "duration" and has_word(heading, known.FIXED_WORDS):
+    gives = _UNREAD.get(column.role or "", column.meaning.gives)
+    if column.role == "duration" and column.says(known.FIXED_WORDS):
         gives = "times"
-    for cell, row in table.distinct(column).items():
+    of_status = column.says(known.STATUS)
+    by_cells = not (column.role or is_only_date(column) or column.says(known.HARMLESS))
+    for cell, row in column.distinct.items():
         if is_nothing(cell, gives != GIVEN_BY["due"]):
             continue
-        if gives and not (meaning.may_be == "count" and str(cell).strip() == "1"):
+        if gives and not (column.meaning.may_be == "count" and str(cell).strip() == "1"):
             return gives, row
-        if has_word(heading, known.STATUS) and re.fullmatch(_CLOSED, words_of(str(cell))):
+        if of_status and is_word(cell, _CLOSED):
             return f"work that is {shown(cell)}, and may not need planning", row
-        if not meaning.role and is_date(cell) and not _is_plain_date(heading):
-            if not _CODE.fullmatch(str(cell).strip()):
-                return "dates", row
-        if not meaning.role and not _is_plain_date(heading) and _is_length(cell):
+        if by_cells and is_date(cell) and not _CODE.fullmatch(str(cell).strip()):
+            return "dates", row
+        if by_cells and _is_length(cell):
             return "times", row
-    return None if meaning.role else _other_jobs(table, column)
+    return None if column.role else _other_jobs(column)
 
 
 def _is_length(cell: Cell) -> bool:
@@ -88,47 +99,80 @@ def _is_length(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(re.search(r"[a-z]{2}| h", cell) and length_parts(cell))
 
 
-def _other_jobs(table: Table, column: int) -> tuple[str, Line] | None:
-    """A column that names nothing but other jobs links them, whatever its heading."""
-    job = next((c for c in table.roles.get("job", []) if c in table.used), None)
-    cells = {cell: row for cell, row in table.distinct(column).items() if not is_nothing(cell)}
-    if job is None or not cells:
+def _other_jobs(column: Column) -> tuple[str, Line] | None:
+    """A column that names nothing but other jobs links the jobs, whatever its heading."""
+    job, cells = next((c for c in column.table.with_role("job") if c.used), None), column.filled
+    if not (job and cells):
         return None
-    jobs = {str(cell).strip() for cell in table.distinct(job) if not readings(str(cell))}
+    jobs = {str(cell).strip() for cell in job.distinct if not readings(str(cell))}
     for cell, row in cells.items():
         names = {name.strip() for name in re.split(r"[,;|]", str(cell))}
-        if not names <= jobs or str(row.at(job)).strip() in names:
+        if not names <= jobs or str(job.cell(row)).strip() in names:
             return None
     return _LINKS, next(iter(cells.values()))
 
 
-def _is_plain_date(heading: str) -> bool:
-    return words_of(heading) in known.DATE_WORDS.split() or has_word(heading, known.HARMLESS)
-
-
-def _not_used(table: Table, column: int, gives: str, row: Line) -> Refusal:
-    meaning, heading = table.meanings[column], table.heading(column)
-    roles, edit = [meaning.may_be] if meaning.may_be else [], ""
+def _not_used(column: Column, gives: str, row: Line) -> Refusal:
+    table, may_be = column.table, column.meaning.may_be
+    roles, edit = [may_be] if may_be else [], ""
     if gives == "dates" and not roles:
-        arrives = has_word(heading, known.ARRIVAL_WORDS)
-        roles = (
-            ["release"]
-            if arrives
-            else ["release", "due", "committed"][: 2 + ("due" in table.roles)]
-        )
-    elif gives == "times" and not roles and "machine" in table.roles and "job" in table.roles:
+        roles = ["release", "due", "committed"] if table.has("due") else ["release", "due"]
+        roles = ["release"] if column.says(known.ARRIVAL_WORDS) else roles
+    elif gives == "times" and not roles and table.has("machine") and table.has("job"):
         roles, edit = ["wait", "setup"], "add them to the duration"
     elif gives == _LINKS:
         roles = ["after"]
-    if (meaning.role or meaning.may_be) in ("count", "down", "down-from", "down-to"):
-        if "job" in table.roles:
+    if (column.role or may_be) in ("count", "down", "down-from", "down-to"):
+        if table.has("job"):
             roles, gives = [], f"{gives}, which is read only from a sheet of machines"
-    elif meaning.role and gives == _UNREAD.get(meaning.role):
+    elif column.role and gives == _UNREAD.get(column.role):
         gives += ", which are not read here"
     if gives == known.SEQUENCE_DEPENDENT:
         edit = "put a table of changeovers beside the routing, in its folder or workbook"
     if gives == known.WORKING_HOURS:
         edit = "write them like 'Mon-Fri 06:00-14:00' in a machine's column headed Shifts"
-    remedies = [read_as(r, heading, _PURPOSES.get(r, "")) for r in roles if r not in table.roles]
-    problem = f"{table.place(row)}: {shown(heading)} gives {gives}"
-    return Refusal(problem, *remedies, ignoring(heading), edit=edit)
+    remedies = [column.read_as(r, _PURPOSES.get(r, "")) for r in roles if not table.has(r)]
+    return Refusal(f"{column.cited(row)} gives {gives}", *remedies, column.ignoring(), edit=edit)
+
+
+class ColumnUse(NamedTuple):
+    role: str
+    headings: list[str]
+    sheet: str | None
+    unit: str | None
+
+
+ColumnLog = list[ColumnUse]
+_LOG: ContextVar[ColumnLog | None] = ContextVar("column_log", default=None)
+
+
+@contextmanager
+def recording() -> Iterator[ColumnLog]:
+    log: ColumnLog = []
+    token = _LOG.set(log)
+    try:
+        yield log
+    finally:
+        _LOG.reset(token)
+
+
+def record(table: Table) -> None:
+    if (log := _LOG.get()) is None:
+        return
+    name = table.sheet.name
+    if table.sheet.made_from and not table.has("job"):
+        log.append(ColumnUse("changeovers", [], name, table.columns[2].meaning.unit))
+        return
+    headings: dict[tuple[str, str | None], list[str]] = {}
+    for column in table.columns:
+        if (column.role == "ignore" and table.exported) or column.title is None:
+            continue
+        roles = [tag for tag, columns in table.tagged.items() if column in columns]
+        is_read = column.used and column.role not in (None, "ignore")
+        if is_read and not (roles and column.meaning.product and column.rank > 0):
+            roles.insert(0, str(column.role))
+        for role in roles or [NOT_USED]:
+            unit = column.meaning.unit if role == column.role else None
+            headings.setdefault((role, unit), []).append(column.heading)
+    uses = [ColumnUse(role, each, name, unit) for (role, unit), each in headings.items()]
+    log += sorted(uses, key=lambda use: use.role == NOT_USED)

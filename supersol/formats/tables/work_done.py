@@ -4,28 +4,28 @@ import re
 from collections.abc import Callable
 from datetime import datetime, time, timedelta
 from decimal import Decimal
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from supersol.errors import InputError
 from supersol.formats import vocabulary as known
-from supersol.formats.advice import Refusal, Remedy, ignoring, read_as
+from supersol.formats.advice import Refusal, Remedy
 from supersol.formats.options import ReadOptions
-from supersol.formats.roles import Meaning, has_word, words_of
+from supersol.formats.roles import is_word, words_of
 from supersol.formats.tables.clock import Clock
-from supersol.formats.tables.columns import filled_column, goes_with
-from supersol.formats.tables.dates import is_date
-from supersol.formats.tables.orders import Rows, number_in
-from supersol.formats.tables.sheet import Cell, Line
-from supersol.formats.tables.shifts import filled_cells, is_ticked
-from supersol.formats.tables.steps import Routes
-from supersol.formats.tables.table import Table, spelt, unmerged
-from supersol.formats.values import is_nothing, listed, shown, warn
+from supersol.formats.tables.columns import filled_columns
+from supersol.formats.tables.orders import Rows
+from supersol.formats.tables.routes import Routes
+from supersol.formats.tables.sheet import Cell, Line, is_date, is_ticked, spelt
+from supersol.formats.tables.table import Column, Table, mark_used
+from supersol.formats.values import is_nothing, listed, shown
 from supersol.jobshop.calendar import Calendar, clock_text
 from supersol.jobshop.instance import JobShop, Label, Operation
 from supersol.jobshop.order_book import StepProgress
 from supersol.jobshop.units import MAX_DECIMALS, Time, length_parts, to_time
 
-_ROLES = ("done", "remaining", "on-machine", "actual-start", "actual-end")
+_AMOUNTS = ("done", "remaining")
+_ACTUAL_TIMES = ("actual-start", "actual-end")
+_ROLES = (*_AMOUNTS, "on-machine", *_ACTUAL_TIMES)
 
 
 class Statuses:
@@ -33,112 +33,78 @@ class Statuses:
 
     def __init__(self, tables: list[Table], options: ReadOptions) -> None:
         self._given = {words_of(word): state for word, state in options.statuses}
-        self._columns = {
-            table: [at for at in table.roles.get("status", []) if not table.is_blank(at)]
-            for table in tables
-        }
+        self._columns = {t: [c for c in t.with_role("status") if not c.is_blank] for t in tables}
         self._states: dict[Cell, str] = {}
-        for table, columns in self._columns.items():
-            table.used.update(columns)
-            for column in columns:
-                self._learn(table, column)
+        for column in chain(*self._columns.values()):
+            self._learn(column)
         self.found = any(self._columns.values())
 
     def of(self, rows: Rows) -> set[str]:
-        cells = (unmerged(row.at(at)) for table, row in rows for at in self._columns.get(table, ()))
+        cells = (
+            column.value(row) for table, row in rows for column in self._columns.get(table, ())
+        )
         return {self._states[cell] for cell in cells if cell in self._states}
 
-    def _learn(self, table: Table, column: int) -> None:
-        unknown = []
-        for cell in filled_cells(table, column):
-            words = words_of(str(cell))
-            meant = (state for state, each in known.STATES.items() if re.fullmatch(each, words))
-            if state := self._given.get(words) or next(meant, None):
+    def _learn(self, column: Column) -> None:
+        column.used, unknown = True, []
+        for cell in column.filled:
+            meant = (state for state, words in known.STATES.items() if is_word(cell, words))
+            if state := self._given.get(words_of(str(cell))) or next(meant, None):
                 self._states[cell] = state
             else:
                 unknown.append(cell)
-        heading = table.heading(column)
-        held = [cell for cell in unknown if re.fullmatch(known.ON_HOLD, words_of(str(cell)))]
+        held = [cell for cell in unknown if is_word(cell, known.ON_HOLD)]
         # Where a job's steps differ, a word that is not known may well mean that a step is done.
-        jobs = [at for at in table.roles["job"] if at in table.used]
-        if doubtful := held or (unknown if not goes_with(table, column, jobs) else []):
-            first = table.distinct(column)[doubtful[0]]
+        if doubtful := held or (unknown if not column.table.is_job_wide(column) else []):
             flags = ",".join(f"{str(cell).strip()}=open" for cell in doubtful[:12])
             raise Refusal(
-                f"{table.place(first)}: {shown(heading)} gives work that is {listed(doubtful)}, "
-                "and may not need planning",
+                f"{column.cited(column.distinct[doubtful[0]])} gives work that is "
+                f"{listed(doubtful)}, and may not need planning",
                 Remedy("statuses", flags, "(a word may be open, running, finished or cancelled)"),
-                ignoring(heading, "to plan every step"),
+                column.ignoring("to plan every step"),
             )
         if unknown:
-            warn(
-                f"{table.source}: work that is {listed(unknown)} is taken as not begun; if that "
-                "is wrong, add a flag such as --statuses WORD=finished"
+            column.table.warn(
+                f"work that is {listed(unknown)} is taken as not begun; if that is wrong, "
+                "add a flag such as --statuses WORD=finished"
             )
 
 
 class WorkDone:
-    """Reads how far each step has come. It must be made before the clock, which it tells of its
-    columns of times."""
+    """Reads how far each step has come. Make it before the clock, which needs `timed`."""
 
     def __init__(self, table: Table, statuses: Statuses, has_quantity: bool, fresh: bool) -> None:
         """`fresh` says that this is a later export, whose actual times all count."""
-        self._table, self._statuses, self._has_quantity = table, statuses, has_quantity
-        columns = {role: at for role in _ROLES if (at := filled_column(table, role)) is not None}
-        blank = [at for role in _ROLES for at in table.roles.get(role, []) if table.is_blank(at)]
-        counted = statuses.found or bool(columns.keys() & _ROLES[:2])
-        for role in ("start", "end") if counted else ():
-            for at in table.roles.get(role, []):
-                if f"actual-{role}" not in columns and table.meanings[at].rank < 0:
-                    table.give_role(columns.setdefault(f"actual-{role}", at), f"actual-{role}")
-        if not (counted or fresh) and all(
-            row.at(at) is not None for at in columns.values() for row in table.rows
-        ):
+        self._table, self._statuses = table, statuses
+        columns = self._columns = filled_columns(table, _ROLES)
+        blank = [column for column in table.with_role(*_ROLES) if column.is_blank]
+        counted = statuses.found or bool(columns.keys() & _AMOUNTS)
+        for column in table.with_role("start", "end") if counted else ():
+            if column.is_given and (role := f"actual-{column.role}") not in columns:
+                columns.setdefault(role, column).give_role(role)
+        if not (counted or fresh or any(column.has_gaps for column in columns.values())):
             # With actual times on every row, this is a record of past work to be planned anew.
-            for at in columns.values():
-                table.give_role(at, None)
-            columns = {}
-        self._columns = columns
-        table.used.update(columns.values(), blank)
+            while columns:
+                columns.popitem()[1].give_role(None)
+        mark_used(*columns.values(), *blank)
         self.found = statuses.found or bool(columns or blank)
-        self._kinds = {role: self._kind(columns[role]) for role in _ROLES[:2] if role in columns}
+        self._kinds = {
+            r: _kind_of_amount(columns[r], has_quantity) for r in _AMOUNTS if r in columns
+        }
         if self._kinds.get("done") == "date":
-            del self._kinds["done"]
-            table.give_role(columns.setdefault("actual-end", columns.pop("done")), "actual-end")
-
-    @property
-    def timed(self) -> list[int]:
-        roles = [role for role, kind in self._kinds.items() if kind == "time"]
-        return [self._columns[role] for role in (*roles, *_ROLES[3:]) if role in self._columns]
-
-    def _kind(self, column: int) -> str:
-        """Whether an amount is a share, a time or pieces, or only a tick or a date."""
-        table = self._table
-        cells, heading = [*map(str, filled_cells(table, column))], table.heading(column)
-        if any("%" in text for text in (heading, *cells)) or has_word(heading, known.SHARE_WORDS):
-            return "percent"
-        if any(map(is_date, table.distinct(column))):
-            return "date"
-        if not any(re.search(r"\d", text) for text in cells):
-            return "tick"
-        timed = table.meanings[column].unit or has_word(heading, known.TIME_WORDS.replace(" ", "|"))
-        if timed or any(map(length_parts, cells)):
-            return "time"
-        return "pieces" if self._has_quantity else "share"
+            columns.setdefault("actual-end", columns.pop("done")).give_role("actual-end")
+        lengths = [role for role, kind in self._kinds.items() if kind == "time"]
+        self.timed = [columns[role] for role in (*lengths, *_ACTUAL_TIMES) if role in columns]
+        """The columns that hold times."""
 
     def nothing_left(self) -> Refusal:
-        table = self._table
-        columns = [*table.roles.get("status", []), *self._columns.values()]
-        remedies = (ignoring(table.heading(at), "to plan them again") for at in columns)
-        return Refusal(f"{table.source}: every step is finished", *remedies)
+        columns = [*self._table.with_role("status"), *self._columns.values()]
+        remedies = (column.ignoring("to plan them again") for column in columns)
+        return Refusal(f"{self._table.source}: every step is finished", *remedies)
 
     def check_start(self, clock: Clock, options: ReadOptions) -> None:
         """By default time 0 is the first release, which says nothing of when the export is from."""
-        days = [
-            moment.at.date()
-            for at in self.timed
-            for moment in clock.dates_in(self._table, at).values()
-        ]
+        days = [each.at.date() for c in self.timed for each in clock.moments.get(c, {}).values()]
         if days and not (options.start or options.base):
             morning = clock_text(datetime.combine(max(days) + timedelta(1), time()))
             raise Refusal(
@@ -155,21 +121,22 @@ class WorkDone:
         shop: JobShop,
         clock: Clock,
     ) -> StepProgress | None:
-        """`rows` are the step's row and its order's. `work_on` gives the time without the set-up,
-        and the pieces."""
+        """`rows` are the step's row and its order's rows.
+
+        `work_on` gives the step's time on a machine without the set-up, and its number of pieces.
+        """
         table, row = rows[0]
-        given = {
-            role: at for role, at in self._columns.items() if not is_nothing(unmerged(row.at(at)))
-        }
+        given = {role: c for role, c in self._columns.items() if not is_nothing(c.value(row))}
         states = self._statuses.of(rows)
         if not given and not states - {"open"}:
             return None
-        start, end = (
-            clock.moment(table, row, given[role]) if role in given else None for role in _ROLES[3:]
-        )
-        machine = self._machine(row, given, op, shop)
-        duration = dict(shop.options_of(op)).get(machine, op.duration) if machine else op.duration
-        left = self._left(row, given, duration, *work_on(machine or op.machine), clock)
+        start, end = (clock.moment(given[r], row) if r in given else None for r in _ACTUAL_TIMES)
+        durations = dict(shop.options_of(op))
+        machine = _machine_of(op, list(durations), given.get("on-machine"), row)
+        duration = durations[machine] if machine else op.duration
+        work, pieces = work_on(machine or op.machine)
+        amount = given.get("remaining") or given.get("done")
+        left = self._left(amount, row, duration, work, pieces, clock) if amount else None
         if "finished" in states or end is not None or left == 0:
             return StepProgress(True, 0, machine, start, end, table.place(row))
         running = "running" in states and not whole_job_running
@@ -186,56 +153,62 @@ class WorkDone:
                 )
         return StepProgress(False, left, machine, start, None, table.place(row), running)
 
-    def _machine(
-        self, row: Line, given: dict[str, int], op: Operation, shop: JobShop
-    ) -> Label | None:
-        machines = list(dict(shop.options_of(op)))
-        if len(machines) == 1 or "on-machine" not in given:
-            return machines[0] if len(machines) == 1 else None
-        label = self._table.label(row, given["on-machine"], "machine")
-        if label not in machines and label != op.machine:
-            raise InputError(
-                f"{self._table.place(row)}: the step is on {shown(label)}, which is not one of its "
-                f"machines: {listed(machines)}"
-            )
-        return label if label in machines else None
-
     def _left(
-        self,
-        row: Line,
-        given: dict[str, int],
-        full: Time,
-        work: Time,
-        lot: Time | None,
-        clock: Clock,
+        self, column: Column, row: Line, full: Time, work: Time, lot: Time | None, clock: Clock
     ) -> Time | None:
         """The time left, or None if no work is reported. Work that has begun needs no set-up."""
-        role = next((role for role in ("remaining", "done") if role in given), None)
-        if role is None:
-            return None
-        table, column, kind = self._table, given[role], self._kinds[role]
+        is_done = column is self._columns.get("done")
+        kind, what = self._kinds["done" if is_done else "remaining"], column.cited(row)
         if kind == "tick":
-            return 0 if is_ticked(row.at(column)) == (role == "done") else None
+            return 0 if is_ticked(column.cell(row)) == is_done else None
         if kind == "time":
-            length = clock.length(table, row, column)
-            if role == "done":
+            length = clock.length(column, row)
+            if is_done:
                 # A step that has used up its time is not finished until its status says so.
-                return None if not 0 < length < full else to_time(full - length)
+                return to_time(full - length) if 0 < length < full else None
             return None if length == full else length
-        what = f"{table.place(row)}: {shown(table.heading(column))}"
         whole: Time
         if kind == "percent":
-            amount, whole = table.number_of(str(unmerged(row.at(column))).strip("% "), what), 100
+            amount, whole = self._table.number_of(str(column.value(row)).strip("% "), what), 100
         else:
-            amount, whole = number_in(table, row, column), (lot or 0) if kind == "pieces" else 1
+            amount, whole = column.amount(row), (lot or 0) if kind == "pieces" else 1
         if kind == "share" and amount > 1:
             raise InputError(
                 f"{what} is {amount}, but there is no quantity; put a unit or % in the heading"
             )
-        rest = amount if role == "remaining" else max(0, whole - amount)
+        rest = max(0, whole - amount) if is_done else amount
         if rest == whole or not whole:
-            return 0 if role == "remaining" and not rest else None
+            return None if is_done or rest else 0
         return to_time(round(Decimal(work) * rest / whole, MAX_DECIMALS))
+
+
+def _kind_of_amount(column: Column, has_quantity: bool) -> str:
+    """Whether what is done or remains is a share, a time or pieces, or only a tick or a date."""
+    cells = [*map(str, column.filled)]
+    if any("%" in text for text in (column.heading, *cells)) or column.says(known.SHARE_WORDS):
+        return "percent"
+    if any(map(is_date, column.distinct)):
+        return "date"
+    if not any(re.search(r"\d", text) for text in cells):
+        return "tick"
+    if (
+        column.meaning.unit
+        or column.says(*known.TIME_WORDS.split())
+        or any(map(length_parts, cells))
+    ):
+        return "time"
+    return "pieces" if has_quantity else "share"
+
+
+def _machine_of(op: Operation, machines: list[Label], on: Column | None, row: Line) -> Label | None:
+    """The machine that the step is on, if it has only one or the column `on` names one."""
+    if len(machines) == 1 or not on:
+        return machines[0] if len(machines) == 1 else None
+    label = on.label(row, "machine")
+    if label not in machines and label != op.machine:
+        cause = f"which is not one of its machines: {listed(machines)}"
+        raise on.table.error(row, f"the step is on {shown(label)}, {cause}")
+    return label if label in machines else None
 
 
 def _worked(shop: JobShop, machine: Label | None, start: Time) -> Time:
@@ -251,40 +224,33 @@ def _worked(shop: JobShop, machine: Label | None, start: Time) -> Time:
     return hours.time_at(calendar.clock(shop.now))
 
 
-def check_counts(table: Table, routes: Routes, quantity: int) -> None:
+def check_counts(routes: Routes, quantity: Column) -> None:
     """Refuse a column, under whichever heading, that counts pieces as work in progress does.
 
     Its numbers lie between none and all, and along each job they only fall, or only rise.
     """
-    for column, meaning in enumerate(table.meanings):
-        heading = table.heading(column)
-        if meaning != Meaning() or column in table.used or has_word(heading, known.HARMLESS):
+    for column in quantity.table.columns:
+        if not column.is_unknown or column.used or column.says(known.HARMLESS):
             continue
-        cells = [spelt(cell) for at in (column, quantity) for cell in table.distinct(at)]
-        if not all(map(str.isdecimal, cells)) or any(
-            row.at(quantity) is None for row in table.rows
-        ):
+        if not all(map(str.isdecimal, column.spellings | quantity.spellings)) or quantity.has_gaps:
             continue
         jobs = [
-            [
-                (int(spelt(rows[0].at(column) or 0)), int(spelt(rows[0].at(quantity))))
-                for rows in route
-            ]
-            for route in routes.jobs.values()
+            [(int(spelt(column.cell(row) or 0)), int(spelt(quantity.cell(row)))) for row, *_ in job]
+            for job in routes.jobs.values()
         ]
         changes = {b[0] - a[0] for job in jobs for a, b in pairwise(job)}
         counts = [pair for job in jobs for pair in job]
         bounded = any(n in (0, lot) for n, lot in counts)
         follows = changes - {0} and changes not in ({1}, {10})
         follows = follows and (max(changes) <= 0 or min(changes) >= 0)
-        part = has_word(heading, known.QUANTITY_WORDS) and any(0 < n < lot for n, lot in counts)
+        part = column.says(known.QUANTITY_WORDS) and any(0 < n < lot for n, lot in counts)
         if all(n <= lot for n, lot in counts) and ((bounded and follows) or part):
             remedies = [
-                read_as("done", heading, "if so many pieces are done"),
-                read_as("remaining", heading, "if so many are still to be made"),
+                column.read_as("done", "if so many pieces are done"),
+                column.read_as("remaining", "if so many are still to be made"),
             ]
             raise Refusal(
-                f"{table.place(table.header)}: {shown(heading)} looks like work in progress",
+                f"{column.cited()} looks like work in progress",
                 *(reversed(remedies) if max(changes, default=0) > 0 else remedies),
-                ignoring(heading),
+                column.ignoring(),
             )

@@ -1,25 +1,37 @@
-"""The sheets of an xlsx workbook."""
+"""The sheets of an xlsx workbook.
+
+A scan of the workbook's XML comes first. It checks the limits, and finds what openpyxl omits.
+"""
 
 import io
 import re
 import warnings
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import Any
+from xml.parsers import expat
 from zipfile import ZipFile
 
 from openpyxl.reader.excel import ExcelReader
-from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import to_excel
 from openpyxl.utils.escape import unescape
 
 from supersol.errors import InputError
-from supersol.formats.limits import MAX_CELLS, check_limit
+from supersol.formats.limits import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_DEPTH,
+    MAX_LINES,
+    MAX_UNPACKED_BYTES,
+    MAX_XML_TAGS,
+    check_limit,
+    check_size,
+)
 from supersol.formats.roles import unit_named
 from supersol.formats.tables.layout import VERSION_HEADING
 from supersol.formats.tables.sheet import Cell, Line, Merged, Quoted, Sheet, Unusable, typed_cell
-from supersol.formats.tables.workbook_scan import Scan, scan_parts
 from supersol.formats.values import shown
 
 _UNCALCULATED = Unusable(
@@ -27,37 +39,43 @@ _UNCALCULATED = Unusable(
 )
 
 
+@dataclass
+class _Scan:
+    """Rows and columns count from 1, and the last ones are the last with a value."""
+
+    last_row: int = 0
+    last_column: int = 0
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    """These count from 0."""
+    merged: list[str] = field(default_factory=list)
+    formulas: dict[tuple[int, int], bool] = field(default_factory=dict)
+    """For each formula, whether its result is text, which may rightly be empty."""
+    stale: bool = False
+    """The workbook asks to be calculated on opening: its saved results may be placeholders."""
+
+
 def workbook_sheets(data: bytes, source: str) -> list[Sheet]:
-    sheets = _load(data, source)
-    settings = _exported_settings(sheets)
-    return [replace(sheet, settings=settings) for sheet in sheets]
-
-
-def _exported_settings(sheets: list[Sheet]) -> dict[str, Cell]:
-    for sheet in sheets:
-        if any(line.at(0) == VERSION_HEADING for line in sheet.lines):
-            return {str(line.at(0)): line.at(1) for line in sheet.lines}
-    return {}
-
-
-def _load(data: bytes, source: str) -> list[Sheet]:
     try:
         with ZipFile(io.BytesIO(data)) as archive:
             if not any(name.endswith("workbook.xml") for name in archive.namelist()):
                 raise InputError(f"{source}: not an xlsx workbook; save it as .xlsx or CSV")
-            scans = scan_parts(archive, source)
+            scans = _scan_parts(archive, source)
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it would not save again.
             warnings.simplefilter("ignore")
-            return _sheets(data, scans, source)
+            sheets = _sheets(data, scans, source)
     except InputError:
         raise
     except Exception as error:
         # Between them, zipfile, zlib, expat and openpyxl raise a dozen kinds on a damaged file.
         raise InputError(f"{source}: not an xlsx workbook, or a damaged one") from error
+    marked = (s.lines for s in sheets if any(line.at(0) == VERSION_HEADING for line in s.lines))
+    settings = {str(line.at(0)): line.at(1) for line in next(marked, [])}
+    return [replace(sheet, settings=settings) for sheet in sheets]
 
 
-def _sheets(data: bytes, scans: dict[str, Scan], source: str) -> list[Sheet]:
+def _sheets(data: bytes, scans: dict[str, _Scan], source: str) -> list[Sheet]:
     reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     reader.read()
     parts = {sheet.name: relation.target for sheet, relation in reader.parser.find_sheets()}
@@ -82,7 +100,7 @@ def _has_content(row: list[Cell]) -> bool:
     return any(cell is not None and not isinstance(cell, Merged) for cell in row)
 
 
-def _grid(worksheet: Any, scan: Scan, stale: bool) -> list[list[Cell]]:
+def _grid(worksheet: Any, scan: _Scan, stale: bool) -> list[list[Cell]]:
     if not scan.last_row:
         return []
     # The size that a sheet declares is often wrong, so the scan's is used.
@@ -125,7 +143,7 @@ def _unit_shown(number_format: str) -> str | None:
     return unit_named(text) if text.strip().lower() != "m" else None
 
 
-def _mark_merged(grid: list[list[Cell]], scan: Scan, source: str) -> None:
+def _mark_merged(grid: list[list[Cell]], scan: _Scan, source: str) -> None:
     covered = 0
     for area in scan.merged:
         column, top, _, bottom = range_boundaries(area)
@@ -135,3 +153,73 @@ def _mark_merged(grid: list[list[Cell]], scan: Scan, source: str) -> None:
             check_limit(source, covered, MAX_CELLS, "cells")
             for row in below:
                 row[column - 1] = merged
+
+
+def _scan_parts(archive: ZipFile, source: str) -> dict[str, _Scan]:
+    """Reading a part stops at its declared size, so a zip bomb is known before it is unpacked."""
+    members = archive.infolist()
+    unpacked = sum(member.file_size for member in members)
+    check_size(source, unpacked, MAX_UNPACKED_BYTES, "unpacked")
+    parts = {member.filename: archive.read(member) for member in members}
+    xml = {name: data for name, data in parts.items() if name.endswith((".xml", ".rels"))}
+    check_limit(source, sum(data.count(b"<") for data in xml.values()), MAX_XML_TAGS, "XML tags")
+    scans = {name: _Scanner(source).scan(data) for name, data in xml.items()}
+    cells = sum(scan.last_row * scan.last_column for scan in scans.values())
+    check_limit(source, cells, MAX_CELLS, "cells")
+    check_limit(source, sum(scan.last_row for scan in scans.values()), MAX_LINES, "rows")
+    return scans
+
+
+class _Scanner:
+    def __init__(self, source: str) -> None:
+        self._source = source
+        self._found = _Scan()
+        self._depth = self._row = self._column = 0
+        self._cell_type = ""
+
+    def scan(self, data: bytes) -> _Scan:
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
+        parser.StartDoctypeDeclHandler = self._refuse_doctype
+        parser.Parse(data, True)
+        return self._found
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        self._depth += 1
+        if self._depth > MAX_DEPTH:
+            raise InputError(f"{self._source}: XML nested past the limit of {MAX_DEPTH} levels")
+        found, tag = self._found, name.rpartition(":")[2]
+        # The depths are those of a worksheet; charts use some of the same tags further down.
+        if tag == "c" and self._depth == 4:
+            letters = attributes.get("r", "").rstrip("0123456789")
+            self._column = column_index_from_string(letters) if letters else self._column + 1
+            self._cell_type = attributes.get("t", "")
+        elif tag in ("v", "is", "f") and self._depth == 5 and self._row:
+            found.last_row = max(found.last_row, self._row)
+            found.last_column = max(found.last_column, self._column)
+            if tag == "f":
+                found.formulas[self._row, self._column] = self._cell_type == "str"
+        elif tag == "row" and self._depth == 3:
+            self._start_row(attributes)
+        elif tag == "col" and self._depth == 3 and attributes.get("hidden") in ("1", "true"):
+            last = min(int(attributes["max"]), MAX_COLUMNS)
+            found.hidden_columns.update(range(max(int(attributes["min"]), 1) - 1, last))
+        elif tag == "mergeCell":
+            found.merged.append(attributes["ref"])
+        elif tag == "calcPr":
+            found.stale = attributes.get("fullCalcOnLoad") in ("1", "true")
+
+    def _start_row(self, attributes: dict[str, str]) -> None:
+        number = int(float(attributes.get("r", self._row + 1)))
+        if number <= self._row:
+            raise InputError(f"{self._source}: a damaged workbook: row {number} is out of order")
+        self._row, self._column = number, 0
+        if attributes.get("hidden") in ("1", "true"):
+            self._found.hidden_rows.add(number)
+
+    def _end(self, name: str) -> None:
+        self._depth -= 1
+
+    def _refuse_doctype(self, *declaration: object) -> None:
+        raise InputError(f"{self._source}: a workbook may not declare a DOCTYPE or entities")
