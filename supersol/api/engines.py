@@ -30,7 +30,7 @@ MODEL_KERNELS = ("supersol.solver.general",)
 
 
 def solving_kernels(engine: str, network: Network, audits: bool = False) -> list[str]:
-    """With `audits`, also those that settle unrepairable breaks."""
+    """The modules to compile. With `audits`, also the modules that settle unrepairable breaks."""
     kernels = [*REPAIR_KERNELS * audits, *EXACT_KERNELS * (engine != "paper")]
     if engine == "auto" and (size_of(network) > TINY or not network.features <= HONOURED):
         from supersol.scheduling.portfolio.search import heuristic_kernels
@@ -42,7 +42,7 @@ def solving_kernels(engine: str, network: Network, audits: bool = False) -> list
 def shop_search(
     engine: str, network: Network, workers: int, audits: bool, also: tuple[str, ...] = ()
 ) -> NetworkSearch:
-    """Its kernels are compiled now, with those of the modules in `also`."""
+    """The engine's search. Its kernels are compiled now, with those of the modules in `also`."""
     if engine == "repair-mac":
         require_exact_search(network, "--engine repair-mac", "use auto")
     search: Callable[..., Result[Schedule]] = (

@@ -30,7 +30,7 @@ def search_of(engine: str, workers: int, problem: Problem, restrictions: Restric
 
 def search(engine: str, workers: int, query: Query, budget: Budget) -> Result:
     if _is_temporal(query.problem, query.restrictions):
-        from supersol.scheduling import exact
+        from supersol.scheduling.exact import models as exact
 
         return exact.search(query, budget)
     from supersol.solver import general, model_portfolio
@@ -43,7 +43,7 @@ def search(engine: str, workers: int, query: Query, budget: Budget) -> Result:
 def _is_temporal(problem: Problem, rules: Restrictions) -> bool:
     if rules.alternative != "larger" or rules.listed is not None or rules.beyond_the_paper:
         return False
-    from supersol.scheduling import exact
+    from supersol.scheduling.exact import models as exact
 
     return exact.accepts(problem, rules)
 
@@ -53,7 +53,7 @@ def smallest_repairs(
 ) -> Repairs:
     """A smallest repair of each of the solution's breaks, as far as time allows."""
     if _is_temporal(problem, restrictions):
-        from supersol.scheduling import exact
+        from supersol.scheduling.exact import models as exact
 
         return exact.smallest_repairs(problem, restrictions, values)
     from supersol.solver import general

@@ -25,9 +25,9 @@ from supersol.solver.budget import Budget
 AUDIT_SHARE = 0.4
 """The most of the time left that settling one schedule's breaks may take."""
 AUDITS_KEPT_BACK = 8
-"""Auditing and verifying the last schedule takes about so many times the first audit."""
+"""Auditing and verifying the last schedule takes about this many times the first audit."""
 CAPACITY_COST = 3
-"""With real capacity, listing and verifying the repairs takes so many times as long."""
+"""With real capacity, listing and verifying the repairs takes this many times as long."""
 
 
 class ShopCase:
@@ -54,7 +54,7 @@ class ShopCase:
 
     @property
     def _bounded(self) -> Network:
-        """The network whose bounds hold for the plan. A proved plan needs none worked out."""
+        """The network whose lower bounds hold for the plan, which may leave breaks unrepaired."""
         network = self.encoding.network
         return network.plain() if self.goal == "repairable" else network
 

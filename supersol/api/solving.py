@@ -124,8 +124,9 @@ def solve(
     keywords = locals()
     goal: Any = one_of(objective, "--objective", GOALS)
     options = {name: keywords[name] for name in ("a", "b", "delay", *SHOP_ONLY, *MODEL_ONLY)}
-    options |= {name: options[name] or None for name in ("keep_order", "keep_symmetry_breaking")}
-    if any(noise_of(overrun_chance, spread)):
+    options["keep_order"] = keep_order or None
+    options["keep_symmetry_breaking"] = keep_symmetry_breaking or None
+    if (overrun_chance is not None or spread is not None) and any(noise_of(overrun_chance, spread)):
         check_slack_can_be_placed(problem, listing=all)
         options |= {"overrun_chance": overrun_chance, "spread": spread}
     case = case_of(problem, goal, not no_symmetry_breaking, options)

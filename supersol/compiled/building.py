@@ -50,7 +50,7 @@ def entries_in(*names: str) -> list["Entry"]:
 
 
 def _modules(name: str) -> list[str]:
-    """Of a package, only those that define an entry: the others may be slow to import."""
+    """The module, or a package's modules that define an entry. The others may be slow to import."""
     folder = _ROOT.joinpath(*name.split("."))
     if not folder.is_dir():
         return [name]

@@ -90,7 +90,7 @@ def _share_out(work: dict[Function, int], count: int) -> None:
 
 
 def calls_of(function: Function) -> list[Function]:
-    """Less the kernels that only share their name with a field, as `bump` does."""
+    """The kernels that it calls, without those that only share a field's name, as `bump` does."""
     steps = dis.get_instructions(function)
     named = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"}
     fields = set(function.__code__.co_names) - named

@@ -69,7 +69,7 @@ def _check_spellings(labels: set[Label], source: str, kind: str = "machine") -> 
 
 
 def _check_listed(entries: Sequence[Resource], labels: list[Label], kind: str, source: str) -> None:
-    """`labels` are all those of the kind, which is "machine" or "resource"."""
+    """`kind` is "machine" or "resource", and `labels` has every label of that kind."""
     groups = {each.name: each.members for each in entries if each.count != 1}
     _check_spellings({*labels, *groups}, source, kind)
     for name, times in Counter(each.name for each in entries).items():
@@ -174,7 +174,7 @@ def _check_after(shop: JobShop, source: str) -> None:
 
 
 def _check_past(shop: JobShop, source: str) -> None:
-    """What has started is a schedule in itself, and all that comes before it has started too."""
+    """The started operations must form a valid schedule, with their predecessors started too."""
     spans: dict[tuple[str, Label], list[tuple[Time, Time, int, int]]] = {}
     begun = [
         (number, index, op)

@@ -266,7 +266,7 @@ def _listed(items: Any, what: str) -> Iterable[Any]:
 
 
 def _each(items: Any, what: str, kind: type, check: Callable[[Any], Any]) -> tuple[Any, ...]:
-    """An error gains its place on the way out, so that a sound shop pays nothing for places."""
+    """Check each item. Its place is added only to an error, so a sound shop builds no text."""
     checked: list[Any] = []
     listing = _listed(items, what)
     try:

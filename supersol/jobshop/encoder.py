@@ -72,7 +72,7 @@ class Encoding:
         return replace(plan, makespan=max(plan.finishes or ())) if plan.makespan is None else plan
 
     def schedule_of(self, plan: Plan, horizon: Time) -> Schedule:
-        """With no promises. The plan's times must have been among the `other_times`."""
+        """The plan as a schedule without promises. `encode` must have had the plan's times."""
         starts = [self.ticks(start) for job in plan.starts or () for start in job]
         choices = [0] * len(starts)
         for task, label in enumerate(chain.from_iterable(plan.machines or ())):

@@ -44,7 +44,7 @@ class Plan:
     machines: Machines | None = None
     """The machine that each operation takes, where the shop has options."""
     solution_machines: list[Machines] | None = None
-    """The same for each of `solutions`."""
+    """The machines of each of `solutions`."""
     tardiness_bound: Time | None = None
     undecided: list[tuple[Position, ...]] = field(default_factory=list)
     """The breaks for which a limit came before a repair, or a proof that there is none."""

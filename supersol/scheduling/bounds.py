@@ -26,7 +26,7 @@ MAX_TIME = 1 << 52
 MAX_GROUPS = 64
 """How many sets of alternative resources have their load worked out."""
 MAX_STOPS = 10_000
-"""How many of a resource's stops its load is worked out past."""
+"""A resource's load bound allows for at most this many of its stops."""
 _MACHINE, _DELAY = attrgetter("machine"), attrgetter("delay")
 
 
@@ -38,7 +38,7 @@ class Windows(NamedTuple):
     tail: list[int]
     """The least time that follows its end, its own wait included."""
     promise: list[int]
-    """The least that its latest end and wait come to, over a super solution and its repairs."""
+    """The earliest time by which the task and its wait can be over in every repair."""
 
 
 class _Group(NamedTuple):
@@ -50,7 +50,7 @@ class _Group(NamedTuple):
 
 
 def remembered(work_out: Callable[[Network], T]) -> Callable[[Network], T]:
-    """Each stage of a solve asks again about the same network."""
+    """Keep the result on the network, since each stage of a solve asks for it again."""
     key = f"_{work_out.__name__}"
 
     @wraps(work_out)
@@ -65,13 +65,13 @@ def remembered(work_out: Callable[[Network], T]) -> Callable[[Network], T]:
 
 @remembered
 def lower_bound(network: Network) -> int:
-    """On the horizon of any super solution."""
+    """A lower bound on the horizon of any super solution."""
     return _bound(network, breaking=True) if network.breakable else plain_bound(network)
 
 
 @remembered
 def plain_bound(network: Network) -> int:
-    """On the makespan, with nothing breaking.
+    """A lower bound on the makespan, with nothing breaking.
 
     On a shop of the paper's kind this is the paper's bound: the longest job, or the fullest
     machine with the least work that must come before it and after it.
@@ -265,7 +265,7 @@ def _rests(network: Network, resource: int) -> Iterator[tuple[int, int]]:
 
 
 def _past_stops(start: int, work: int, stops: Iterable[tuple[int, int]]) -> int:
-    """When so much work ends at the earliest, if it could pause for the stops."""
+    """The earliest end of the work, if it could pause for the stops."""
     end = start + work
     for since, until in islice(stops, MAX_STOPS):
         if since >= end:

@@ -16,7 +16,7 @@ from supersol.scheduling.bounds import remembered
 from supersol.scheduling.network import Network, Schedule
 
 MAX_CREWS = 8
-"""Of the crews that are not pooled, only so many of the busiest are listed."""
+"""Of the crews that are not pooled, only this many of the busiest are listed."""
 MAX_CLIQUES, MAX_CLIQUE_TASKS = 4, 200
 
 

@@ -59,11 +59,11 @@ class Layout(Struct):
     ways: Vec[Vec[int32]]
     """Each choice's activities."""
     taken: Vec[int32]
-    """The one that the schedule has. NONE for a requirement of an option that it lacks."""
+    """Each choice's activity in the schedule. NONE for a requirement of an option not taken."""
     candidates: Vec[Vec[int32]]
     """Each resource's activities, optional ones included."""
     activities_of: Vec[Vec[int32]]
-    """Those that a variable has in the schedule."""
+    """Each variable's activities in the schedule."""
     sequences: Vec[Vec[int32]]
     """Each resource's activities in the schedule's order."""
 
@@ -109,7 +109,7 @@ def _link_activity(layout: Layout, at: int) -> None:
 
 @kernel
 def link(layout: Layout) -> None:
-    """No variable has taken an option yet."""
+    """Derive the lists from what Python filled. No variable has taken an option yet."""
     count = len(layout.high)
     layout.value.resize(count)
     layout.successors.resize(count)

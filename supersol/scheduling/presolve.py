@@ -43,7 +43,7 @@ def unbound_until(network: Network) -> int:
 
 
 def relaxed(network: Network) -> Network:
-    """Without rests and changeovers. It keeps every super solution, so its bounds hold."""
+    """The network without rests and changeovers. It keeps every super solution, so bounds hold."""
     return replace(network, off=(), cycle=None, family=(), changeovers=(), first_family=())
 
 
@@ -68,7 +68,7 @@ def _first_starts(network: Network) -> list[int]:
 
 
 def _first_rest(network: Network) -> int:
-    """Of any resource that is used, or else just past NEVER."""
+    """When the first rest of any used resource begins. Without one, a time just past NEVER."""
     used = zip(network.off, _first_starts(network) if network.off else (), strict=True)
     return min([NEVER + 1, *(off[0][0] for off, start in used if off and start < NEVER)])
 
@@ -84,7 +84,7 @@ def _changes_over(network: Network) -> bool:
 
 
 def _down_times_met(network: Network, horizon: int) -> list[tuple[tuple[int, int], ...]]:
-    """Those that begin before the horizon, and end after their resource's first possible start."""
+    """The down times that begin before the horizon, and end after their resource can first work."""
     return [
         tuple([(since, until) for since, until in each if since < horizon and until > first])
         for each, first in zip(network.down, _first_starts(network), strict=True)

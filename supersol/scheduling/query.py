@@ -21,13 +21,13 @@ class NetworkQuery(NamedTuple):
     cost: NetworkCost
     earliest: int
     latest: int
-    """The range of the horizon. A schedule that needs less than `earliest` is given that much."""
+    """The range of the horizon. A schedule that ends sooner still has the horizon `earliest`."""
     limit: int | None = None
     """A tighter `latest`, for this query alone."""
     max_tardiness: int = MAX_TARDINESS
     max_unrepairable: int = 0
     breakable: int | None = None
-    """When given, exactly so many tasks take an option that can break."""
+    """When given, exactly this many tasks take an option that can break."""
     hint: Schedule | None = None
     """A schedule to search near. It need not meet the rest of the query."""
     symmetry_breaking: bool = True

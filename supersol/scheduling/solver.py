@@ -12,7 +12,7 @@ from supersol.scheduling.query import NetworkQuery, NetworkSearch
 from supersol.solver.solver import Cost, Solver
 
 UNBOUND_SHARE = 0.15
-"""Of the budget, to look for a schedule that ends before every down time, rest and due date."""
+"""The budget's share for seeking a schedule that ends before every down time, rest and due date."""
 SMALL = 200
 """Up to this many tasks, a first schedule is worth finding just to cut a calendar short."""
 _UNKNOWN = Result[Schedule]("unknown")
@@ -56,7 +56,7 @@ class NetworkSolver(Solver[Schedule]):
         return replace(self, network=replace(self.network, b=b))
 
     def by_number_of_breaks(self) -> list[Self]:
-        """By how many tasks take an option that can break."""
+        """A solver for each possible number of tasks that take an option which can break."""
         least = sum(option.delay > 0 for option in self.network.best_options)
         most = len(self.network.breakable)
         if least == most:

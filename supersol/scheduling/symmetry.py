@@ -140,7 +140,7 @@ def _jobs(network: Network) -> Iterator[range]:
 
 
 def _ordered_at(network: Network, job: range) -> tuple[int, int]:
-    """Which of the job's tasks, and the gap between two of them.
+    """The index of the task by which identical jobs are ordered, and the gap between two copies.
 
     Tasks of no length, or on different or unlimited machines, may tie, which orders nothing.
     """

@@ -14,8 +14,8 @@ from supersol.scheduling.network import BASE_FEATURES, Network, Schedule
 from supersol.solver.core.state import NONE
 
 HONOURED = BASE_FEATURES | {"wait", "unlimited", "needs"}
-"""By the exact search, the neighbourhood search and the depth-first repair. A pause or a changeover
-is no fixed gap between two starts, so their lemmas would be false."""
+"""What the exact search, the neighbourhood search and the depth-first repair take. A pause or a
+changeover is no fixed gap between two starts, so their lemmas would be false."""
 CHOICES = frozenset({"flexible", "needs"})
 """The features that leave a task a choice of resources."""
 
@@ -66,13 +66,13 @@ class TemporalProblem(NamedTuple):
     precedences: list[int]
     """Triples: before, after, gap."""
     uses: list[Use]
-    """Those of one variable on one resource come together."""
+    """The uses of one variable on one resource are next to each other."""
     breaks: Sequence[Break]
     b: int
     horizon: int = NONE
     """The variable that is the horizon, if there is one."""
     weights: Sequence[int] = ()
-    """Of the promises. They are the variables after the horizon, with the due date as `low`."""
+    """The promises' weights. Promises are the variables after the horizon, due at their `low`."""
     overrun: bool = False
     keep_order: bool = False
     wait: Sequence[int] = ()
@@ -81,7 +81,7 @@ class TemporalProblem(NamedTuple):
 
 
 def size_of(network: Network) -> int:
-    """The tasks, with a share of one for each way to meet a requirement. It foretells the work."""
+    """An estimate of the work: the tasks, plus a fraction for each way to meet a requirement."""
     if "needs" not in network.features:
         return len(network)
     open_needs = _requirements(network, pooled_units(network))
@@ -188,7 +188,7 @@ def _cumulatives(network: Network, uses: list[Use]) -> list[Cumulative]:
 
 
 def _requirements(network: Network, pooled: Set[int]) -> Iterator[tuple[int, int, int]]:
-    """Those that are choices, in their order: a task, an option's number and the need's number."""
+    """The requirements that are choices, each as a task, an option's number and a need's number."""
     for task, options in enumerate(network.options if "needs" in network.features else ()):
         for at, option in enumerate(options):
             for place, need in enumerate(option.needs):

@@ -31,7 +31,7 @@ def _asked(search: Search, choice: int) -> int:
 
 @kernel
 def _post_exactly_one(search: Search, choice: int) -> None:
-    """The search first aims at the shortest."""
+    """The choice takes exactly one of its ways. The search first aims at the shortest way."""
     engine, layout, asked = search.engine, search.layout, _asked(search, choice)
     ways, shortest = layout.ways[choice], layout.ways[choice][0]
     if len(ways) == 1:
@@ -71,7 +71,7 @@ def _post_different(search: Search, candidates: Vec[int32]) -> None:
 
 @kernel
 def _post_as_long(search: Search, variable: int, length: int) -> int:
-    """A guard that holds just when the variable takes an option at least so long."""
+    """A guard that holds just when the variable takes an option of at least this length."""
     engine, layout = search.engine, search.layout
     guard, gap = add_boolean(engine), length + layout.wait[variable]
     for successor in layout.successors[variable]:

@@ -47,7 +47,7 @@ def _add_step(profile: Vec[Step], time: int, rise: int) -> None:
 
 @kernel
 def _build_profile(search: Search, resource: CumulativeResource, earliest: bool) -> None:
-    """Of what the tasks are known to cover, or with `earliest` of the earliest schedule."""
+    """Add up what the tasks are known to cover or, with `earliest`, the earliest schedule."""
     engine, profile = search.engine, search.profile
     profile.size = 0
     for demand in resource.demands:

@@ -28,7 +28,7 @@ def _tally_ends(search: Search, variable: int, value: int) -> None:
 
 @kernel
 def start_tally(search: Search) -> None:
-    """Give the schedule all the horizon that is allowed."""
+    """Reset the tally. Repairs may use all the horizon that is allowed."""
     search.tally.unrepairable = search.tally.repair_size = 0
     if search.horizon != NONE:
         search.tally.ends.resize(1 + len(search.weights))
@@ -99,7 +99,7 @@ def _cost(search: Search) -> int:
 
 @kernel
 def _record(search: Search) -> None:
-    """Repairs are counted and sized at the whole horizon that is allowed, so that one stays."""
+    """Save the best. Where repairs are counted or sized, the whole allowed horizon is kept."""
     best, ends = search.best, search.tally.ends
     best.size = 0
     for value in search.layout.value:

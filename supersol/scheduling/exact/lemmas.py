@@ -45,17 +45,17 @@ from supersol.solver.core.state import LEMMA, NONE
 from supersol.solver.core.trail import guard_holds, push_literal
 
 DEAD_ENDS = 32
-"""The most to learn from at once. The search itself explores a repair's other choices."""
+"""The most dead ends to learn from at once. The search itself explores a repair's other choices."""
 
 # What a clause needs of a move: that it MOVED its variable, and the CHAIN of pushes behind its
 # value. It is SHOWN to have moved if something that it pushed, in the schedule's order, has.
 MOVED, CHAIN, SHOWN = 1, 2, 4
 FIRST_RESTARTS = 3
-"""Eager learning starts after so many, since a short search is quicker without it."""
+"""Eager learning starts after this many restarts, since a short search is quicker without it."""
 MOST_BREAKS = 100
 """How many breaks one round of eager learning looks at."""
 RESTARTS_PER_SAMPLE = 10
-"""Counted in the shortest run between restarts."""
+"""The conflicts between two samples, as a multiple of the shortest run between restarts."""
 
 
 @kernel
@@ -145,7 +145,7 @@ def _draft_lemma(search: Search, index: int) -> None:
 def add_lemma(search: Search) -> None:
     """Add the draft, unless the engine still has it."""
     engine = search.engine
-    if search.lemmas_as_of != engine.nogood_limit:  # It has forgotten some.
+    if search.lemmas_as_of != engine.nogood_limit:  # The engine has forgotten clauses.
         search.lemmas_as_of = engine.nogood_limit
         clear(search.lemmas)
         for clause in engine.clauses:

@@ -1,7 +1,7 @@
 """The Booleans that the search branches on and learns over, each made when it is first needed.
 
 - order: the schedule has both these activities, this one before that one.
-- jump: it does, yet in this break's repair it comes after.
+- jump: that order holds in the schedule, but this break's repair reverses it.
 - gap: this variable is so much later than that one that a chain of pushes stops short of it.
 
 Searches of one query that run side by side exchange nogoods. Each search makes these Booleans in
@@ -36,7 +36,7 @@ def view_of(variable: int) -> int:
 
 @kernel
 def add_boolean(engine: Engine) -> int:
-    """Gives the guard that says it is true."""
+    """Gives the guard that says the new Boolean is true."""
     variable = add_variable(engine, 0, 1)
     engine.variables[variable].decidable = True
     enqueue(engine, variable)
@@ -77,7 +77,7 @@ def is_optional(search: Search, activity: int) -> bool:
 
 @kernel
 def _post_order(search: Search, guard: int, early: int, late: int) -> None:
-    """A tie between two of no length goes to the lower number, as it does in a sequence."""
+    """Of two tied activities of no length, the lower number goes first, as in a sequence."""
     first, second = search.layout.activities[early], search.layout.activities[late]
     gap = first.length + (first.length == 0 and second.length == 0 and early > late)
     add_difference(search.engine, guard, view_of(first.variable), view_of(second.variable), gap)
@@ -85,7 +85,7 @@ def _post_order(search: Search, guard: int, early: int, late: int) -> None:
 
 @kernel
 def _add_order(search: Search, one: int, other: int) -> None:
-    """If the schedule may lack either, then each way round has a Boolean of its own."""
+    """If either activity is optional, each of the two orders has a Boolean of its own."""
     engine = search.engine
     ahead = add_boolean(engine)
     find(search.guards, ORDER, one, other).value = ahead

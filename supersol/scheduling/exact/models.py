@@ -1,12 +1,12 @@
 """The exact search on a model that has only precedences and no-overlaps, and delays for breaks."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import chain
 from typing import cast
 
 from supersol.csp.constraints import NoOverlap, Precedence
 from supersol.csp.problem import Problem
-from supersol.csp.restrictions import Break, Restrictions
+from supersol.csp.restrictions import Restrictions
 from supersol.csp.result import Repairs, Result
 from supersol.scheduling.bounds import MAX_TIME
 from supersol.scheduling.exact.repair_mac import RepairMac, TemporalQuery
@@ -36,15 +36,9 @@ def search(query: Query, budget: Budget) -> Result:
 
 
 def smallest_repairs(
-    problem: Problem,
-    restrictions: Restrictions,
-    values: Sequence[int],
-    breaks: Iterable[Break] | None = None,
+    problem: Problem, restrictions: Restrictions, values: Sequence[int]
 ) -> Repairs:
-    temporal = as_temporal(problem, restrictions)
-    if breaks is not None:
-        temporal = temporal._replace(breaks=list(breaks))
-    return list_repairs(temporal, values)[0]
+    return list_repairs(as_temporal(problem, restrictions), values)[0]
 
 
 def as_temporal(problem: Problem, restrictions: Restrictions) -> TemporalProblem:

@@ -28,7 +28,7 @@ from supersol.solver.budget import Budget
 from supersol.solver.core.state import NONE
 
 MOST_ORDERED_USES = 40
-"""Like resources are put in order by so many of their uses. Later ones would add little."""
+"""Like resources are put in order by this many of their uses. Later uses would add little."""
 SHORT_SEARCH_NODES = 5_000
 
 _Uses = dict[int, Use]

@@ -55,7 +55,7 @@ def _post_resources(search: Search) -> None:
 
 @kernel
 def _post_total(engine: Engine, first: int, most: int) -> int:
-    """A new variable, no less than the sum of all from `first` on."""
+    """A new variable, no less than the sum of the variables from `first` on."""
     total = add_variable(engine, 0, most)
     add_linear(engine, ALWAYS, 0)
     for variable in range(first, total + 1):

@@ -51,7 +51,7 @@ class TemporalQuery(NamedTuple):
     problem: TemporalProblem
     cost: NetworkCost
     limit: int | None = None
-    """On the horizon."""
+    """An upper limit on the horizon."""
     max_unrepairable: int = 0
     max_tardiness: int = MAX_TARDINESS
     hint: Sequence[int] | None = None
@@ -147,7 +147,7 @@ class RepairMac:
         return self._engine.work
 
     def run(self, nodes: int = UNLIMITED, work: int = SLICE_WORK) -> bool:
-        """Search for at most so long, and say whether it stopped at a better answer."""
+        """Search within these limits, and say whether the search stopped at a better answer."""
         return _explore(self._search, nodes, work) == SOLVED
 
     def offer(self, values: Sequence[int]) -> bool:
@@ -207,6 +207,6 @@ class RepairMac:
             budget.nodes += self.nodes - before
 
     def repairs(self, values: Values) -> Repairs:
-        """Of a super solution of a problem without choices. The search cannot go on afterwards."""
+        """The repairs of a super solution, if the problem has no choices. This ends the search."""
         exact = self.query.cost == "repair-size" and self.finished
         return list_repairs(self.query.problem, values, exact, layout=self._layout)[0]

@@ -11,7 +11,7 @@ NOTHING, HORIZON, TARDINESS, UNREPAIRABLE, REPAIR_SIZE = range(5)
 
 
 class Tally(Struct):
-    """What a schedule and the repairs found for it come to."""
+    """The costs of a schedule with the repairs found for it."""
 
     ends: Vec[int]
     """The horizon that they need, then each promise."""
@@ -84,7 +84,7 @@ class Search(Struct):
     posted: int
     """How many engine variables the set-up made."""
     entry_of: Vec[int]
-    """For each later one, where it is in `guards`."""
+    """For each variable made after the set-up, where it is in `guards`."""
     shared: Vec[int]
     """Nogoods on their way to or from another search."""
     draft: Vec[Literal]
@@ -100,7 +100,7 @@ class Search(Struct):
     next_eager: int
     """The break that eager learning goes on from."""
     next_sample: int
-    """In conflicts."""
+    """The number of conflicts at which the next sample is due."""
 
     tally: Tally
     guide: Vec[int]
@@ -108,7 +108,7 @@ class Search(Struct):
     saves_phases: bool
     """Aim at the guide only at first, and then at each literal's last value."""
     best: Vec[int]
-    """As `Values`."""
+    """The best solution, as `Values`."""
     best_cost: int
     solutions: int
     bound: int

@@ -136,7 +136,7 @@ class Subproblem:
 
     @property
     def tardiness(self) -> int:
-        """Of the jobs that end in the window."""
+        """The tardiness of the jobs that end in the window."""
         return self._network.tardiness(self._promises)
 
     def unrepairable_elsewhere(self) -> int:
@@ -144,7 +144,7 @@ class Subproblem:
         return sum(size < 0 and not self._breaking.issuperset(broken) for broken, size in sized)
 
     def search(self, cost: NetworkCost, max_unrepairable: int, guided: bool) -> RepairMac:
-        """Its tardiness does not grow. If `guided`, it starts from the schedule as it stands."""
+        """A search that adds no tardiness. If `guided`, it starts from the present schedule."""
         network, around, tasks = self._network, self._around, self._tasks
         problem = temporal_problem(network, around.horizon, around.horizon)
         low, high = list(problem.low), list(problem.high)
@@ -217,7 +217,7 @@ class NeighbourhoodSearch:
         return Spent(used, max(1, self._work))
 
     def _look_at_board(self) -> None:
-        """Take up a new best; and when stuck, the local search's latest, or else the best."""
+        """Go to a new best schedule. When stuck, go to the local search's latest, or the best."""
         best, draft = self._board.best, self._board.draft
         stuck = self._effort > STUCK_EFFORT
         if stuck and draft is not None and draft is not self._draft_seen:
@@ -230,7 +230,7 @@ class NeighbourhoodSearch:
                 self._move_to(best.schedule)
 
     def _reoptimise(self, current: Candidate, slack: Slack, nodes: int) -> int:
-        """Gives the nodes that it took."""
+        """Solve one window again. Gives the number of nodes used."""
         board = self._board
         shortening = board.shortening or current.schedule.horizon > board.limit
         sideways = (shortening or not board.counting) and self._random.random() < SIDEWAYS

@@ -99,7 +99,7 @@ def _lag_schedule(graph: LagGraph) -> bool:
 
 @kernel
 def _node_of(graph: LagGraph, variable: int) -> int:
-    """In the current repair, whose moves are the last nodes."""
+    """The variable's node in the current repair, whose moves are the last nodes."""
     move = graph.repair.latest[variable]
     return variable if move == NONE else len(graph.nodes) - len(graph.repair.moves) + move
 
@@ -269,13 +269,13 @@ def _measure(graph: LagGraph, floor: int) -> bool:
 
 
 class Slack(NamedTuple):
-    """Both schedules keep every repair, as does one that passes from the first to the second."""
+    """Every repair works at the earliest times, at the latest, and at early ones then late ones."""
 
     earliest: list[int]
     latest: list[int]
-    """With the same horizon and promises."""
+    """The latest times with the same horizon and promises."""
     sooner: list[int]
-    """The latest times at a horizon one less, which some must then be too early for."""
+    """The latest times at a horizon one less. Some of them lie before the earliest times."""
     sizes: list[int]
     """For each break, how many others its repair moves; -1 if a quick look found none."""
     work: int

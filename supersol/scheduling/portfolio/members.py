@@ -21,7 +21,7 @@ from supersol.scheduling.temporal import schedule_of, values_of
 from supersol.solver.budget import Budget
 
 STEPS_PER_WORK = 250
-"""The exact search counts finer steps."""
+"""The exact search counts this many of its steps for one unit of work."""
 WORK_PER_NODE = 10
 """A node limit covers the local search too: this much of its work is about as long as a node."""
 FIRST_PROBE_WORK = 50_000
@@ -60,7 +60,7 @@ class Board:
             else max(query.earliest, lower_bound(self.network))
         )
         self.bound = least if self.shortening else 0
-        """On the cost, or on the horizon where any answer will do."""
+        """A lower bound on the cost, or on the horizon where any answer will do."""
         if query.cost == "tardiness":
             self.bound = tardiness_bound(self.network)
         self.exhausted = least > self.limit
@@ -68,9 +68,9 @@ class Board:
         self.given_up = False
         """Nothing is proved, but nothing has been gained for so long that the search should end."""
         self.best: Candidate | None = None
-        """While there is no answer, the nearest miss."""
+        """The best answer or, while there is none, the schedule that is nearest to being one."""
         self.draft: Candidate | None = None
-        """The local search's latest, which may be worth polishing though it is not the best."""
+        """The local search's latest schedule, which may be worth polishing though it is not the best."""
         self._lock = threading.Lock()
 
     @cached_property
@@ -143,11 +143,11 @@ class Spent(NamedTuple):
 
 class Member(Protocol):
     def turn(self, nodes: int, work: int) -> Spent:
-        """Search for about so much work, and for no more than so many nodes."""
+        """Search for about `work`, and for no more than `nodes`."""
 
 
 def run(search: RepairMac, nodes: int, work: int) -> Spent:
-    """Until the search ends or reaches a limit."""
+    """Run the search until it ends or reaches a limit."""
     node_limit, step_limit = search.nodes + nodes, search.work + work * STEPS_PER_WORK
     while search.run(node_limit - search.nodes, step_limit - search.work):
         pass

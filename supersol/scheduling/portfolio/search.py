@@ -25,13 +25,13 @@ from supersol.solver.budget import Budget
 PROVABLE = 150
 """Up to this many tasks the exact search leads."""
 PROVABLE_PLANT = 40
-"""With options or due dates, the exact search leads only up to this many."""
+"""With options or due dates, the exact search leads only up to this many tasks."""
 PROBEABLE = 2000
 """Past this many tasks, only the heuristics run."""
 MAX_BREAKS = 100_000
-"""Past this many, one look at all the repairs takes longer than a turn should."""
+"""Past this many breaks, one look at all the repairs takes longer than a turn should."""
 CLOCK_FREE = 0.25
-"""With one worker, so much of a time limit passes before the local search looks at the clock.
+"""With one worker, this share of a time limit passes before the local search looks at the clock.
 An answer that is proved by then is the same on every run."""
 MINOR_SHARE = 0.125
 """For a search that seldom brings anything, such as neighbourhoods beside the tabu search."""
@@ -77,7 +77,7 @@ def heuristic_kernels(network: Network, counting: bool) -> list[str]:
 
 
 def slots_for(board: Board, workers: int) -> list[Slot]:
-    """One of each kind, and then more for further cores."""
+    """One search of each kind, and then more searches for further cores."""
     network, size = board.network, size_of(board.network)
     if not network.features <= HONOURED:
         return _local_alone(board, workers, size)

@@ -78,10 +78,10 @@ class DepthFirstRepair(Struct):
     """Each variable's move."""
     settled: Vec[Overlap]
     overlap: Overlap
-    """The one that is still to be settled."""
+    """The overlap that is still to be settled."""
     most_jumps: int
-    """It starts low. Otherwise the last task pushed would try every place in a long queue before
-    any other task tried one jump."""
+    """This limit starts low. Otherwise the last task pushed would try every place in a long queue
+    before any other task tried one jump."""
     held_back: bool
     """Some way was left untried for having more jumps."""
     work: int
@@ -190,7 +190,7 @@ def are_tied(layout: Layout, early: Activity, late: Activity) -> bool:
 
 @kernel
 def _find_overlap(layout: Layout, repair: DepthFirstRepair, move: Move) -> bool:
-    """Of two that overlap or change places, the one that was first has moved: look forwards."""
+    """If two activities overlap or change places, the first has moved. So look only forwards."""
     overrun = overrun_of(layout, repair, move.variable)
     for early in layout.activities_of[move.variable]:
         activity = layout.activities[early]

@@ -30,7 +30,7 @@ PREPARE_EFFORT = 800
 SLICE_EFFORT = 2_000_000
 
 CHOICE_EFFORT = 50_000_000
-"""For the search under each set of limits. Ties between repairs get half as much."""
+"""The effort for each set of limits. Finding the earliest of the repairs gets half as much."""
 
 
 class Fewest(NamedTuple):
@@ -59,7 +59,7 @@ class FewestMoves:
         self, network: Network, schedule: Schedule, may_break: Iterable[int], budget: Budget
     ) -> None:
         self.effort = 0
-        """Spent so far."""
+        """The effort spent so far."""
         self.budget = budget
         self._makespan, self._starts = network.makespan(schedule), schedule.starts
         self._network = network.assigned(schedule.choices)
@@ -183,7 +183,7 @@ def needs_waiting(network: Network) -> bool:
 
 
 class LeastRepairs:
-    """Of one valid schedule."""
+    """The repairs of one valid schedule in which everyone waits."""
 
     def __init__(self, network: Network, schedule: Schedule) -> None:
         self._sequences = KeptSequences(network, schedule)

@@ -30,9 +30,9 @@ Verdicts = dict[Break, Fewest]
 """A break is decided once it has a repair within b, or a bound above b."""
 
 SHALLOW, SHORT_QUEUE = 2, 120
-"""Up to so many moves, and tasks on a machine, the depth-first search beats the beam."""
+"""Up to this many moves, and tasks on a machine, the depth-first search beats the beam."""
 FEW = 50
-"""Up to so many tasks, the depth-first search beats the beam for any number of moves."""
+"""Up to this many tasks, the depth-first search beats the beam for any number of moves."""
 EFFORTS = (100_000, 1_000_000, 10_000_000, 100_000_000)
 SLOW_EFFORT = 300_000_000
 
@@ -40,13 +40,13 @@ SURVEY_EFFORT = 100_000_000
 LEAST_SHARE = 20_000
 """With less than this, a search seldom gets as far as a first repair."""
 MOST_MOVES = 1_000_000
-"""In all the repairs that are worked out by waiting."""
+"""The survey stops once the repairs that it found by waiting have this many moves in all."""
 
 
 def repairs_of(
     network: Network, schedule: Schedule, budget: Budget | None = None
 ) -> Result[Schedule]:
-    """Within the schedule's horizon and promises. With no time left, each break gets one look."""
+    """The repairs within the horizon and promises. With no time left, each break gets one look."""
     return within_b(schedule, decide(network, schedule, budget or Budget()), network.b)
 
 
@@ -146,7 +146,7 @@ def _warn_of_wait(b: int) -> None:
 def survey(
     network: Network, schedule: Schedule, known: Verdicts, budget: Budget
 ) -> tuple[Verdicts, Verdicts]:
-    """Within the horizon; and with no horizon, for the breaks that got no repair within it."""
+    """The fewest moves within the horizon; and with no horizon, for breaks that need more time."""
     unsettled = [broken for broken, found in known.items() if not (found.moves and found.proved)]
     if not unsettled:
         return known, {}

@@ -20,7 +20,7 @@ class Disturbance(NamedTuple):
 
 
 class Draws(NamedTuple):
-    """They depend on the number of tasks, and not on the schedule."""
+    """The draws depend on the number of tasks, and not on the schedule."""
 
     runs: int
     overruns: np.ndarray | None

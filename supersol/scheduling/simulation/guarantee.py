@@ -24,10 +24,10 @@ MAX_YIELDS = 60
 
 class _Task(Struct):
     reach: int
-    """None of its repairs ends later."""
+    """The task ends no later than this in any repair."""
     ready: int
     end: int
-    """In the repair numbered `repair`."""
+    """When the task can start, and when it ends, in the repair numbered `repair`."""
     repair: int
     broken_in: int
     walk: int
@@ -46,7 +46,7 @@ class Timed(Struct):
 class Guarantee(Struct):
     runs: Runs
     deadline: Vec[int]
-    """For each task's end in any repair."""
+    """The latest that each task may end in any repair."""
     pinned: Vec[bool]
     share: Vec[int32]
     """How many others its break may push, or NOBODY if it is not covered."""
@@ -243,7 +243,7 @@ def look_upstream(state: Guarantee, task: int) -> None:
 
 @kernel
 def shift(state: Guarantee, task: int, by: int) -> bool:
-    """Move a task by at least so much, to where it fits. False if it cannot go there."""
+    """Move a task by at least `by`, to where it fits. False if it cannot go there."""
     graph, arrays = state.runs.graph, state.runs.graph.arrays
     node, held = graph.nodes[task], graph.held[task]
     work = node.length + node.delay * (arrays.overrun and state.share[task] != NOBODY)

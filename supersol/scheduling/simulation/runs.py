@@ -64,7 +64,7 @@ def lay_out(runs: Runs, network: Network, schedule: Schedule) -> None:
 
 
 def rows_of(runs: Runs, vector: Vec[float], rows: int) -> np.ndarray:
-    """The vector's own memory as so many rows. It is good until the next call for that vector."""
+    """The vector's own memory as an array of rows. It is good until the next call for that vector."""
     size = rows * runs.count
     if len(vector) < size:
         vector.load([0.0] * size)
@@ -107,7 +107,7 @@ def _untie(graph: Graph, task: int, index: int) -> None:
 
 @kernel
 def _changeover_planned(graph: Graph, resource: int, before: int, task: int) -> int:
-    """None if the plan has no room for it: a tied task must then lie between the two."""
+    """The changeover, or 0 if the plan has no room for it, because a tied task lies between."""
     lag = changeover(graph.arrays, resource, before, task)
     end = planned_end(graph, before) if before < len(graph.order) else 0
     return lag * (ready_after(graph.arrays, resource, end, lag) <= graph.nodes[task].start)

@@ -67,12 +67,12 @@ TOLERATED = (0.02, 0.025, 0.03, 0.04)
 loss is larger, some more rounds follow at higher prices."""
 NEGLIGIBLE, LEAST_GAIN = 0.005, 0.01
 NEAR, FAR = 2, 2
-"""A miss is priced in part from so many mean start delays before the time to so many after it.
-Among so few runs, real misses alone would be too rare to steer by."""
+"""The price of a miss rises from NEAR mean start delays before the time to FAR after it.
+Among the few runs of a round, real misses alone would be too rare to steer by."""
 WIDE = 1.25
-"""A run costs in full only from so many times the usual run's time near and past the horizon."""
+"""A run pays the full price once it is this many times as far past the horizon as a usual run."""
 MAX_PRICE = 8
-"""As a multiple of the first price. Far higher, and a few unlucky runs would steer the search."""
+"""A price rises to at most this multiple of its first. Else a few unlucky runs would steer."""
 
 
 class Limits(NamedTuple):
@@ -109,7 +109,7 @@ class _Placing(Struct):
     date_price: float
     per_lateness: float
     per_past: float
-    """A miss of a date, or of the horizon, costs in full only from one over this on."""
+    """One over the lateness at which a miss of a date, or of the horizon, costs its full price."""
     per_weight: float
     per_start: float
     log_step: float

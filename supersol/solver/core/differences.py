@@ -27,7 +27,7 @@ def list_arcs(engine: Engine, difference: Difference) -> None:
 
 @kernel
 def add_difference(engine: Engine, guard: int, source: int, target: int, weight: int) -> None:
-    """Add it between two variables' views: at the root, or under a guard that is still open."""
+    """Add a difference between two views: at the root, or under a guard that is still open."""
     difference = engine.views[guard].guarded.grow()
     difference.guard = guard
     difference.source = source

@@ -10,7 +10,7 @@ from supersol.solver.core.trail import imply, push_literal
 
 BEFORE_ALL = -(1 << 62)
 MISSES_PER_REST = 8
-"""A look is costly and pays only on a bottleneck, so one that keeps finding nothing rests."""
+"""A look is costly and pays only on a bottleneck, so a resource that yields nothing rests."""
 MAX_MISSES = 1000
 
 

@@ -67,7 +67,7 @@ class Clause(Struct):
     used: int
     """The conflict that it last took part in."""
     key: int
-    """For whoever added it, to recognise it by."""
+    """A tag by which the code that added the clause recognises it."""
 
 
 class Watch(Struct):
@@ -88,7 +88,7 @@ class Arc(Struct):
 
 
 class Difference(Struct):
-    """The same, listed under its guard."""
+    """An arc's constraint, listed under its guard."""
 
     guard: int32
     source: int32
@@ -142,7 +142,7 @@ class Resource(Struct):
     misses: int32
     """Recent looks that found nothing."""
     rest: int32
-    """Wakings to sit out."""
+    """How many more times the resource is woken without being looked at."""
 
 
 class View(Struct):
@@ -162,7 +162,7 @@ class Variable(Struct):
     target: int
     """The value that a decision aims at."""
     position: int32
-    """In the heap."""
+    """The variable's place in the heap."""
     decidable: bool
     disposable: bool
     """A guard that matters only while some clause holds it."""

@@ -59,7 +59,7 @@ class Calendar:
         self._rests: dict[str, Rests] = {}
 
     def rests(self, shifts: Any, place: str) -> list[Rests]:
-        """Of something with these shifts, or with the shop's if it has none."""
+        """The rests of a machine or resource with these shifts, or with the shop's if it has none."""
         if shifts == "always" or not (shifts or (self.on_clock and self.has_rests)):
             return []
         if not self.on_clock:
@@ -78,7 +78,7 @@ class Calendar:
 
 
 class _BetweenShifts(Rests):
-    """Listed a day at a time, as far as they are asked for."""
+    """The rests between shifts, listed a day at a time as far as they are asked for."""
 
     def __init__(self, start: datetime, unit: int, shifts: Shifts, holidays: set[date]) -> None:
         super().__init__()
@@ -114,7 +114,7 @@ class _BetweenShifts(Rests):
         return self._shifts.get(day.weekday(), []) + self._shifts.get(day, [])
 
     def _time(self, second: int) -> Time:
-        """Of a second of the day that is being added, rounded down to six decimals."""
+        """The time of a second of the day that is being added, rounded down to six decimals."""
         millionths = max(0, self._days * _DAY + second - self._start) * 10**6 // self._unit
         whole, part = divmod(millionths, 10**6)
         return Decimal(millionths).scaleb(-6).normalize() if part else whole

@@ -52,7 +52,7 @@ def check_schedule(document: dict[str, Any]) -> Time:
 
 
 def schedule_in(entry: dict[str, Any], shop: Shop) -> Schedule:
-    """Of a plan, or of one of its solutions."""
+    """The checked schedule of a plan, or of one of its solutions."""
     kind = Sequences if shop.has_capacity_rules else Schedule
     return kind(shop, *map(entry.get, ("starts", "machines", "resources", "ends")))
 
@@ -82,10 +82,10 @@ def _check_answer(
     _check_times(document, schedule, rules, horizon)
     repairs, listed = repairs_of(schedule, rules, horizon), set[Break]()
     latest_ends = _check_repairs(_list_in(document, "repairs"), repairs, listed)
-    unrepairable, undecided = (
-        [_read_break(entry, repairs, listed) for entry in _list_in(document, key)]
-        for key in ("unrepairable", "undecided")
-    )
+    unrepairable, undecided = list[Break](), list[Break]()
+    for key, breaks in ("unrepairable", unrepairable), ("undecided", undecided):
+        for entry in _list_in(document, key):
+            breaks.append(_read_break(entry, repairs, listed))
     for broken in repairs.breaks():
         if broken not in listed:
             raise InvalidPlan(
@@ -241,7 +241,7 @@ def _compared(stated: Time, exact: Time) -> Time:
 def _confirm_unrepairable(
     breaks: list[Break], search: RepairSearch | Waiting, shop: Shop, stop: Callable[[], bool] | None
 ) -> list[int]:
-    """Returns the places of those that `stop` left unconfirmed.
+    """Confirm that the breaks have no repair. Returns the places of those that `stop` cut off.
 
     Each round allows ten times the steps of the last, so one long proof starves no short one.
     """

@@ -18,7 +18,7 @@ class Unsettled(Exception):
 class Partial(NamedTuple):
     placed: Moves
     waiting: Moves
-    """Those that must move and are not placed yet, each with its earliest start."""
+    """The operations that must move and are not placed yet, each with its earliest start."""
     spare: int
     """How many more may move."""
 
@@ -49,7 +49,7 @@ class RepairSearch:
         self._rank = {op: rank for rank, op in enumerate(sorted(operations, key=schedule.span))}
         """An operation ranks before all that must stay behind it."""
         self._dead_ends: dict[tuple[Break, Break], list[tuple[Time, ...]]] = {}
-        """By those waiting and which overrun: minus the spare moves, then the earliest starts."""
+        """Keyed by who waits and who overruns. Each is minus the spare moves, then the starts."""
 
     def find(self, broken: Break, give_up: Callable[[int], bool] | None = None) -> Moves | None:
         """`give_up` is told the steps taken so far. If it says so, this raises Unsettled."""
@@ -129,7 +129,7 @@ class RepairSearch:
                 return
 
     def _overlapped(self, waiting: Moves, op: int) -> Moves:
-        """Those on its machine that `op` would overlap, with their ends."""
+        """The operations on its machine that `op` would overlap, with their ends."""
         machine, now = self._machine[op], waiting[op]
         end, schedule = now + self._duration[op], self.schedule
         first = bisect_right(schedule.queue_ends[machine], now)

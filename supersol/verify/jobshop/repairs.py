@@ -64,7 +64,7 @@ class Rules:
         self._repair_jobs = _chosen(given, "repair_jobs", shop.jobs_by_label)
 
     def delays(self, schedule: Schedule) -> list[Time]:
-        """For each operation. One whose delay is 0 is in no break."""
+        """Each operation's delay. An operation whose delay is 0 is in no break."""
         shop = schedule.shop
         delays = [self._delay] * len(shop.job)
         if self._is_share:

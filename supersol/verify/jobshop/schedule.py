@@ -108,7 +108,7 @@ class Schedule:
                 )
 
     def _add_down_times(self) -> None:
-        """The past is a fact, so they count only from the end of what has started."""
+        """The past is a fact, so down times count only from the end of what has started."""
         busy: dict[int, Time] = {}
         for op in self.shop.started:
             busy[self.machine[op]] = max(self.end[op], busy.get(self.machine[op], 0))
@@ -171,7 +171,7 @@ def _read_times(shop: Shop, rows: Any, noun: str) -> list[Time]:
 
 
 def _read_resources(shop: Shop, rows: Any) -> dict[int, tuple[int, ...]]:
-    """For each operation that holds any."""
+    """The resources of each operation that holds any."""
     if rows is None and not shop.ways:
         return {}
     held, number = {}, shop.resources.number
@@ -297,7 +297,7 @@ class Sequences(Schedule):
     def check_sequence(
         self, queue: Queue, operations: list[int], span: Callable[[int], Span], from_first: bool
     ) -> None:
-        """These follow each other in order of time. `from_first` says that none is before them."""
+        """The operations are neighbours, in order of time. `from_first` says that none is before."""
         name, family = self.shop.name, self.shop.family.get
         set_up_for = {queue.listing.family.get(queue.number) if from_first else None}
         last: int | None = None
@@ -333,7 +333,7 @@ def _turns(operations: list[int], span: Callable[[int], Span]) -> Iterator[Turn]
 def _last_families(
     queue: Queue, before: set[str | None], free: Time, start: Time, families: list[str | None]
 ) -> set[str | None]:
-    """Which may come last, over the orders in which operations of these families can all start."""
+    """The families that may come last, over the orders in which these operations can all start."""
     if not families:
         return before
     firsts = {new for new in families for old in before if queue.ready(free, old, new) <= start}
@@ -345,7 +345,7 @@ def _last_families(
 
     @cache
     def lasts(at: int, left: tuple[int, ...]) -> set[str | None]:
-        """From taking one more of `kinds[at]`, with so many of each kind left."""
+        """The possible last families if `kinds[at]` is next. `left` counts each kind's rest."""
         left = (*left[:at], left[at] - 1, *left[at + 1 :])
         free = [n for n, kind in enumerate(kinds) if not queue.changeovers.get((kinds[at], kind))]
         rest = [lasts(n, left) for n in free if left[n]]

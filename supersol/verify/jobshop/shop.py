@@ -39,7 +39,7 @@ Needs = tuple[frozenset[int], ...]
 
 
 class Machines:
-    """They are numbered as they first appear. `kind` is "machine" or "resource"."""
+    """The machines, or with `kind` "resource" the people and tools, numbered as they first appear."""
 
     def __init__(self, listing: Any, calendar: Calendar, kind: str = "machine") -> None:
         self.kind, self._calendar = kind, calendar
@@ -121,7 +121,7 @@ class Machines:
         return printable(list(self.number)[machine])
 
     def down_times(self, machine: int, since: Time) -> list[Span]:
-        """What is left of them from `since` on, in order, with those that overlap joined."""
+        """The machine's down times from `since` on, in order, with those that overlap joined."""
         joined: list[Span] = []
         for start, end in sorted(self.down.get(machine, ())):
             if joined and start < joined[-1][1]:
@@ -210,11 +210,13 @@ class Shop:
                 self._add_operation(operation, f"{place}.operations[{index}]")
         self.job += [job] * len(operations)
         self.jobs.append(range(first, len(self.job)))
-        release = optional_time(entry.get("release"), place + ".release") or 0
+        release: Time = 0
+        if not entry.keys() <= {"name", "operations"}:
+            release = optional_time(entry.get("release"), place + ".release") or 0
+            weight = time_of(entry.get("weight", 1), place + ".weight")
+            if (due := optional_time(entry.get("due"), place + ".due", signed=True)) is not None:
+                self.due[job] = due, weight
         self.release += [release] * len(operations)
-        weight = time_of(entry.get("weight", 1), place + ".weight")
-        if (due := optional_time(entry.get("due"), place + ".due", signed=True)) is not None:
-            self.due[job] = due, weight
 
     def _add_plain(self, entry: Any) -> bool:
         """The quick way for most operations: one machine, a whole duration and no more."""

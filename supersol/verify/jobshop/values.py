@@ -11,7 +11,7 @@ Label = int | str
 Span = tuple[Time, Time]
 
 MAX_EXPONENT = 400
-"""Past any float. It keeps exact sums short."""
+"""Larger than any float's exponent. The limit keeps exact sums short."""
 
 
 def time_of(value: Any, place: str, signed: bool = False) -> Time:

@@ -51,7 +51,7 @@ class Waiting(Repairs):
         return any(queue.down_after(old)[0] < end for queue in self.schedule.holds[op])
 
     def _check_queue(self, queue: Queue, place: int, spans: Spans) -> None:
-        """From this place to the next. Ties may change order, so the stretch takes them all in."""
+        """Check the queue from this place to the next, widened over ties, which may change order."""
         schedule, turns = self.schedule, queue.turns
 
         def span(op: int) -> Span:

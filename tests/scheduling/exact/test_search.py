@@ -12,7 +12,6 @@ from supersol.csp.domain import Domain
 from supersol.csp.problem import Objective, Problem
 from supersol.csp.restrictions import Restrictions
 from supersol.jobshop.settings import Settings
-from supersol.scheduling import exact as temporal
 from supersol.scheduling.exact import models, networks
 from supersol.scheduling.exact.listing import first_schedule
 from supersol.scheduling.exact.repair_mac import RepairMac, TemporalQuery
@@ -51,13 +50,13 @@ def test_problems_other_than_shops_agree_with_enumeration(regime):
     statuses = set()
     for seed in range(80):
         problem, restrictions = random_problem(Random(seed))
-        assert temporal.accepts(problem, restrictions)
+        assert models.accepts(problem, restrictions)
         truth = Enumeration(problem, restrictions)
-        found = temporal.search(Query(problem, restrictions, "nothing"), Budget())
+        found = models.search(Query(problem, restrictions, "nothing"), Budget())
         assert found.status == ("optimal" if truth.super_solutions else "infeasible"), seed
         assert found.values is None or tuple(found.values) in truth.super_solutions
         query = Query(problem, restrictions, "unrepairable", None, restrictions.break_count())
-        best = temporal.search(query, Budget())
+        best = models.search(query, Budget())
         fewest = None if best.values is None else best.unrepairable
         assert fewest == truth.fewest_unrepairable(), seed
         statuses.add(found.status)
@@ -121,8 +120,8 @@ def test_a_long_machine_is_sequenced():
 
 def test_an_objective_that_can_move_is_left_to_the_general_search():
     problem = Problem(["x", "y"], [Domain(0, 5)] * 2, [Precedence(0, 1, 1)], Objective(1))
-    assert temporal.accepts(problem, Restrictions(1, 1, [0], [0], "larger", 1, "later"))
-    assert not temporal.accepts(problem, Restrictions(1, 1, [0], [1], "larger", 1, "later"))
+    assert models.accepts(problem, Restrictions(1, 1, [0], [0], "larger", 1, "later"))
+    assert not models.accepts(problem, Restrictions(1, 1, [0], [1], "larger", 1, "later"))
 
 
 def test_searches_that_share_nogoods_prove_what_one_does(regime):

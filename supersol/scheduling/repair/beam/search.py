@@ -107,7 +107,7 @@ def _stay_ahead(beam: Beam, task: int, end: int) -> bool:
 
 @kernel
 def earliest_waiting(beam: Beam) -> int:
-    """Nothing can push this one any more. Ties go so that predecessors come first."""
+    """The waiting task that nothing can push any more. Ties go so that predecessors come first."""
     best = beam.waiting[0]
     for task in beam.waiting:
         if beam.start[task] < beam.start[best] or (

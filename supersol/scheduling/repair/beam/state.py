@@ -91,7 +91,7 @@ class Beam(Struct):
     broken: Vec[int32]
     delays: Vec[int]
     length: Vec[int]
-    """With any overrun."""
+    """Each task's length, with its overrun if it has one."""
     unbroken_latest: Vec[Placement]
     most: int
     """How many may move, the broken ones included."""
@@ -104,7 +104,7 @@ class Beam(Struct):
     trail: Vec[Placement]
     """The starts to go back to; NONE for a task that did not wait."""
     pushing: Vec[int32]
-    """Those that have yet to push what follows them."""
+    """The tasks that have yet to push what follows them."""
     strict_order: bool
     """Every task stays ahead of the next in its queue, even where they tie."""
     overlapped: Vec[int32]
