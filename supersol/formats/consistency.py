@@ -182,10 +182,8 @@ def _check_past(shop: JobShop, source: str) -> None:
         for index, op in enumerate(job.operations)
         if op.started is not None
     ]
-    earlier = shop.predecessors
     for number, index, op in begun:
-        lasts = [(other, len(shop.jobs[other].operations) - 1) for other in earlier[number]]
-        if fault := _fault_of_start(shop, number, index, [(number, index - 1)] if index else lasts):
+        if fault := _fault_of_start(shop, number, index):
             raise InputError(
                 f"{source}: {_name(shop, number, index)} started at {op.started}, {fault}"
             )
@@ -211,7 +209,7 @@ def _check_past(shop: JobShop, source: str) -> None:
                 )
 
 
-def _fault_of_start(shop: JobShop, job: int, index: int, before: list[tuple[int, int]]) -> str:
+def _fault_of_start(shop: JobShop, job: int, index: int) -> str:
     op = shop.jobs[job].operations[index]
     assert op.started is not None
     if op.started > shop.now:
@@ -222,7 +220,7 @@ def _fault_of_start(shop: JobShop, job: int, index: int, before: list[tuple[int,
         return "so it must name the one resource that it took for each of its needs"
     if shop.end_of_started(op) == NEVER:
         return "but its shifts end before its work does"
-    for other, step in before:
+    for other, step in shop.steps_before((job, index)):
         earlier = shop.jobs[other].operations[step]
         if earlier.started is None:
             return f"but {_name(shop, other, step)} comes before it and has not started"
@@ -232,4 +230,4 @@ def _fault_of_start(shop: JobShop, job: int, index: int, before: list[tuple[int,
 
 
 def _name(shop: JobShop, job: int, index: int) -> str:
-    return f"operation {shown(f'{shop.job_labels[job]}:{index}')}"
+    return f"operation {shown(shop.name_of((job, index)))}"

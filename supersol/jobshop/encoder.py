@@ -11,7 +11,7 @@ from supersol.csp.result import Result, Status
 from supersol.errors import InputError
 from supersol.jobshop.capacity import capacity_times, with_capacity
 from supersol.jobshop.instance import JobShop, Label, Operation
-from supersol.jobshop.plan import Machines, Plan, Repair, Resources, Starts
+from supersol.jobshop.plan import Plan, Repair, Starts
 from supersol.jobshop.settings import Position, Settings, Share
 from supersol.jobshop.units import MAX_TICKS, Time, from_ticks, scale_of, to_ticks
 from supersol.scheduling.bounds import MAX_TARDINESS, serial_horizon
@@ -44,31 +44,26 @@ class Encoding:
         return from_ticks(cost, self.scale * self.weight_scale)
 
     def starts_of(self, schedule: Schedule) -> Starts:
-        starts = list(schedule.starts if self.scale == 1 else map(self.time, schedule.starts))
-        return [starts[job.start : job.stop] for job in self.jobs]
+        starts = schedule.starts if self.scale == 1 else map(self.time, schedule.starts)
+        return self._by_job(list(starts))
 
-    def machines_of(self, schedule: Schedule) -> Machines | None:
-        if not self.shop.has_options:
-            return None
-        chosen = self.network.chosen(schedule.choices)
-        return [[self.machines[chosen[task].machine] for task in job] for job in self.jobs]
-
-    def resources_of(self, schedule: Schedule) -> Resources | None:
-        if not self.shop.has_needs:
-            return None
-        names, held = [*self.machines, *self.resources], schedule.held
-        return [[[names[each] for each in held[task]] for task in job] for job in self.jobs]
+    def _by_job(self, by_task: list[Any]) -> list[list[Any]]:
+        return [by_task[job.start : job.stop] for job in self.jobs]
 
     def placed(self, schedule: Schedule, status: Status = "feasible", **fields: Any) -> Plan:
         """The schedule as a plan, which has a horizon and repairs only if `fields` give them."""
-        starts = self.starts_of(schedule)
-        fields |= {"machines": self.machines_of(schedule), "resources": self.resources_of(schedule)}
-        if fields["machines"] and fields["resources"]:
-            lengths = [option.length for option in self.network.chosen(schedule.choices)]
-            fields["durations"] = [[self.time(lengths[task]) for task in job] for job in self.jobs]
-        if not self.shop.capacity_rules:
+        shop = self.shop
+        if shop.has_options:
+            chosen = self.network.chosen(schedule.choices)
+            fields["machines"] = self._by_job([self.machines[on.machine] for on in chosen])
+            if shop.has_needs:
+                fields["durations"] = self._by_job([self.time(on.length) for on in chosen])
+        if shop.has_needs:
+            names = [*self.machines, *self.resources]
+            fields["resources"] = self._by_job([[names[at] for at in own] for own in schedule.held])
+        if not shop.capacity_rules:
             fields["makespan"] = self.time(self.network.makespan(schedule))
-        plan = Plan(status, self.shop, self.settings, starts, **fields)
+        plan = Plan(status, shop, self.settings, self.starts_of(schedule), **fields)
         return replace(plan, makespan=max(plan.finishes or ())) if plan.makespan is None else plan
 
     def schedule_of(self, plan: Plan, horizon: Time) -> Schedule:
@@ -213,8 +208,8 @@ def _in_ticks(option: Option, scale: int) -> Option:
 
 def _successors(shop: JobShop, jobs: list[range]) -> list[tuple[int, ...]]:
     successors: list[tuple[int, ...]] = list(zip(range(1, len(shop.operations) + 1)))
-    for job in filter(None, jobs):
-        successors[job[-1]] = ()
+    for tasks in filter(None, jobs):
+        successors[tasks[-1]] = ()
     for number, job in enumerate(shop.jobs):
         for before in shop.predecessors[number] if job.after else ():
             if jobs[number] and jobs[before]:

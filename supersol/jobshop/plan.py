@@ -62,11 +62,9 @@ class Plan:
         """The way in which the plan does an operation."""
         job, index = position
         op = self.instance.jobs[job].operations[index]
+        machine = op.machine if self.machines is None else self.machines[job][index]
         if self.machines is None or not op.options:
-            return Option(
-                op.machine if self.machines is None else self.machines[job][index], op.duration
-            )
-        machine = self.machines[job][index]
+            return Option(machine, op.duration)
         fitting = [each for each in op.options if machine in self.instance.members(each.machine)]
         if len(fitting) == 1:
             only = fitting[0]
@@ -162,10 +160,8 @@ class Plan:
         family = {label: machine.family for label, machine in shop.details.items()}
         for job, index in self.in_order_of_time if "changeovers" in shop.capacity_rules else ():
             op, machine = shop.jobs[job].operations[index], self.option((job, index)).machine
-            time, family[machine] = (
-                shop.changeover(machine, family.get(machine), op.family),
-                op.family,
-            )
+            time = shop.changeover(machine, family.get(machine), op.family)
+            family[machine] = op.family
             if time and op.started is None:
                 times[job, index] = time
         return times
@@ -173,13 +169,13 @@ class Plan:
     def ending_at(self, ends: Starts) -> "Plan":
         """The same plan, which takes the options that end at these times where several fit."""
         assert self.starts is not None
+
+        def worked(position: Position, start: Time, end: Time) -> Time:
+            hours = self.instance.hours(self.option(position).machine, self.held(position))
+            return hours.worked(start, end)
+
         durations = [
-            [
-                self.instance.hours(self.option((job, at)).machine, self.held((job, at))).worked(
-                    *span
-                )
-                for at, span in enumerate(zip(*rows, strict=True))
-            ]
+            [worked((job, at), *span) for at, span in enumerate(zip(*rows, strict=True))]
             for job, rows in enumerate(zip(self.starts, ends, strict=True))
         ]
         return replace(self, durations=durations)

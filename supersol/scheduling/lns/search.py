@@ -103,9 +103,8 @@ class Subproblem:
             for each in whole.down
         ]
         part = whole.part(self._tasks)
-        return replace(
-            part, options=options, release=floors, down=down, due=self._due(part)
-        ), ceilings
+        part = replace(part, options=options, release=floors, down=down, due=self._due(part))
+        return part, ceilings
 
     def _options(self, task: int) -> tuple[Option, ...]:
         """A task keeps its option and resources, unless it is free and has few to choose among.

@@ -70,7 +70,7 @@ class Board:
         self.best: Candidate | None = None
         """The best answer or, while there is none, the schedule that is nearest to being one."""
         self.draft: Candidate | None = None
-        """The local search's latest schedule, which may be worth polishing though it is not the best."""
+        """The local search's latest schedule, which may be worth polishing even if not the best."""
         self._lock = threading.Lock()
 
     @cached_property

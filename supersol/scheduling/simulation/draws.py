@@ -55,10 +55,8 @@ def _lognormal(random: np.random.Generator, spread: float, shape: tuple[int, int
 def stratified(noise: Disturbance) -> Draws:
     """Rows for tasks to pick from. Each has values spread evenly over the distribution, so that
     so few runs are a fair sample for every task."""
-    random, (draws,) = (
-        np.random.default_rng(noise.seed),
-        batches(STRATIFIED_ROWS, noise),
-    )
+    random = np.random.default_rng(noise.seed)
+    (draws,) = batches(STRATIFIED_ROWS, noise)
 
     def rows(values: np.ndarray) -> np.ndarray:
         strata = random.permuted(np.sort(values, axis=None).reshape(noise.runs, -1), axis=1)

@@ -64,7 +64,7 @@ def lay_out(runs: Runs, network: Network, schedule: Schedule) -> None:
 
 
 def rows_of(runs: Runs, vector: Vec[float], rows: int) -> np.ndarray:
-    """The vector's own memory as an array of rows. It is good until the next call for that vector."""
+    """The vector's own memory as an array of rows, good until the next call for that vector."""
     size = rows * runs.count
     if len(vector) < size:
         vector.load([0.0] * size)

@@ -285,21 +285,17 @@ def _set_up(state: Guarantee, network: Network, schedule: Schedule, limits: Limi
     uncovered = {task for task, share in enumerate(state.share.tolist()) if share == NOBODY}
     listed = [broken for broken in limits.repairs if not uncovered.isdisjoint(broken)]
     rank = {task: at for at, task in enumerate(state.runs.graph.order.tolist())}
-    moves = [
-        [
-            task
-            for _, _, task in sorted(
-                (new, rank[at], at) for at, new in limits.repairs[broken].items()
-            )
-        ]
-        for broken in listed
-    ]
+    moves = [_by_new_start(limits.repairs[broken], rank) for broken in listed]
     state.first_broken.load(offsets(listed))
     state.broken.load(chain.from_iterable(listed))
     state.first_move.load(offsets(moves))
     state.moves.load(chain.from_iterable(moves))
     state.allowed.load(limits.sizes.get(broken, b) for broken in listed)
     state.jumps.load(False for _ in listed)
+
+
+def _by_new_start(starts: Mapping[int, int], rank: Mapping[int, int]) -> list[int]:
+    return sorted(starts, key=lambda task: (starts[task], rank[task]))
 
 
 @kernel

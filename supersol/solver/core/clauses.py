@@ -99,7 +99,7 @@ def _move_watch(engine: Engine, index: int) -> bool:
 
 @kernel
 def _list_due_watches(engine: Engine, view: int) -> int:
-    """Gives the number of watches due. Few are, and a loop with no branch skips the rest fastest."""
+    """Gives the number of watches due. Few are, and a branchless loop skips the rest fastest."""
     watches, low, count = engine.views[view].watches, engine.low, 0
     engine.work += len(watches)
     engine.due.resize(len(watches))

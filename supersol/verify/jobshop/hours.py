@@ -59,7 +59,7 @@ class Calendar:
         self._rests: dict[str, Rests] = {}
 
     def rests(self, shifts: Any, place: str) -> list[Rests]:
-        """The rests of a machine or resource with these shifts, or with the shop's if it has none."""
+        """The rests of a machine or resource with these shifts, or else with the shop's."""
         if shifts == "always" or not (shifts or (self.on_clock and self.has_rests)):
             return []
         if not self.on_clock:

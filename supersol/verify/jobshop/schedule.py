@@ -297,7 +297,7 @@ class Sequences(Schedule):
     def check_sequence(
         self, queue: Queue, operations: list[int], span: Callable[[int], Span], from_first: bool
     ) -> None:
-        """The operations are neighbours, in order of time. `from_first` says that none is before."""
+        """The operations are neighbours, in order of time. With `from_first`, none is earlier."""
         name, family = self.shop.name, self.shop.family.get
         set_up_for = {queue.listing.family.get(queue.number) if from_first else None}
         last: int | None = None
@@ -312,10 +312,8 @@ class Sequences(Schedule):
                 waiting = [family(op) for op in turn if op not in self.shop.started]
                 if begun := {family(op) for op in turn if op in self.shop.started}:
                     set_up_for, free = begun, span(turn[0])[1]
-                before, set_up_for = (
-                    set_up_for,
-                    _last_families(queue, set_up_for, free, start, waiting),
-                )
+                before = set_up_for
+                set_up_for = _last_families(queue, before, free, start, waiting)
                 if not set_up_for:
                     raise InvalidPlan(
                         f"{self.shop.names(turn)} starts at {start}, before {queue} has changed "

@@ -39,7 +39,7 @@ Needs = tuple[frozenset[int], ...]
 
 
 class Machines:
-    """The machines, or with `kind` "resource" the people and tools, numbered as they first appear."""
+    """The machines, or with `kind` "resource" the people and tools, numbered as they appear."""
 
     def __init__(self, listing: Any, calendar: Calendar, kind: str = "machine") -> None:
         self.kind, self._calendar = kind, calendar
@@ -89,12 +89,10 @@ class Machines:
             own.append((self._between_shifts, self._calendar.rests(entry["shifts"], place)))
         if entry.get("family") is not None:
             own.append((self.family, str(label_of(entry["family"], f"{place}.family"))))
-        if entry.get("changeovers"):
+        if changeovers := entry.get("changeovers"):
             if unlimited:
                 raise InvalidPlan(f"{place} is unlimited, so it cannot have changeovers")
-            own.append(
-                (self.changeovers, _changeovers(entry["changeovers"], f"{place}.changeovers"))
-            )
+            own.append((self.changeovers, _changeovers(changeovers, f"{place}.changeovers")))
         rests = Rests(off)
         for machine in self.members(name):
             self.down.setdefault(machine, []).extend(down)

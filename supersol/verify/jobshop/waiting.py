@@ -51,7 +51,7 @@ class Waiting(Repairs):
         return any(queue.down_after(old)[0] < end for queue in self.schedule.holds[op])
 
     def _check_queue(self, queue: Queue, place: int, spans: Spans) -> None:
-        """Check the queue from this place to the next, widened over ties, which may change order."""
+        """Check the queue from this place to the next, widened over ties, which may reorder."""
         schedule, turns = self.schedule, queue.turns
 
         def span(op: int) -> Span:
