@@ -142,7 +142,9 @@ def _file_digest(path: Path) -> str:
 class CacheFile:
     def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
         self._function, self.arguments = function, arguments
-        identity = f"{digest_of(function, arguments)} {_toolchain()}"
+        # The same code is stored in one form as a kernel, and in another as an entry.
+        kind = "" if function in KERNELS else "entry "
+        identity = f"{kind}{digest_of(function, arguments)} {_toolchain()}"
         self.key = hashlib.sha256(identity.encode()).hexdigest()[:20]
         self._stem = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
         self._name = f"{self._stem}-{self.key}.nbc"

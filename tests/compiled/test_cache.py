@@ -83,6 +83,12 @@ def test_only_a_change_of_meaning_in_an_imported_kernel_compiles_again(run, tmp_
     assert out == "42" and COMPILING in err
 
 
+def test_a_kernel_that_becomes_an_entry_is_compiled_again(run, tmp_path):
+    assert run()[0] == "41"
+    edit(tmp_path / "steps.py", "import kernel", "import entry as kernel")
+    assert run(CALL.replace("front.answer", "steps.step"))[0] == "41"
+
+
 def test_a_damaged_cache_is_compiled_again_and_a_read_only_one_is_used(run, tmp_path):
     out, err = run(NO_FOLDER_CAN_BE_WRITTEN + CALL)
     assert out == "41" and "NUMBA_CACHE_DIR" in err
