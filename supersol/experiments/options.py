@@ -22,6 +22,7 @@ from supersol.experiments.validation import (
 )
 from supersol.formats.yaml_source import unknown
 from supersol.jobshop.options import MAX_SPREAD
+from supersol.jobshop.settings import BreakKind, Commit
 from supersol.jobshop.units import to_time
 from supersol.solver.variable_orders import VariableOrder
 
@@ -104,9 +105,9 @@ class Options(Breaks):
     b: Count = 2
     delay: Time = None
     extra_delay: Annotated[float, Field(ge=0)] = 0
-    break_kind: Literal["late", "overrun"] = "late"
+    break_kind: BreakKind = "late"
     keep_order: bool = False
-    commit: Literal["due", "promise"] = "due"
+    commit: Commit = "due"
     break_machines: Members = None
     repair_jobs: Members = None
     repair_machines: Members = None

@@ -62,10 +62,8 @@ def rules_in(options: dict[str, Any]) -> dict[str, Any]:
 
 def case_for(problem: Problem, options: dict[str, Any]) -> Case:
     """Raises the InputError that `solve` would, without a search."""
-    rules = (
-        dict.fromkeys(RULES) | {"a": 1, "b": 2, "commit": options.get("commit")} | rules_in(options)
-    )
-    return case_of(problem, options.get("objective", "default"), True, rules)
+    defaults = dict.fromkeys(RULES) | {"a": 1, "b": 2, "commit": options.get("commit")}
+    return case_of(problem, options.get("objective", "default"), True, defaults | rules_in(options))
 
 
 def shares_of(record: Record) -> Record:

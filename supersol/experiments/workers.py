@@ -203,7 +203,10 @@ class Pool:
         return results
 
     def close(self) -> None:
-        for worker in (*self._idle, *(worker for worker, _, _ in self._busy.values())):
+        workers = [*self._idle, *(worker for worker, _, _ in self._busy.values())]
+        for worker in workers:  # All at once, so that a second Ctrl-C leaves no reader waiting.
+            worker.kill()
+        for worker in workers:
             worker.stop()
         self._readers.shutdown()
 

@@ -127,7 +127,7 @@ def _facts(plan: Plan, plain_optimum: Time | None, plain_plan: Plan | None) -> l
 
 
 def repair_facts(plan: Plan) -> list[Fact]:
-    """The first counts the breaks."""
+    """The first fact counts the breaks, and the second gives the sizes of their repairs."""
     sizes = [len(moves) - len(broken) for broken, moves in plan.repairs]
     return layout.repair_facts(sizes, len(plan.unrepairable), len(plan.undecided))
 
