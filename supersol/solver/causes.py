@@ -76,9 +76,8 @@ def _shrunk(solver: CspSolver, suspects: list[Break]) -> Cause:
     dropped, and the search starts again from r alone. Prefixes grow by doubling, since most
     causes are small and few breaks are quick to decide.
     """
-    # No solution repairs the needed breaks with all the suspects, but one does with `repaired`.
-    needed: list[Break] = []
-    repaired = -1
+    needed: list[Break] = []  # No solution repairs these and all the suspects.
+    repaired = -1  # Some solution repairs the needed breaks and this many suspects.
     while suspects:
         if repaired + 1 >= len(suspects):
             needed, suspects, repaired = [*needed, suspects[-1]], suspects[:-1], -1

@@ -136,7 +136,7 @@ def read_all_different(node: Element, notation: Notation) -> Term:
     if sum(child.tag == "list" for child in node.children) > 1:
         return _different_lists(node, notation)
     parts = node.parts("list", "matrix", "except", default="list")
-    excepted = excepted_values(parts, notation)
+    excepted = _excepted_values(parts, notation)
     subject = parts.one_of("list", "matrix")
     if subject.tag == "list":
         lines: list[Any] = [notation.terms(subject.content())]
@@ -161,7 +161,7 @@ def read_all_equal(node: Element, notation: Notation) -> Term:
     if sum(child.tag == "list" for child in node.children) <= 1:
         parts = node.parts("list", "except", default="list")
         terms = notation.terms(parts["list"].content())
-        if not (values := excepted_values(parts, notation)):
+        if not (values := _excepted_values(parts, notation)):
             return all_equal(terms)
         notation.doubts.setdefault(_ALL_EXCEPTED, node.line)
         return n_values(terms, excepting=values) == 1
@@ -187,7 +187,7 @@ def _lists(node: Element, notation: Notation) -> tuple[list[list[Operand]], tupl
     return lists, notation.rows(parts["except"].content(), lists[0]) if parts else ()
 
 
-def excepted_values(parts: Parts, notation: Notation) -> list[Operand]:
+def _excepted_values(parts: Parts, notation: Notation) -> list[Operand]:
     return notation.terms(parts["except"].content()) if "except" in parts else []
 
 
@@ -240,11 +240,11 @@ def read_precedence(node: Element, notation: Notation) -> Term:
 
 def read_sum(node: Element, notation: Notation) -> Term:
     parts = node.parts("list", "coeffs", "condition")
-    total = Term("add", *weighted(parts, notation))
+    total = Term("add", *_weighted(parts, notation))
     return notation.condition(total, parts["condition"].content())
 
 
-def weighted(parts: Parts, notation: Notation) -> list[Operand]:
+def _weighted(parts: Parts, notation: Notation) -> list[Operand]:
     terms = notation.terms(parts["list"].content())
     if "coeffs" not in parts:
         return terms
@@ -261,7 +261,7 @@ def read_count(node: Element, notation: Notation) -> Term:
 
 def read_n_values(node: Element, notation: Notation) -> Term:
     parts = node.parts("list", "except", "condition")
-    terms, excepted = notation.terms(parts["list"].content()), excepted_values(parts, notation)
+    terms, excepted = notation.terms(parts["list"].content()), _excepted_values(parts, notation)
     condition = parts["condition"].content()
     match notation.comparison(condition):
         case ("gt" | "ne", int(1)) | ("ge", int(2)) if terms and not excepted:
@@ -306,7 +306,7 @@ def objective(node: Element, notation: Notation) -> Operand:
         return notation.term(node.content("type"))
     if kind not in ("sum", "product", "minimum", "maximum", "nValues"):
         raise InputError(f"an objective of type {kind!r:.40} is not supported")
-    terms = weighted(node.parts("list", "coeffs", default="list"), notation)
+    terms = _weighted(node.parts("list", "coeffs", default="list"), notation)
     if not terms:
         raise InputError("the objective's list is empty")
     if kind == "nValues":

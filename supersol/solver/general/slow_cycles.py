@@ -1,8 +1,8 @@
 """Inequalities that push each other's bounds round a cycle, a step at a time.
 
 Over wide domains that would take billions of steps, and as much memory. Adding up the cycle's
-inequalities gives one that gets there at once. The kernels write the cycle out, and `Tail` adds
-it up.
+inequalities gives one that gets there at once. The kernels write the cycle out, and `Tail`
+adds it up.
 """
 
 from collections.abc import Iterator, Sequence
@@ -18,6 +18,7 @@ from supersol.solver.general.encoding.formula import Formula, reduced
 from supersol.solver.general.state import Search
 
 TAIL_NUMBERS = 12_000
+"""The room for writing out the latest steps."""
 MAX_SUMS = 1500
 """How many sums of steps are tried."""
 LEAP = 16
