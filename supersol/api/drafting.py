@@ -22,7 +22,7 @@ from supersol.jobshop.instance import JobShop
 class Draft(NamedTuple):
     text: str
     shop: JobShop
-    """As the draft reads it."""
+    """The shop as the draft reads it."""
     columns: ColumnLog
 
 
@@ -63,8 +63,7 @@ def _note(notes: dict[str, str], refusal: Refusal, remedy: Remedy) -> None:
 def _with_likely_extras(
     options: ReadOptions, shop: JobShop, columns: ColumnLog, notes: dict[str, str]
 ) -> ReadOptions:
-    """What no refusal asks for: the families, the text to show, the steps' names, and who is a
-    subcontractor."""
+    """Add what no refusal asks for: families, text to show, steps' names and subcontractors."""
     flags = [f"show={heading}" for heading in dict.fromkeys(h for j in shop.jobs for h in j.show)]
     if not any(op.name for op in shop.operations):
         unused = (heading for use in columns if use.role == NOT_USED for heading in use.headings)

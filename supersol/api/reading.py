@@ -17,15 +17,12 @@ from supersol.formats.recalendar import with_calendar
 from supersol.formats.shops import (
     Opened,
     Source,
-    check_text_size,
     choose,
     contents_of,
     opened,
     shop_entries,
 )
-from supersol.formats.tables.delimited import delimited_sheet, find_separator
-from supersol.formats.tables.progress import PROGRESS, Report, progress_in
-from supersol.formats.tables.routings import named_in
+from supersol.formats.tables.schedule import Report, progress_in
 from supersol.formats.tables.sheet import Frame
 from supersol.formats.text import read_bytes
 from supersol.formats.values import FileEntry
@@ -175,16 +172,9 @@ def read_progress(path: Source, shop: JobShop, **keywords: Any) -> list[PlacedPr
     """When operations began and ended, from a table with job, step, start and end columns."""
     options = _beside(shop, keywords)
     contents, source = contents_of(path, None)
-    if isinstance(contents, str):
-        check_text_size(contents, source)
-        separator, _ = find_separator(contents, None, options.columns, PROGRESS)
-        contents = [delimited_sheet(contents, separator or ",", source)]
-    options = replace(options, columns=named_in(contents, options.columns))
     rows, by_index = progress_in(contents, options, source)
-    positions = positions_of(
-        shop, [(row.job, row.step, row.report.place) for row in rows], by_index
-    )
-    return list(map(PlacedProgress, positions, (row.report for row in rows)))
+    positions = positions_of(shop, [(job, step, each.place) for job, step, each in rows], by_index)
+    return list(map(PlacedProgress, positions, (report for _, _, report in rows)))
 
 
 def _beside(shop: JobShop, keywords: dict[str, Any]) -> ReadOptions:
@@ -192,7 +182,7 @@ def _beside(shop: JobShop, keywords: dict[str, Any]) -> ReadOptions:
 
 
 def _flags_for(shop: JobShop, keywords: dict[str, Any]) -> ReadOptions:
-    """The calendar's flags were for the shop's own file."""
+    """Without the calendar's flags, which were for the shop's own file."""
     return read_options(None, {key: keywords.get(key) for key in (*_REMEMBERED, "dates")}, shop)
 
 

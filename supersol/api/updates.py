@@ -19,7 +19,7 @@ from supersol.api.reading import PlacedProgress, read_addition, read_orders, rea
 from supersol.errors import InputError
 from supersol.formats.consistency import suggestion
 from supersol.formats.recalendar import OtherHours
-from supersol.formats.tables.progress import Report
+from supersol.formats.tables.schedule import Report
 from supersol.formats.validation import validated
 from supersol.formats.values import shown, warn
 from supersol.jobshop.changes import (

@@ -58,7 +58,7 @@ class Attempt(NamedTuple):
 
     steps: list[tuple[Refusal, Remedy]]
     end: InputError | None
-    """What no flag mends. With None, the file loads."""
+    """The problem that no flag mends, or None if the file then loads."""
 
 
 def advised(load: Callable[[ReadOptions], _T], options: ReadOptions) -> _T:

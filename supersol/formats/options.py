@@ -16,7 +16,7 @@ from supersol.jobshop.options import time_of
 from supersol.jobshop.units import UNIT_OF_WORD, Time
 
 TAGS = ("show", "family")
-"""The roles that a column may have beside another."""
+"""The roles that a column may have beside its main role."""
 _OF_SEVERAL_COLUMNS = ("show", "ignore", "needs", "status", "alternative", "changeovers")
 _STATES = ("open", "running", "finished", "cancelled")
 
@@ -55,7 +55,7 @@ class ReadOptions:
     resources: tuple[tuple[Label, Mapping[str, Any]], ...] = ()
 
     def over(self, under: "ReadOptions") -> "ReadOptions":
-        """These options, and the others where these are silent: flags over a plant file."""
+        """These options, with the gaps filled from `under`, as flags override a plant file."""
         roles = {role for role, _ in self.columns} - {*_OF_SEVERAL_COLUMNS}
         headings = {heading for role, heading in self.columns if role not in TAGS}
         kept = [pair for pair in under.columns if pair[0] not in roles and pair[1] not in headings]

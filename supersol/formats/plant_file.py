@@ -71,7 +71,7 @@ def read_plant_file(path: Path, text: str) -> PlantFile:
 
 
 def _entries(source: Any, key: str) -> tuple[tuple[Label, Mapping[str, Any]], ...]:
-    """By name, or as the list that supersol's JSON has."""
+    """The machines or resources, given by name or as the list that supersol's JSON has."""
     given = source.data.get(key) or {}
     if isinstance(given, list) and all(isinstance(each, dict) and "name" in each for each in given):
         given = {str(each.pop("name")): each for each in given}

@@ -13,18 +13,6 @@ UNIT_SECONDS: dict[str, Time] = {"ms": Decimal("0.001"), **SECONDS, "weeks": 7 *
 """The units that a file may name, smallest first."""
 LENGTHS = ("duration", "piece-time", "setup", "delay", "wait")
 MOMENTS = ("release", "due", "committed", "start", "end", "down-from", "down-to")
-GIVEN_BY = {
-    "alternative": "a choice of machines",
-    "piece-time": "times per piece",
-    "setup": "set-up times",
-    "release": "release dates",
-    "due": "due dates",
-    "after": "jobs that must end first",
-    "delay": "delays",
-    "wait": "times between operations",
-    **dict.fromkeys(("down", "down-from", "down-to"), "down times"),
-}
-"""The roles that always change a schedule, and so are never passed over."""
 GUESSED = 3
 """The rank of a duration's heading that may as well mean something else."""
 
@@ -37,6 +25,8 @@ _ROLES = {
     for rank, group in enumerate(groups)
     for heading in group.split(", ")
 }
+_MAY_BE = {gives: role for role, gives in reversed(known.GIVEN_BY.items())}
+_MAY_BE |= {known.SECOND_RESOURCE: "needs", known.CAPACITY: "count"}
 _PRODUCTS = set(known.PRODUCT_WORDS.split(", "))
 _TIME_WORDS, _DATE_WORDS = set(known.TIME_WORDS.split()), set(known.DATE_WORDS.split())
 _FILLERS = _TIME_WORDS | _DATE_WORDS | set(known.LINKING_WORDS.split())
@@ -48,14 +38,14 @@ _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 class Meaning(NamedTuple):
     role: str | None = None
     rank: int = 0
-    """How sure the role is: 0 is surest, and what the user says is below that."""
+    """How sure the role is: 0 for the surest heading, and below 0 if the user gave the role."""
     unit: str | None = None
     product: bool = False
     """A job's heading that names what is made, rather than the order for it."""
     gives: str | None = None
-    """Without a role: what it holds that would change a schedule."""
+    """For a heading with no role: what the column holds that would change a schedule."""
     may_be: str | None = None
-    """The role to suggest for that."""
+    """The role to suggest for such a column."""
     per: int = 1
     """The number of pieces that a time per piece is for, as in "min per 100"."""
 
@@ -79,7 +69,7 @@ def is_word(cell: object, pattern: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def meaning_of(heading: str) -> Meaning:
-    """In any case, and with or without a unit, "ID" or "per piece"."""
+    """The heading may be in any case, and may have a unit, "ID" or "per piece" in it."""
     heading = heading[:100]
     spelt = re.sub(r"(?i)\bm/c\b", "mc", heading).replace("/", " per ")
     if many := re.search(known.PER_MANY, words_of(spelt)):
@@ -129,7 +119,7 @@ def unit_mentioned(text: str) -> str | None:
 def feature_named(heading: str) -> str | None:
     """What a heading or a key gives that would change the schedule."""
     meaning = meaning_of(heading)
-    return GIVEN_BY.get(meaning.role or "", meaning.gives)
+    return known.GIVEN_BY.get(meaning.role or "", meaning.gives)
 
 
 def unit_named(text: str) -> str | None:
@@ -199,15 +189,13 @@ def _is_other_measure(words: str) -> bool:
 def _without_role(words: str, unit: str | None) -> Meaning:
     if re.search(known.HARMLESS, words):
         return Meaning(unit=unit)
-    for gives, role, pattern in known.SIGNS:
-        if re.search(pattern, words):
-            if (
-                role == "alternative"
-                and not unit
-                and not re.search(r"\d|modes|^options|time", words)
-            ):
-                return Meaning(role)
-            return Meaning(unit=unit, gives=gives, may_be=role)
+    if gives := next(
+        (gives for gives, sign in known.SIGNS.items() if re.search(sign, words)), None
+    ):
+        role = _MAY_BE.get(gives)
+        if role == "alternative" and not (unit or re.search(r"\d|modes|^options|time", words)):
+            return Meaning(role)
+        return Meaning(unit=unit, gives=gives, may_be=role)
     if _ROLES.get(re.sub(r"\d+$| ", "", words), ("", 0))[0] == "machine":
         return Meaning(gives="further machines")
     if not _TIME_WORDS.isdisjoint(words.split()) or re.search(r"(zeit|dauer)\b", words):

@@ -12,16 +12,16 @@ from supersol.formats.plans import plan_from_dict
 from supersol.formats.recalendar import is_relabelling
 from supersol.formats.shops import (
     Source,
-    check_text_size,
     choose,
     is_json,
     opened,
-    table_entries,
 )
 from supersol.formats.tables.delimited import delimited_sheet, find_separator
 from supersol.formats.tables.routings import routings_in
 from supersol.formats.tables.schedule import schedule_in
 from supersol.formats.tables.sheet import Sheet
+from supersol.formats.tables.shop import table_entry
+from supersol.formats.text import check_text_size
 from supersol.gc_pause import collector_paused
 from supersol.jobshop.plan import Plan
 
@@ -60,7 +60,7 @@ def _schedule(
 ) -> Plan:
     routings = routings_in(sheets, options.columns, source)
     routings = [each for each in routings if each.table.has("start")] or routings[:1]
-    routing = routings[choose(table_entries(routings, options), instance, source)]
+    routing = routings[choose([table_entry(each, options) for each in routings], instance, source)]
     plan = schedule_in(routing, options)
     return _labelled(plan, options, source) if routing.table.exported else plan
 

@@ -12,7 +12,6 @@ from supersol.errors import InputError
 from supersol.formats.benchmarks import TEXT_FORMATS, benchmark_entries
 from supersol.formats.documents import parse_json
 from supersol.formats.json_shops import json_entries
-from supersol.formats.limits import MAX_LINES, MAX_TEXT_BYTES, check_limit, check_size
 from supersol.formats.options import ReadOptions
 from supersol.formats.pairs import are_pairs, pairs_shop, separated_rows
 from supersol.formats.plant_file import is_plant_file, read_plant_file
@@ -20,13 +19,12 @@ from supersol.formats.recalendar import with_calendar
 from supersol.formats.tables.delimited import delimited_sheet, find_separator, sheet_of
 from supersol.formats.tables.headings import find_header
 from supersol.formats.tables.layout import VERSION_HEADING
-from supersol.formats.tables.routings import Routing, named_in, routings_in
+from supersol.formats.tables.routings import named_in, routings_in
 from supersol.formats.tables.sheet import FRAME_SOURCE, Frame, Sheet, frame_sheet, records_sheet
-from supersol.formats.tables.shop import open_work, order_book_in
-from supersol.formats.text import decode, read_bytes, split_lines
+from supersol.formats.tables.shop import table_entry
+from supersol.formats.text import check_text_size, decode, read_bytes, split_lines
 from supersol.formats.values import FileEntry, listed, shown, warn
 from supersol.jobshop.instance import JobShop
-from supersol.jobshop.order_book import OrderBook
 
 Source = str | Path | Frame
 Contents = str | list[Sheet]
@@ -43,7 +41,7 @@ _JSON_START = re.compile(
 def contents_of(
     path: Source, format: str | None, data: bytes | None = None
 ) -> tuple[Contents, str]:
-    """With the name that messages give the source. `data` is the file's, if already read."""
+    """The contents, and the source's name for messages. `data` is the file, if already read."""
     if isinstance(path, Frame):
         return [frame_sheet(path)], FRAME_SOURCE
     if data is None and os.path.isdir(path):
@@ -60,10 +58,10 @@ class Opened(NamedTuple):
     contents: Contents
     source: str
     options: ReadOptions
-    """The user's, over those of a plant file."""
+    """The user's flags, and a plant file's keys where the user gave no flag."""
     instance: str | None = None
     files: Sequence[Path] = ()
-    """Those that a plant file names."""
+    """The files that a plant file names."""
 
 
 def opened(path: Source, options: ReadOptions, data: bytes | None = None) -> Opened:
@@ -123,31 +121,32 @@ def _sheets_in(files: list[Path]) -> list[Sheet]:
 
 
 def shop_entries(contents: Contents, source: str, options: ReadOptions) -> list[FileEntry]:
-    found = _text_entries(contents, source, options) if isinstance(contents, str) else contents
-    entries = [each for each in found if isinstance(each, FileEntry)]
-    if not entries:
-        sheets = [each for each in found if isinstance(each, Sheet)]
-        if options.base is not None:
-            # One command reads several files, so each takes only the headings that it has.
-            options = replace(options, columns=named_in(sheets, options.columns))
-        return table_entries(routings_in(sheets, options.columns, source), options)
-    if options.columns and options.base is None:
-        raise InputError(f"{source}: --column is for tables, and this is not one")
-    return [each._replace(load=partial(_calendared, each, options, source)) for each in entries]
+    if isinstance(contents, str):
+        found = _text_entries(contents, source, options)
+        if not isinstance(found, Sheet):
+            if options.columns and options.base is None:
+                raise InputError(f"{source}: --column is for tables, and this is not one")
+            return [each._replace(load=partial(_load, each, options, source)) for each in found]
+        contents = [found]
+    if options.base is not None:
+        # One command reads several files, so each file takes only the headings that it has.
+        options = replace(options, columns=named_in(contents, options.columns))
+    return [table_entry(each, options) for each in routings_in(contents, options.columns, source)]
 
 
-def _calendared(entry: FileEntry, options: ReadOptions, source: str) -> JobShop:
+def _load(entry: FileEntry, options: ReadOptions, source: str) -> JobShop:
     return with_calendar(entry.load(), options, source)
 
 
-def _text_entries(text: str, source: str, options: ReadOptions) -> list[FileEntry] | list[Sheet]:
+def _text_entries(text: str, source: str, options: ReadOptions) -> list[FileEntry] | Sheet:
+    """The instances in a text file, or its sheet if the file is a table."""
     format = options.format
     if is_json(text, format):
         document = parse_json(text, source)
         if _is_records(document):
             sheet = records_sheet(document, source)
             if find_header(sheet.lines, options.columns):
-                return [sheet]
+                return sheet
         return json_entries(document, source, format, adding=options.base is not None)
     check_text_size(text, source)
     if format == "pairs":
@@ -162,7 +161,7 @@ def _text_entries(text: str, source: str, options: ReadOptions) -> list[FileEntr
             # What looks like a table goes to the table reader, which names the missing heading.
             if separator is None or separated_rows(text):
                 return _number_entries(text, source, error, False)
-    return [delimited_sheet(text, separator or ",", source)]
+    return delimited_sheet(text, separator or ",", source)
 
 
 def _is_records(document: object) -> bool:
@@ -194,32 +193,6 @@ def is_json(text: str, format: str | None) -> bool:
     if format:
         return format in ("json", "jobshoplib", "scheduleopt")
     return _JSON_START.match(text) is not None
-
-
-def check_text_size(text: str, source: str) -> None:
-    check_size(source, len(text), MAX_TEXT_BYTES, "of text")
-    check_limit(source, max(text.count("\n"), text.count("\r")), MAX_LINES, "lines")
-
-
-def table_entries(routings: list[Routing], options: ReadOptions) -> list[FileEntry]:
-    def book(routing: Routing) -> OrderBook:
-        found = order_book_in(routing, options)
-        if not routing.table.exported:
-            return found
-        return OrderBook(with_calendar(found.shop, options, routing.table.source))
-
-    def load(routing: Routing) -> JobShop:
-        return open_work(book(routing), options, routing.table.source)
-
-    return [
-        FileEntry(
-            each.name or each.table.sheet.name,
-            partial(load, each),
-            f"{len(each.table.rows)} rows",
-            partial(book, each),
-        )
-        for each in routings
-    ]
 
 
 def choose(entries: list[FileEntry], instance: str | int | None, source: str) -> int:

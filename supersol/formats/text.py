@@ -1,15 +1,22 @@
 """The bytes of a file, and its text in whichever encoding it was saved."""
 
 import codecs
+import json
 import os
 import re
 import sys
 import unicodedata
 from pathlib import Path
+from typing import Any
 
 from supersol.errors import InputError
-from supersol.formats.embedding import plan_in_page
-from supersol.formats.limits import MAX_FILE_BYTES, check_size
+from supersol.formats.limits import (
+    MAX_FILE_BYTES,
+    MAX_LINES,
+    MAX_TEXT_BYTES,
+    check_limit,
+    check_size,
+)
 from supersol.formats.values import shown, warn
 
 _MARKS = (
@@ -31,6 +38,9 @@ _OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp9
 _SYMBOLS = "°²³µ½¼¾×±§€£¥©®™–—…‘’“”„«»·\u00a0"
 """What a name may well hold besides letters."""
 _MAX_WORDS = 2000
+_OPENING = '<script type="application/json" id="{}">'
+_PLAN = re.compile(re.escape(_OPENING.format("supersol-plan").encode()) + rb"([^<]*)</script>")
+_PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*<!doctype html", re.IGNORECASE)
 
 
 def read_text(path: str | Path) -> str:
@@ -50,7 +60,9 @@ def read_bytes(path: str | Path) -> bytes:
         cause = "it is a folder" if os.path.isdir(path) else (error.strerror or str(error)).lower()
         raise InputError(f"{path}: cannot read: {cause}") from error
     check_size(str(path), len(data), MAX_FILE_BYTES, "a file")
-    return plan_in_page(data)
+    # A plan's page holds the plan as JSON, so that every command can read the page as a plan.
+    found = _PAGE.match(data) and _PLAN.search(data)
+    return found[1] if found else data
 
 
 def decode(data: bytes, source: str) -> str:
@@ -77,6 +89,11 @@ def decode(data: bytes, source: str) -> str:
     if not text or text.isspace():
         raise InputError(f"{source}: the file is empty")
     return text
+
+
+def check_text_size(text: str, source: str) -> None:
+    check_size(source, len(text), MAX_TEXT_BYTES, "of text")
+    check_limit(source, max(text.count("\n"), text.count("\r")), MAX_LINES, "lines")
 
 
 def split_lines(text: str) -> list[str]:
@@ -158,3 +175,9 @@ def _decodes(data: bytes, encoding: str) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def embedded(name: str, document: Any) -> str:
+    """A JSON document as an element of a page. With `<` escaped, no name can close the element."""
+    text = json.dumps(document, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
+    return f"{_OPENING.format(name)}{text}</script>"

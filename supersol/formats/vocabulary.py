@@ -30,7 +30,6 @@ SYNONYMS = {
         "maschinen, macchine, poste de travail, poste de charge, centro de trabajo, "
         "centro di lavoro, risorsa, machine group, machine type, maschinengruppe",
     ),
-    "alternative": (),
     "duration": (
         "duration, processing time, process time, proc time, processing, dur, dauer, "
         "bearbeitungszeit, duree, duracion, durata",
@@ -143,8 +142,6 @@ SYNONYMS = {
         "stillstand, ausfall, arret, indisponible, indisponibilite, mantenimiento, parada, "
         "no disponible, manutenzione, fermo",
     ),
-    "down-from": (),
-    "down-to": (),
 }
 """For each role, groups of headings from the surest to the least sure."""
 
@@ -340,103 +337,85 @@ IN_SERVICE = (
 
 WORKING_HOURS, MATERIALS = "working hours", "materials, which are not supported"
 SEQUENCE_DEPENDENT = "sequence-dependent set-ups"
-SIGNS = (
-    (
-        "a longest wait, which is not supported",
-        None,
+SECOND_RESOURCE, CAPACITY = "a second resource", "a machine's capacity"
+GIVEN_BY = {
+    "alternative": "a choice of machines",
+    "piece-time": "times per piece",
+    "setup": "set-up times",
+    "release": "release dates",
+    "due": "due dates",
+    "after": "jobs that must end first",
+    "delay": "delays",
+    "wait": "times between operations",
+    **dict.fromkeys(("down", "down-from", "down-to"), "down times"),
+}
+"""The roles that always change a schedule, and so are never passed over."""
+SIGNS = {
+    "a longest wait, which is not supported": (
         r"\bmax\w* (time )?(wait\w*|lag|gap|queue|hold\w*|(warte|liege)zeit)|\b(shelf|pot) life"
-        r"|\bno wait|\b(attente|espera|attesa) (max|massim)|\b(start|use) within",
+        r"|\bno wait|\b(attente|espera|attesa) (max|massim)|\b(start|use) within"
     ),
-    (
-        "batching, which is not supported",
-        None,
+    "batching, which is not supported": (
         r"\b(batch|oven|furnace|load) (capacity|group)|\bmax\w* (batch|load)|\bper load"
-        r"|\b(transfer batch|batchable|batch with)|chargenkapa|ofenkapa",
+        r"|\b(transfer batch|batchable|batch with)|chargenkapa|ofenkapa"
     ),
-    (
-        MATERIALS,
-        None,
+    MATERIALS: (
         r"^(bom|bill of materials?|stock|inventory|stuckliste|bestand|nomenclature|inventario)$"
         r"|\b(materials?|components?) (qty|quantity|usage|consum\w+|required|needed|stock)"
-        r"|\bon hand|\bconsum(es|ption)$|materialbedarf|materialverbrauch",
+        r"|\bon hand|\bconsum(es|ption)$|materialbedarf|materialverbrauch"
     ),
-    (
-        "people for the set-up only, which is not supported",
-        None,
+    "people for the set-up only, which is not supported": (
         r"\bset ?up (operator|person|worker|crew|tech\w*|by)|^(setters?|einrichter|regleur)$"
-        r"|\b(attended|attendance|unattended)\b",
+        r"|\b(attended|attendance|unattended)\b"
     ),
-    (
-        SEQUENCE_DEPENDENT,
-        None,
+    SEQUENCE_DEPENDENT: (
         r"\b(set ?ups?|change ?overs?) (times? )?(family|group|class|type|matrix|from|to|after|key)"
         r"|\bsequence dependent|\bsdst\b|\b(from|to|previous|next) (job|product|family|part|item)"
         r"|rust(matrix|familie|gruppe)|reihenfolgeabh|\b(matri[cz]\w?|famill?[ei]a?|famiglia) "
-        r"(de |di )?(reglage|changement|preparacion|cambio|attrezzaggio)",
+        r"(de |di )?(reglage|changement|preparacion|cambio|attrezzaggio)"
     ),
-    (
-        "a choice of machines",
-        "alternative",
+    GIVEN_BY["alternative"]: (
         r"\b(alt|alternat\w+|eligible|candidate|backup|optional|possible|allowed) ?"
         r"(machine|resource|work ?cent|station)|\b(alternativ|ausweich|ersatz)(masch|arbeitspl)"
         r"|^(alternatives?|modes|options|machine (options|alternatives?|alt|[2-9]))$"
-        r"|\b(machines?|maquinas?|macchin[ae]) (alternativ|possibl|posibl|de remplacement)",
+        r"|\b(machines?|maquinas?|macchin[ae]) (alternativ|possibl|posibl|de remplacement)"
     ),
-    (
-        "release dates",
-        "release",
+    GIVEN_BY["release"]: (
         r"\brelease(s|dates?|times?)?\b|\bready ?(time|date|at)|\barrival|\bearliest"
         r"|\bavailable (from|at)|\bnot before|\bfreigabe|\bfru?e?hest|\bplus tot|\bliberacion"
-        r"|\btempran|\brilascio",
+        r"|\btempran|\brilascio"
     ),
-    (
-        "due dates",
-        "due",
+    GIVEN_BY["due"]: (
         r"\bdue(dates?|times?)?\b|\bdeadline|\blatest ?(end|finish|start|completion)"
         r"|\b(delivery|promised?) ?date|termin\b|\blieferfrist|\bfa?e?llig|\bspa?e?test|\becheance"
         r"|\bdelai|\blivraison|\bplus tard|\bentrega|\bplazo|\bvencimiento|\bscadenza|\bconsegna"
-        r"|\bprazo",
+        r"|\bprazo"
     ),
-    (
-        "set-up times",
-        "setup",
+    GIVEN_BY["setup"]: (
         r"\bset ?up(s|times?)?\b|\bchange ?over|rue?st(zeit|en)|\breglage|\bpreparacion"
-        r"|\battrezzaggio",
+        r"|\battrezzaggio"
     ),
-    (
-        "jobs that must end first",
-        "after",
-        r"\bpredece[sd]|\bprecede|\bprerequisite|\bdepend|\bvorga?e?nger",
-    ),
-    ("jobs that must wait", None, r"\bsuc+es+(eu|o)r|\bnachfolger|\bparent\b|^before$"),
-    (
-        "times between operations",
-        "wait",
+    GIVEN_BY["after"]: r"\bpredece[sd]|\bprecede|\bprerequisite|\bdepend|\bvorga?e?nger",
+    "jobs that must wait": r"\bsuc+es+(eu|o)r|\bnachfolger|\bparent\b|^before$",
+    GIVEN_BY["wait"]: (
         r"\b(transport\w*|transfer\w*|travel|queue|wait(ing)?|lag|cooling|teardown|overlap|attente"
-        r"|espera|attesa|trasporto)\b|\b(warte|liege|ubergangs)zeit",
+        r"|espera|attesa|trasporto)\b|\b(warte|liege|ubergangs)zeit"
     ),
-    (
-        "a rate of work",
-        None,
+    "a rate of work": (
         r"\b(per|pro|par|por) (h|hr|hour|min|minute|stunde|std|heure|hora|ora|\d\d+)\b|\bspeed"
         r"|\befficiency|\bscrap|\byield|\bthroughput|\bleistung|\bausschuss|\bcadence|\brendement"
-        r"|\brendimiento|\beficiencia|\bvelocidad|\bbase (quantity|qty)|\bbasismenge",
+        r"|\brendimiento|\beficiencia|\bvelocidad|\bbase (quantity|qty)|\bbasismenge"
     ),
-    (
-        "a second resource",
-        "needs",
+    SECOND_RESOURCE: (
         r"\b(operators?|workers?|tools?|staff) (needed|required|count)|\bcrew size|\bsecondary res"
-        r"|^(operators|workers)$",
+        r"|^(operators|workers)$"
     ),
-    (
-        WORKING_HOURS,
-        None,
+    WORKING_HOURS: (
         r"\b(shifts|shift (start|end|pattern|hours)|holidays?|calendar|working (hours|days)"
         r"|availability|available (until|to|hours)|schichten|schichtplan|feiertage?|kalender"
-        r"|calendrier|feries|horaires?|turnos|festivos|calendario|horario|turni)\b",
+        r"|calendrier|feries|horaires?|turnos|festivos|calendario|horario|turni)\b"
     ),
-    ("a machine's capacity", "count", r"\bcapacit|kapazita|\bcapacidad"),
-    ("down times", "down", DOWN_WORDS),
-)
-"""Words that show that a heading with no role would change the schedule: what it gives, the role
-that it may have, and the pattern."""
+    CAPACITY: r"\bcapacit|kapazita|\bcapacidad",
+    GIVEN_BY["down"]: DOWN_WORDS,
+}
+"""For each thing that would change a schedule, the words that show it in a heading with no role."""

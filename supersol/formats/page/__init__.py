@@ -6,8 +6,8 @@ from pathlib import Path
 from string import Template
 
 from supersol.errors import InputError
-from supersol.formats.embedding import embedded
 from supersol.formats.page.view import view_of
+from supersol.formats.text import embedded
 from supersol.jobshop.plan import Plan
 from supersol.storage import write_text
 

@@ -22,8 +22,7 @@ from supersol.formats.roles import (
 from supersol.formats.tables.clock import Clock
 from supersol.formats.tables.headings import Named, is_named
 from supersol.formats.tables.lists import items_in
-from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import Cell, Line, Sheet, is_date, likeness, spelt
+from supersol.formats.tables.sheet import Cell, Line, Sheet, is_date, likeness, readings, spelt
 from supersol.formats.tables.table import Column, Table
 from supersol.formats.values import is_nothing, listed, shown, warn
 from supersol.jobshop.instance import Changeover, Label

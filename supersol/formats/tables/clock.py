@@ -11,8 +11,7 @@ from supersol.formats.advice import Refusal, Remedy
 from supersol.formats.options import ReadOptions
 from supersol.formats.roles import LENGTHS, UNIT_SECONDS, has_word, meaning_of, unit_named
 from supersol.formats.tables.dates import DateReader
-from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import Cell, Line, is_date
+from supersol.formats.tables.sheet import Cell, Line, is_date, readings
 from supersol.formats.tables.table import Column
 from supersol.formats.values import is_nothing, shown, time_of, warn
 from supersol.jobshop.calendar import Calendar, clock_text

@@ -4,10 +4,9 @@ from collections.abc import Iterable
 
 from supersol.formats import vocabulary as known
 from supersol.formats.advice import Refusal
-from supersol.formats.roles import GIVEN_BY, is_word, words_of
+from supersol.formats.roles import is_word, words_of
 from supersol.formats.tables.headings import STEP_ROLES
-from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import spelt, starts_with_digit
+from supersol.formats.tables.sheet import readings, spelt, starts_with_digit
 from supersol.formats.tables.table import Column, Table, mark_used
 from supersol.formats.values import is_nothing
 from supersol.jobshop.dates import Moment
@@ -41,7 +40,7 @@ def column_for(table: Table, role: str) -> Column | None:
             if role == "job" and (column := _job_by_steps(table, rivals)):
                 return column
             raise two_columns(rivals[0], other, role)
-    if role in GIVEN_BY:
+    if role in known.GIVEN_BY:
         mark_used(*rivals)
     return best
 

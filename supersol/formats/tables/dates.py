@@ -10,8 +10,7 @@ from supersol.formats import DATE_STYLES
 from supersol.formats import vocabulary as known
 from supersol.formats.advice import Refusal, Remedy
 from supersol.formats.roles import words_of
-from supersol.formats.tables.numbers import least_reading, readings
-from supersol.formats.tables.sheet import Cell, Sheet, moments_in, unmerged
+from supersol.formats.tables.sheet import Cell, Sheet, least_reading, moments_in, readings, unmerged
 from supersol.formats.tables.table import Column, Table
 from supersol.formats.values import warn
 from supersol.jobshop.dates import Moment, date_readings

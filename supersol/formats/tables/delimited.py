@@ -17,8 +17,7 @@ from supersol.formats.tables.headings import (
     missing_roles,
     roles_in,
 )
-from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import Line, Sheet
+from supersol.formats.tables.sheet import Line, Sheet, readings
 from supersol.jobshop.dates import date_readings
 from supersol.jobshop.units import length_parts
 
@@ -64,7 +63,7 @@ def sheet_of(text: str, source: str) -> Sheet:
 
 
 def _widest_separator(text: str) -> str | None:
-    """For headings of no known role: the one that gives most of them."""
+    """For headings of no known role: the separator that gives the most headings."""
     headers = {each: likely_header(_head(text, each)) for each in _SEPARATORS.strip(" ")}
     widths = {each: len(header.cells) for each, header in headers.items() if header}
     return max(widths, key=widths.__getitem__, default=None)
@@ -85,7 +84,7 @@ def _is_aligned(header: Line, below: list[Line], named: Named) -> bool:
 
 
 def _are_operations(lines: list[Line]) -> bool:
-    """A benchmark starts with two counts, and prose has no numbers of its own."""
+    """A benchmark's first line has only two cells, and prose has no cell that is a figure."""
     wide = all(len(line.cells) >= 3 for line in lines)
     return wide and any(_is_figure(str(cell)) for line in lines for cell in line.cells)
 
@@ -122,7 +121,7 @@ def _lines(text: str, separator: str) -> Iterator[Line]:
 
 
 def _check_quotes(text: str, separator: str, source: str) -> None:
-    """A quote left open would swallow the rows below it, so a row of several lines is strict."""
+    """A quote left open would swallow the rows below it, so rows of several lines are checked."""
     if '"' not in text:
         return
     physical = io.StringIO(text, newline="").readlines()

@@ -20,7 +20,7 @@ from supersol.formats.tables.layout import SETTING_MEANINGS, needs_apostrophe
 from supersol.storage import replacing
 
 _MAX_ROWS = 200_000
-"""More might not be read back within the limits on a workbook."""
+"""A longer workbook might pass the limits on what supersol reads."""
 _LONGEST_TEXT = 32_767
 _NEEDED = (
     *("after", "options", "needs", "resources", "machine_details", "resource_details"),

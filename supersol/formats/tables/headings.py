@@ -10,8 +10,7 @@ from supersol.errors import InputError
 from supersol.formats.limits import MAX_TITLE_ROWS
 from supersol.formats.options import TAGS
 from supersol.formats.roles import Meaning, meaning_of, pieces_in, words_of
-from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import Line, Sheet, starts_with_digit
+from supersol.formats.tables.sheet import Line, Sheet, readings, starts_with_digit
 from supersol.formats.values import listed
 
 Named = tuple[tuple[str, str], ...]

@@ -48,14 +48,14 @@ SETTING_MEANINGS = {
 }
 
 EXPORTED_SHEETS = ("Repairs", "Work lists", "Settings")
-"""Those beside the schedule, which hold no part of the shop."""
+"""An export's sheets beside the schedule, which hold no part of the shop."""
 
 EXPORTED_ROLES = {
     **{role: role for role in ("job", "step", "operation", "machine", "duration", "start", "end")},
     **{role: role for role in ("release", "due", "weight", "after")},
     "own_delay": "delay",
 }
-"""The columns that are read as any table's are."""
+"""The columns of an export that are read in the same way as those of any other table."""
 
 EXPORTED_HEADINGS = (
     *EXPORTED_ROLES,
@@ -85,7 +85,7 @@ def show_heading(heading: str) -> str:
 
 
 def needs_apostrophe(name: str) -> bool:
-    """A marked name stays text in a spreadsheet, and is read back untidied, to the letter."""
+    """After an apostrophe, a name stays text in a spreadsheet and is read back to the letter."""
     tidy = name.isprintable() and " ".join(unicodedata.normalize("NFKC", name).split()) == name
     return not tidy or _REINTERPRETED.match(name) is not None
 

@@ -17,9 +17,8 @@ from supersol.formats.tables.clock import Clock
 from supersol.formats.tables.columns import filled_column
 from supersol.formats.tables.headings import STEP_ROLES
 from supersol.formats.tables.lists import items_in
-from supersol.formats.tables.numbers import readings
 from supersol.formats.tables.routes import Routes
-from supersol.formats.tables.sheet import Cell, Line, Unusable, spelt
+from supersol.formats.tables.sheet import Cell, Line, Unusable, readings, spelt
 from supersol.formats.tables.side_tables import Side
 from supersol.formats.tables.table import Column, Table
 from supersol.formats.values import is_nothing, listed, shown

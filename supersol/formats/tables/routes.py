@@ -24,8 +24,7 @@ from supersol.formats.tables.columns import (
     step_column,
     two_columns,
 )
-from supersol.formats.tables.numbers import least_reading, readings
-from supersol.formats.tables.sheet import Line, spelt
+from supersol.formats.tables.sheet import Line, least_reading, readings, spelt
 from supersol.formats.tables.table import Column, Table
 from supersol.formats.values import is_nothing, listed, shown, warn
 from supersol.jobshop.instance import Label

@@ -25,8 +25,7 @@ from supersol.formats.tables.headings import (
     unnumbered,
 )
 from supersol.formats.tables.layout import EXPORTED_SHEETS
-from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import Cell, Line, Sheet, unmerged
+from supersol.formats.tables.sheet import Cell, Line, Sheet, readings, unmerged
 from supersol.formats.tables.table import Column, Table
 from supersol.formats.values import is_nothing, listed, shown, warn
 
@@ -43,7 +42,7 @@ class Routing(NamedTuple):
 
 def routings_in(sheets: list[Sheet], named: Named, source: str) -> list[Routing]:
     """One for each sheet of operations, and for each value in an instance column."""
-    check_named(sheets, named, source)
+    _check_named(sheets, named, source)
     sheets = [sheet for sheet in sheets if not _is_ignored(sheet, named)]
     if len(sheets) == 1 and not complete_header(sheets[0].lines, named):
         named += _implied_names(sheets[0])
@@ -67,7 +66,7 @@ def routings_in(sheets: list[Sheet], named: Named, source: str) -> list[Routing]
     ]
 
 
-def check_named(sheets: list[Sheet], named: Named, source: str) -> None:
+def _check_named(sheets: list[Sheet], named: Named, source: str) -> None:
     """Refuse a heading that `--column` gives and the file lacks: it is probably misspelt."""
     present = named_in(sheets, named)
     for role, name in named:

@@ -1,27 +1,39 @@
-"""The schedule in a table with a start column."""
+"""Tables with starts: a schedule, or a report of when operations began and ended."""
 
+import re
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from supersol.errors import InputError
+from supersol.formats.consistency import suggestion
 from supersol.formats.options import ReadOptions
+from supersol.formats.roles import meaning_of, words_of
 from supersol.formats.tables.clock import Clock
-from supersol.formats.tables.columns import column_for
+from supersol.formats.tables.columns import column_for, filled_column, needed_column
+from supersol.formats.tables.dates import join_times_of_day
+from supersol.formats.tables.delimited import delimited_sheet, find_separator
 from supersol.formats.tables.exported import recorded_settings, recorded_time, with_kept_dates
+from supersol.formats.tables.headings import STEP_ROLES, Named, complete_header, header_of
 from supersol.formats.tables.layout import list_in
-from supersol.formats.tables.routings import Routing
-from supersol.formats.tables.sheet import Line, shows
+from supersol.formats.tables.routings import Routing, named_in
+from supersol.formats.tables.sheet import Line, Sheet, is_date, shows
 from supersol.formats.tables.shop import TableShop, read_shop
-from supersol.formats.tables.table import Column, Table
+from supersol.formats.tables.table import Column, Table, mark_used
 from supersol.formats.tables.unused import check_unused
-from supersol.formats.values import listed, shown
+from supersol.formats.text import check_text_size
+from supersol.formats.values import is_nothing, listed, shown, warn
 from supersol.jobshop.calendar import clock_text
 from supersol.jobshop.hours import Hours
 from supersol.jobshop.instance import Label, Operation
 from supersol.jobshop.plan import Plan, Resources, Starts
 from supersol.jobshop.settings import Settings
-from supersol.jobshop.units import MAX_DECIMALS, Time, to_json
+from supersol.jobshop.units import MAX_DECIMALS, Time, to_json, to_time
+
+_PROGRESS = ("job", "step", "start")
+_ACTUAL = re.compile(r"\b(actual|expected|real|reel(le)?|effettiv[oa]|tatsachliche[rs])\b|^ist ?")
+_PIECES = re.compile(r"%|\b(qty|quantity|pcs|pieces|parts|units|menge|percent)\b", re.IGNORECASE)
+_PAST = {"started": "start", "began": "start", "ended": "end", "finished": "end"}
 
 
 def schedule_in(routing: Routing, options: ReadOptions) -> Plan:
@@ -39,7 +51,7 @@ def schedule_in(routing: Routing, options: ReadOptions) -> Plan:
         plan = replace(plan, resources=_held(table, found))
     if machines is not None and (column := column_for(table, "duration")):
         plan = _with_durations(plan, column, found)
-    times, starts, ends = RowTimes(table, found.clock), Starts(), []
+    times, starts, ends = _RowTimes(table, found.clock), Starts(), []
     for job, rows in enumerate(found.rows):
         starts.append([])
         for index, row in enumerate(rows):
@@ -127,7 +139,7 @@ def _with_durations(plan: Plan, column: Column, found: TableShop) -> Plan:
     return plan
 
 
-class RowTimes:
+class _RowTimes:
     """Starts and ends. An export has each as a number and as a clock time; either may be edited."""
 
     def __init__(self, table: Table, clock: Clock) -> None:
@@ -187,3 +199,135 @@ class RowTimes:
 def _differ(one: Time, other: Time) -> bool:
     """By more than rounding a start and a duration can explain."""
     return abs(Decimal(one - other)).scaleb(MAX_DECIMALS) > 2
+
+
+class Report(NamedTuple):
+    """What one row says of an operation. With no start, the operation has not begun."""
+
+    start: Time | None
+    end: Time | None
+    remaining: Time | None
+    """The work that is left."""
+    machine: Label | None
+    held: tuple[Label, ...]
+    dated: bool
+    """Its times were dates, and not numbers."""
+    before_hours: bool
+    """It began outside working hours, so its start is the number of the next working moment."""
+    place: str
+    """The file and the row, for messages."""
+
+
+def progress_in(
+    sheets: list[Sheet] | str, options: ReadOptions, source: str
+) -> tuple[list[tuple[Label, Label, Report]], bool]:
+    """Each row's job, step and report, and whether the steps are indexes, as an export's are."""
+    if isinstance(sheets, str):
+        check_text_size(sheets, source)
+        separator, _ = find_separator(sheets, None, options.columns, _PROGRESS)
+        sheets = [delimited_sheet(sheets, separator or ",", source)]
+    table = _progress_table(sheets, named_in(sheets, options.columns))
+    join_times_of_day(table)
+    job = needed_column(table, "job")
+    step = needed_column(table, next(filter(table.has, STEP_ROLES), "step"))
+    reader = _ProgressReader(table, options)
+    rows = [
+        (job.needed_label(row, "job"), step.needed_label(row, "step"), reader.report(row))
+        for row in table.rows
+    ]
+    for role in () if table.exported else ("done", "status"):
+        if column := filled_column(table, role):
+            warn(
+                f"{source}: {column.name} is not used; --progress goes by starts, ends and the "
+                "time remaining, and --orders reads statuses and quantities"
+            )
+    # Only the times count here: the shop is the plan's.
+    for column in table.columns:
+        column.give_role("ignore")
+    check_unused(table)
+    return rows, table.exported
+
+
+class _ProgressReader:
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        assert options.base is not None
+        self._table, self._machine = table, column_for(table, "machine")
+        self._people = {str(label): label for label in options.base.resource_labels}
+        self._needs = table.with_role("needs") if self._people and not table.exported else []
+        roles = ("start", "end", "duration", "remaining")
+        self._timed = {role: column for role in roles if (column := column_for(table, role))}
+        if "end" in self._timed:
+            self._timed.pop("duration", None)
+        left = self._timed.get("remaining")
+        if left and _PIECES.search(left.heading) and not left.is_blank:
+            advice = "give the time remaining, or give the whole export to --orders"
+            raise InputError(f"{left.cited()} is not a time; {advice}")
+        self._clock = Clock(list(self._timed.values()), options)
+        self._times = _RowTimes(table, self._clock)
+        mark_used(*self._timed.values(), *self._needs)
+
+    def report(self, row: Line) -> Report:
+        place, calendar = self._table.place(row), self._clock.calendar
+        start, end = self._time(row, "start"), self._time(row, "end")
+        if start is not None and (duration := self._time(row, "duration")) is not None:
+            end = to_time(start + duration)
+        cell = self._timed["start"].cell(row)
+        date = self._clock.dates.in_cell(cell, place) if is_date(cell) else None
+        return Report(
+            start,
+            end,
+            self._time(row, "remaining"),
+            self._machine.label(row, "machine") if self._machine else None,
+            self._held(row),
+            date is not None,
+            date is not None and start is not None and date.at < calendar.clock(start),
+            place,
+        )
+
+    def _time(self, row: Line, role: str) -> Time | None:
+        column = self._timed.get(role)
+        if not column or is_nothing(column.cell(row)):
+            return None
+        if role in ("duration", "remaining"):
+            return self._clock.length(column, row)
+        time = self._times.number(row, role)
+        if not column.is_given and self._times.other_clock_time(row, role, time):
+            advice = f"say which holds, as with --column {role}={role}_at"
+            raise self._table.error(row, f"{role} and {role}_at differ; {advice}")
+        if time < 0:
+            raise self._table.error(row, f"the {role} is before the plan's time 0")
+        return time
+
+    def _held(self, row: Line) -> tuple[Label, ...]:
+        cells = [str(c.cell(row)) for c in self._needs if not is_nothing(c.cell(row))]
+        parts = ([cell] if cell in self._people else re.split("[,;+&]", cell) for cell in cells)
+        names = [name.strip() for each in parts for name in each]
+        for name in (name for name in names if name not in self._people):
+            close = suggestion(name, self._people)
+            raise self._table.error(row, f"there is no resource {shown(name)}{close}")
+        return tuple(self._people[name] for name in names)
+
+
+def _progress_table(sheets: list[Sheet], named: Named) -> Table:
+    candidates = [(sheet, (*named, *_actual_columns(sheet, named))) for sheet in sheets]
+    complete = ((s, own) for s, own in candidates if complete_header(s.lines, own, _PROGRESS))
+    sheet, own = next(complete, candidates[0])
+    return Table(sheet, header_of(sheet, own, _PROGRESS), own)
+
+
+def _actual_columns(sheet: Sheet, named: Named) -> Named:
+    """An actual start beats a planned one."""
+    found: dict[str, str] = {}
+    for cell in (cell for line in sheet.lines[:20] for cell in line.texts):
+        words = words_of(cell[:100])
+        rest = _ACTUAL.sub("", words).replace(" or ", " ").strip()
+        role = meaning_of(rest).role if rest != words else None
+        role = role and role.removeprefix("actual-")
+        if role in ("start", "end") and role not in dict(named):
+            found.setdefault(role, cell.strip())
+    headings = [str(cell).strip() for line in sheet.lines[:1] for cell in line.cells]
+    if not any(meaning_of(heading).role == "start" for heading in headings):
+        for heading in headings:
+            if (role := _PAST.get(words_of(heading))) and role not in dict(named):
+                found.setdefault(role, heading)
+    return tuple(found.items())

@@ -10,8 +10,15 @@ from supersol.formats import vocabulary as known
 from supersol.formats.advice import Refusal
 from supersol.formats.roles import Meaning, is_word, words_of
 from supersol.formats.tables.dates import DateReader
-from supersol.formats.tables.numbers import least_reading
-from supersol.formats.tables.sheet import Cell, Line, Sheet, is_date, is_ticked, unmerged
+from supersol.formats.tables.sheet import (
+    Cell,
+    Line,
+    Sheet,
+    is_date,
+    is_ticked,
+    least_reading,
+    unmerged,
+)
 from supersol.formats.tables.table import Column, Table, mark_used
 from supersol.formats.values import is_nothing, listed, shown, warn
 from supersol.jobshop.calendar import Shift

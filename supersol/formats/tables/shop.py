@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 from supersol.formats import vocabulary as known
 from supersol.formats.native import validated_beside
 from supersol.formats.options import TAGS, ReadOptions
+from supersol.formats.recalendar import with_calendar
 from supersol.formats.roles import Meaning
 from supersol.formats.tables.changeovers import family_in
 from supersol.formats.tables.clock import Clock
 from supersol.formats.tables.columns import column_for, filled_columns, needed_column
 from supersol.formats.tables.exported import recorded_calendar, with_recorded
 from supersol.formats.tables.lists import items_in, machines_in, split_off_needs
-from supersol.formats.tables.machines import MACHINE_TIMES, dates_inside
 from supersol.formats.tables.operations import OperationReader, work_columns
 from supersol.formats.tables.orders import (
     JOB_TIMES,
@@ -26,7 +26,7 @@ from supersol.formats.tables.orders import (
     orders_in,
     texts_to_show,
 )
-from supersol.formats.tables.plant import Plant
+from supersol.formats.tables.plant import MACHINE_TIMES, Plant, dates_inside
 from supersol.formats.tables.routes import attendants, jobs_in, routes_in
 from supersol.formats.tables.routings import Routing
 from supersol.formats.tables.sheet import Line, is_date, is_ticked, likeness, spelt
@@ -35,7 +35,7 @@ from supersol.formats.tables.side_tables import side_tables
 from supersol.formats.tables.table import Column, Table
 from supersol.formats.tables.unused import check_unused, record
 from supersol.formats.tables.work_done import Statuses, WorkDone, check_counts
-from supersol.formats.values import is_nothing, listed, shown, warn
+from supersol.formats.values import FileEntry, is_nothing, listed, shown
 from supersol.jobshop.instance import Job, JobShop, Label
 from supersol.jobshop.order_book import OrderBook, StepProgress, with_equipment_of
 from supersol.jobshop.settings import Position
@@ -55,25 +55,32 @@ class TableShop(NamedTuple):
     """The routing, and then its side sheets."""
 
 
-def order_book_in(routing: Routing, options: ReadOptions) -> OrderBook:
-    found = read_shop(routing, options)
-    for table in found.tables:
-        check_unused(table)
-        record(table)
-    return found.book
+def table_entry(routing: Routing, options: ReadOptions) -> FileEntry:
+    table = routing.table
 
+    def book() -> OrderBook:
+        found = read_shop(routing, options)
+        for each in found.tables:
+            check_unused(each)
+            record(each)
+        if table.exported:
+            return OrderBook(with_calendar(found.book.shop, options, table.source))
+        return found.book
 
-def open_work(book: OrderBook, options: ReadOptions, source: str) -> JobShop:
-    shop = book.open_work()
-    if not book.progress:
-        return shop
-    waiting = sum(each.running for each in book.progress.values())
-    if waiting := waiting - sum(op.started is not None for op in shop.operations):
-        warn(
-            f"{source}: {waiting:,} running steps stay on their machines with no new set-up, "
-            "but the plan chooses when each goes on, since it cannot tell who attends it"
-        )
-    return validated_beside(shop, options.base, source)
+    def load() -> JobShop:
+        orders = book()
+        shop = orders.open_work()
+        if not orders.progress:
+            return shop
+        running = sum(each.running for each in orders.progress.values())
+        if waiting := running - sum(op.started is not None for op in shop.operations):
+            table.warn(
+                f"{waiting:,} running steps stay on their machines with no new set-up, "
+                "but the plan chooses when each goes on, since it cannot tell who attends it"
+            )
+        return validated_beside(shop, options.base, table.source)
+
+    return FileEntry(routing.name or table.sheet.name, load, f"{len(table.rows)} rows", book)
 
 
 def read_shop(routing: Routing, options: ReadOptions, is_schedule: bool = False) -> TableShop:

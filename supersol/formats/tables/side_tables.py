@@ -12,8 +12,7 @@ from supersol.formats.roles import has_word, is_word, meaning_of, words_of
 from supersol.formats.tables.changeovers import ChangeoverTable, changeover_table, family_column
 from supersol.formats.tables.dates import drop_placeholders
 from supersol.formats.tables.headings import Named, likely_header, meaning_in
-from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import Line, Sheet, is_date, likeness
+from supersol.formats.tables.sheet import Line, Sheet, is_date, likeness, readings
 from supersol.formats.tables.shifts import HourColumns
 from supersol.formats.tables.table import Column, Table
 from supersol.formats.tables.unused import change_in

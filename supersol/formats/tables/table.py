@@ -32,15 +32,16 @@ from supersol.formats.tables.layout import (
     needs_apostrophe,
     show_heading,
 )
-from supersol.formats.tables.numbers import NumberReader, readings
 from supersol.formats.tables.sheet import (
     WHOLE_NUMBER,
     Cell,
     Line,
     Merged,
+    NumberReader,
     Quoted,
     Sheet,
     Unusable,
+    readings,
     spelt,
     tidy_label,
     unmerged,

@@ -12,17 +12,16 @@ from typing import NamedTuple
 
 from supersol.formats import vocabulary as known
 from supersol.formats.advice import Refusal
-from supersol.formats.roles import GIVEN_BY, is_word
+from supersol.formats.roles import is_word
 from supersol.formats.tables.dates import is_only_date
-from supersol.formats.tables.numbers import readings
-from supersol.formats.tables.sheet import Cell, Line, is_date
+from supersol.formats.tables.sheet import Cell, Line, is_date, readings
 from supersol.formats.tables.table import Column, Table
 from supersol.formats.values import is_nothing, listed, shown
 from supersol.jobshop.units import length_parts
 
 NOT_USED = "not used"
 _LINKS = "other jobs"
-_UNREAD = GIVEN_BY | {
+_UNREAD = known.GIVEN_BY | {
     "needs": "people or tools",
     "outside": "outside work",
     "committed": "committed dates",
@@ -81,7 +80,7 @@ def change_in(column: Column) -> tuple[str, Line] | None:
     of_status = column.says(known.STATUS)
     by_cells = not (column.role or is_only_date(column) or column.says(known.HARMLESS))
     for cell, row in column.distinct.items():
-        if is_nothing(cell, gives != GIVEN_BY["due"]):
+        if is_nothing(cell, gives != known.GIVEN_BY["due"]):
             continue
         if gives and not (column.meaning.may_be == "count" and str(cell).strip() == "1"):
             return gives, row
