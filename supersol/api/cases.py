@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from supersol.api.shop_case import ShopCase
 from supersol.csp.result import Goal, Result
 from supersol.errors import InputError
+from supersol.gc_pause import collector_paused
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.units import Time
 from supersol.solver.budget import Budget
@@ -50,7 +51,8 @@ def case_of(
 ) -> Case:
     """`options` has a, b, delay and every restriction of either kind, None where not given."""
     if isinstance(problem, JobShop):
-        return ShopCase(problem, goal, symmetry_breaking, options)
+        with collector_paused():
+            return ShopCase(problem, goal, symmetry_breaking, options)
     from supersol.api.model_case import ModelCase
     from supersol.formats.models import as_model
 

@@ -10,7 +10,6 @@ from supersol.api.confirming import confirmed, keep_back
 from supersol.api.keywords import refuse_for_shops
 from supersol.csp.result import Goal, Result
 from supersol.formats.validation import validated
-from supersol.gc_pause import collector_paused
 from supersol.jobshop.encoder import check_break_count, encode
 from supersol.jobshop.instance import JobShop
 from supersol.jobshop.options import settings_for
@@ -33,7 +32,6 @@ CAPACITY_COST = 3
 class ShopCase:
     has_objective = True
 
-    @collector_paused()
     def __init__(
         self, shop: JobShop, goal: str, symmetry_breaking: bool, options: dict[str, Any]
     ) -> None:

@@ -7,17 +7,18 @@ from contextlib import contextmanager
 
 _lock = threading.RLock()
 _depth = 0
-_since = 0.0
-_total = 0.0
+_state: tuple[float | None, float] = None, 0.0
+"""When the clock stopped, or None while it runs; and for how long it has stood still before.
+It is replaced as a whole, so reading it needs no lock."""
 
 
 @contextmanager
 def stopped() -> Iterator[None]:
     """Calls may nest, and may overlap in threads."""
-    global _depth, _since, _total
+    global _depth, _state
     with _lock:
         if _depth == 0:
-            _since = time.perf_counter()
+            _state = time.perf_counter(), _state[1]
         _depth += 1
     try:
         yield
@@ -25,7 +26,7 @@ def stopped() -> Iterator[None]:
         with _lock:
             _depth -= 1
             if _depth == 0:
-                _total += time.perf_counter() - _since
+                _state = None, time.perf_counter() - seconds()
 
 
 def compiling() -> bool:
@@ -33,5 +34,5 @@ def compiling() -> bool:
 
 
 def seconds() -> float:
-    with _lock:
-        return (_since if _depth else time.perf_counter()) - _total
+    since, lost = _state
+    return (time.perf_counter() if since is None else since) - lost

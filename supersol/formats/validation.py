@@ -31,9 +31,12 @@ from supersol.jobshop.instance import (
 from supersol.jobshop.units import MAX_TICKS, Time
 
 MAX_COUNT = 10_000
+_NO_TIME = 0
+"""An operation's default release and wait. It is compared by identity, so False is not it."""
 _NEEDS = attrgetter("needs")
 _JOB_RULES = attrgetter("release", "due", "weight", "after", "committed", "commitment")
-_NO_RULES = _JOB_RULES(Job(()))
+_SHOP_RULES = attrgetter("equipment", "resources", "now")
+_BARE_JOB, _BARE_SHOP = Job(()), JobShop(())
 
 
 def validated(shop: JobShop, source: str | None = None) -> JobShop:
@@ -71,6 +74,8 @@ class _Values:
         self._in_code, self._has_start = in_code, has_start
 
     def shop(self, shop: JobShop) -> JobShop:
+        if _is_bare(shop):
+            return shop
         return replace(
             shop,
             jobs=_each(shop.jobs, "jobs", Job, self._job),
@@ -81,8 +86,6 @@ class _Values:
         )
 
     def _job(self, job: Job) -> Job:
-        if _is_bare(job):
-            return job
         after = [job.after] if isinstance(job.after, str | Integral) else job.after
         return Job(
             _each(job.operations, ".operations", Operation, self._operation),
@@ -221,15 +224,24 @@ class _Values:
         return str(value) if self._in_code and value is not None else name_of(value, what)
 
 
-def _is_bare(job: Job) -> bool:
-    """Whether the job has sound operations, perhaps a name, and nothing else."""
-    return (
-        all(map(is_, _JOB_RULES(job), _NO_RULES))
-        and job.show == {}
-        and (job.name is None or _is_name(job.name))
-        and type(job.operations) is tuple
-        and all(type(op) is Operation and _is_sound(op) for op in job.operations)
-    )
+def _is_bare(shop: JobShop) -> bool:
+    """Whether the shop has sound operations and names, and no rules for its jobs or machines."""
+    if type(shop.jobs) is not tuple or not _lacks_rules(shop, _SHOP_RULES, _BARE_SHOP):
+        return False
+    for job in shop.jobs:
+        if not (type(job) is Job and type(job.operations) is tuple and job.show == {}):
+            return False
+        if not _lacks_rules(job, _JOB_RULES, _BARE_JOB):
+            return False
+        for op in job.operations:
+            if type(op) is not Operation or not _is_sound(op):
+                return False
+    return True
+
+
+def _lacks_rules(given: Job | JobShop, rules: Callable[[Any], Any], bare: Job | JobShop) -> bool:
+    """By identity, since False and 0.0 equal 0 but must be refused or made exact."""
+    return all(map(is_, rules(given), rules(bare))) and (given.name is None or _is_name(given.name))
 
 
 def _is_sound(op: Operation) -> bool:
@@ -244,8 +256,7 @@ def _is_sound(op: Operation) -> bool:
         and (op.name is None or _is_name(op.name))
         and (op.family is None or _is_name(op.family))
         and (op.delay is None or _is_whole(op.delay))
-        and _is_whole(op.release)
-        and _is_whole(op.wait)
+        and (op.release is op.wait is _NO_TIME or (_is_whole(op.release) and _is_whole(op.wait)))
     )
 
 

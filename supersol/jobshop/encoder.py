@@ -180,7 +180,7 @@ def _tasks(
     times: list[Any] = [shop.now, 0 if isinstance(settings.delay, Share) else settings.delay]
     for at, job in enumerate(shop.jobs):
         times += job.release, job.due or 0
-        ready = max(job.release, shop.now)
+        ready, free = max(job.release, shop.now), at in free_jobs
         for op in job.operations:
             waiting = op.started is None
             breaks = waiting or (overruns and shop.end_of_started(op) > shop.now)
@@ -188,7 +188,7 @@ def _tasks(
             own = []
             for label, duration in ways:
                 delay: Any = delay_of(op, duration) if breaks and label in brittle else 0
-                movable = waiting and at in free_jobs and label in free_machines
+                movable = waiting and free and label in free_machines
                 own.append(Option(number[label], duration, delay, movable))
                 times += duration, delay
             options.append(tuple(own))

@@ -150,11 +150,10 @@ class Network:
     def features(self) -> frozenset[str]:
         """The names of the fields in use, its own or an option's, and `flexible` for a choice."""
         used = {"flexible"} if self.flexible else set()
-        for field in self.__dataclass_fields__.values():
-            if field.name not in _ALWAYS:
-                value = getattr(self, field.name)
-                if any(value) if field.name in _TABLES else value not in (field.default, []):
-                    used.add(field.name)
+        for name, field in self.__dataclass_fields__.items():
+            if (value := getattr(self, name)) is not field.default and name not in _ALWAYS:
+                if any(value) if name in _TABLES else value not in (field.default, []):
+                    used.add(name)
         for name, default in (self.options[0][0] if self else Option)._field_defaults.items():
             if {*map(attrgetter(name), chain(*self.options))} - {default}:
                 used.add(name)

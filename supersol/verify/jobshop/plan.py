@@ -148,20 +148,20 @@ def _check_within(schedule: Schedule, horizon: Time) -> None:
 
 def _read_break(entry: Any, repairs: Repairs, listed: set[Break]) -> Break:
     """Adds the break to `listed`."""
-    shop, rules, members = repairs.schedule.shop, repairs.rules, []
+    shop, members = repairs.schedule.shop, []
     for position in list_of(entry, "each break"):
         op = shop.operation(position, "a break")
         if not repairs.delay[op]:
             raise InvalidPlan(f"{shop.name(op)} is listed as breaking, but is not in the break set")
         members.append(op)
-    if not members:
+    if not (broken := tuple(members)):
         raise InvalidPlan("a break has no operations")
-    members.sort()
-    broken = tuple(members)
-    if len(broken) > 1 and len(set(broken)) < len(broken):
-        raise InvalidPlan(f"the break of {shop.names(broken)} names an operation twice")
-    if len(broken) > rules.a:
-        raise InvalidPlan(f"the break of {shop.names(broken)} is larger than a = {rules.a}")
+    if len(broken) > 1:
+        broken, a = tuple(sorted(broken)), repairs.rules.a
+        if len(set(broken)) < len(broken):
+            raise InvalidPlan(f"the break of {shop.names(broken)} names an operation twice")
+        if len(broken) > a:
+            raise InvalidPlan(f"the break of {shop.names(broken)} is larger than a = {a}")
     if broken in listed:
         raise InvalidPlan(f"the break of {shop.names(broken)} is listed twice")
     listed.add(broken)

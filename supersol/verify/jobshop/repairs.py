@@ -146,9 +146,11 @@ class Repairs:
         for op, start in moves.items():
             if start < (old := schedule.start[op]):
                 raise InvalidPlan(f"{self._name(op)} moves earlier, from {old} to {start}")
-            if start > old and op in schedule.shop.started:
+            if start == old:
+                continue
+            if op in schedule.shop.started:
                 raise InvalidPlan(f"{self._name(op)} moves, but has already started")
-            if start > old and op not in broken:
+            if op not in broken:
                 if op not in self.movable:
                     raise InvalidPlan(f"{self._name(op)} moves, but is not in the repair set")
                 spans[op] = start, start + schedule.duration[op]
