@@ -284,13 +284,13 @@ def relocate(
         nodes[order[at]].place = at
         at += step
     order[place], node.place = task, place
-    copy_tasks(held, graph.held[task])
+    copy_numbers(held, graph.held[task])
     _assign(graph, node, option, waived)
     _link(graph, task)
 
 
 @kernel
-def copy_tasks(source: Vec[int32], target: Vec[int32]) -> None:
+def copy_numbers(source: Vec[int32], target: Vec[int32]) -> None:
     target.resize(len(source))
     for at in range(len(source)):
         target[at] = source[at]

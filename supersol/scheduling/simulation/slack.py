@@ -25,7 +25,7 @@ from supersol.csp.restrictions import Break
 from supersol.scheduling.graph.arrays import offsets
 from supersol.scheduling.graph.sequences import (
     NOBODY,
-    copy_tasks,
+    copy_numbers,
     dequeue,
     enqueue,
     relocate,
@@ -369,7 +369,7 @@ def _cost_of_move(state: _Placing) -> float:
 @kernel
 def _put(state: _Placing, task: int, place: int) -> None:
     graph = state.guarantee.runs.graph
-    copy_tasks(graph.held[task], state.held)
+    copy_numbers(graph.held[task], state.held)
     relocate(graph, task, place, graph.nodes[task].option, state.held, False)
 
 

@@ -6,7 +6,7 @@ from supersol.scheduling.graph.sequences import (
     NOBODY,
     Graph,
     complete,
-    copy_tasks,
+    copy_numbers,
     holds,
     position,
     take_best,
@@ -157,7 +157,7 @@ def _hand_over(graph: Graph, trial: Trial, task: int, resource: int, other: int)
     slot = _slot_for(graph, task, resource, other) if _is_free(graph, task) else NOBODY
     if slot != NOBODY:
         node = graph.nodes[task]
-        copy_tasks(graph.held[task], trial.held)
+        copy_numbers(graph.held[task], trial.held)
         trial.held[slot] = other
         move(graph, trial, task, node.place, node.option, node.waived)
     return slot != NOBODY

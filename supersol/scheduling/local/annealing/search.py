@@ -1,19 +1,19 @@
-"""The course of the annealing: first schedules, then coolings of jobs and of tasks."""
+"""The annealing from start to end: first schedules, and then longer and longer coolings."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
-from math import inf
 from operator import add
 from random import Random
 from statistics import fmean
+from typing import NamedTuple
 
 from supersol.scheduling.bounds import tardiness_bound
 from supersol.scheduling.graph.sequences import read_listing, set_up, write_listing
-from supersol.scheduling.local.annealing.insertion import Insertion, anneal_priority, dispatch
-from supersol.scheduling.local.annealing.priorities import priorities, urgencies
+from supersol.scheduling.local.annealing.dispatch import Dispatcher, dispatch
 from supersol.scheduling.local.annealing.steps import Annealer, anneal
+from supersol.scheduling.local.annealing.urgencies import Urgencies
 from supersol.scheduling.network import NEVER, Due, Network, Schedule
 
 CELLS_PER_WORK = 75
@@ -24,16 +24,8 @@ LONGEST = 5
 """Times the cube of the tasks. Beyond it, starting afresh gains more than cooling slowly."""
 GROWTH = 10
 LEVELS = 40
-JOB_SHARE = 0.45
-"""Of a cooling."""
-LEAST_TRIES = 3
-"""The order of jobs is not annealed unless each job can be moved so many times."""
-FAR_BEHIND = 1.5
-"""An order of jobs with so many times the best tardiness is not worth a long cooling."""
-TIME_TO_MEND = 150
-"""With this much effort for each pair of tasks, a cooling does best from jobs that are packed too
-tightly. With less, it does best from cautious ones."""
-JOB_HEAT = 2.0, 0.3
+SHARES = 0.1, 0.03, 0.3, 0.01, 1.0
+"""Of an urgency, to add to a task's start. With 1, resources idle until an urgent task comes."""
 TASK_HEAT = 1.2, 0.09
 HORIZON_HEAT = 3.0, 0.05
 CRITICAL_HEAT = 0.65, 0.12
@@ -73,6 +65,15 @@ def mean_weight(network: Network) -> float:
     return fmean([due.weight for due in network.due if due.weight] or [1])
 
 
+class _Recipe(NamedTuple):
+    """For a first schedule."""
+
+    urgency: list[float]
+    share: float
+    padding: float
+    """The share of its delay by which each task is taken to be longer."""
+
+
 class AnnealingSearch:
     """With `waiving` it minimises the breaks that it waives to end by the limit."""
 
@@ -87,9 +88,12 @@ class AnnealingSearch:
         self._state = state = annealer_for(network, seed, limit)
         state.moves.waiving, state.trial.hope = waiving, HOPE * state.trial.span
         state.trial.foresight, state.moves.job_chance = 1.0, JOB_CHANCE
-        self._insertion = Insertion()
+        self._urgencies, self._random = Urgencies(network), Random(seed)
+        self._dispatcher = dispatcher = Dispatcher()
+        dispatcher.started.load(sorted(network.started, key=network.release.__getitem__))
+        dispatcher.grain = state.trial.span / 64
         self._pricing, self._cooling = _Pricing(network, state), _Cooling(state)
-        self._steps = chain(self._first_schedules(), self._course())
+        self._steps = chain(self._first_schedules(), self._coolings())
         next(self._steps)
 
     @property
@@ -126,99 +130,68 @@ class AnnealingSearch:
         return False
 
     def _first_schedules(self) -> Iterator[None]:
-        """By orders of jobs and by dispatching, each with the padding that suits it best.
+        """For each kind of urgency: find the best padding, then the best urgency, then its share.
 
-        A task's share of the slack is usually enough. But where work pauses, a task that ends a
-        little later than was estimated may end a night later, and hold up all that follows.
+        A task's share of the slack is usually padding enough. But where work pauses, a task that
+        ends a little later than was estimated may end a night later, and hold up all that follows.
         """
-        network, insertion = self._network, self._insertion
+        network = self._network
         usual = 0.0 if self._waiving else 1 / (self._state.graph.arrays.pushes + 1)
-        shares = (
-            [usual] if usual in (0, 1) or not network.breakable else [usual, (1 + usual) / 2, 1]
-        )
-        shares = shares[::-1] if network.off else shares
-        orders, urgent = priorities(network), urgencies(network)
-        first = next(orders)
-        insertion.best_priority.load(first)
-        insertion.cautious, insertion.least = not self._waiving, inf
-        trials: list[list[tuple[tuple[int, int], float]]] = [[], []]
-        urgency: list[float] = []
-        for share in shares:
-            self._pad(share)
-            trials[0].append((self._build(first), share))
-            yield
-            trials[1].append((self._dispatch(urgency := urgency or next(urgent)), share))
-            yield
-        self._pad(min(trials[1])[1])
-        for urgency in urgent:
-            self._dispatch(urgency)
-            yield
-        self._pad(min(trials[0])[1])
-        for order in orders:
-            self._build(order)
-            yield
+        paddings = [usual, (1 + usual) / 2, 1] if network.breakable and 0 < usual < 1 else [usual]
+        paddings = paddings[::-1] if network.off else paddings
 
-    def _pad(self, share: float) -> None:
-        """Insertion adds this share of its delay to each task."""
-        arrays = self._state.graph.arrays
-        padding = [int(delay * share) for delay in arrays.delay.tolist()]
-        self._insertion.padding.load(padding)
-        self._insertion.shortest = max(1, min(map(add, arrays.length.tolist(), padding), default=0))
+        def improve(urgencies: Iterator[list[float]]) -> Iterator[None]:
+            best = _Recipe(next(urgencies), SHARES[0], paddings[0])
+            least = self._dispatch(best)
+            yield
+            choices = {"padding": paddings[1:], "urgency": urgencies, "share": SHARES[1:]}
+            for name, values in choices.items():
+                for value in values:
+                    recipe = best._replace(**{name: value})
+                    if (cost := self._dispatch(recipe)) < least:
+                        best, least = recipe, cost
+                    yield
 
-    def _dispatch(self, urgency: list[float]) -> tuple[int, int]:
-        self._insertion.urgency.load(urgency)
-        dispatch(self._state, self._insertion)
-        return self._load_built()
+        kinds = self._urgencies.by_turn(), self._urgencies.by_latest_start()
+        by_turn, by_latest_start = map(improve, kinds)
+        yield next(by_turn)
+        yield from chain(by_latest_start, by_turn)
 
-    def _course(self) -> Iterator[None]:
+    def _dispatch(self, recipe: _Recipe) -> tuple[int, int]:
+        """Go on from a new schedule. Gives its tardiness and horizon, once it is timed exactly."""
+        state, dispatcher, arrays = self._state, self._dispatcher, self._state.graph.arrays
+        padding = [int(delay * recipe.padding) for delay in arrays.delay.tolist()]
+        dispatcher.padding.load(padding)
+        dispatcher.shortest = max(1, min(map(add, arrays.length.tolist(), padding), default=0))
+        dispatcher.urgency.load([recipe.share * time for time in recipe.urgency])
+        dispatch(state.graph, dispatcher)
+        built, waived = dispatcher.built, [self._waiving] * len(self._network)
+        schedule = read_listing(built, state.graph, self._network)
+        self._load(schedule, waived, promises=built.promises.tolist())
+        return state.trial.totals.tardiness, state.current_horizon
+
+    def _coolings(self) -> Iterator[None]:
         """Never ends, and yields after each call of a kernel."""
-        state, cooling = self._state, self._cooling
+        state, cooling, random = self._state, self._cooling, self._random
         while True:
             cooling.begin()
             self._pricing.update()
-            builds = JOB_SHARE * cooling.length / self._insertion.effort
-            afresh = builds >= LEAST_TRIES * len(self._insertion.priority)
-            # Repeated coolings take turns: from tight jobs, from cautious jobs, and from the best.
-            turn = max(0, cooling.repeats - 1) % 3
-            afresh &= turn < 2 and not self._waiving and not state.graph.strict
-            if afresh:
-                brief = cooling.length < TIME_TO_MEND * len(self._network) ** 2
-                yield from self._order_jobs(cautious=brief or turn == 1)
-                repeated = cooling.repeats > 1
-                afresh = repeated or state.trial.totals.tardiness <= FAR_BEHIND * self.tardiness
-            if not afresh:
+            # Once coolings get no longer, two in three start afresh, to reach other orders of jobs.
+            if (
+                (cooling.repeats - 1) % 3
+                and cooling.repeats
+                and not (self._waiving or state.graph.strict)
+            ):
+                urgency = self._urgencies.at_random(random)
+                self._dispatch(_Recipe(urgency, random.choice(SHARES), random.uniform(0.3, 1)))
+            else:
                 self._return_to_best()
-            for until, progress in cooling.stage(1.0):
+            for until, progress in cooling.levels():
                 self._pricing.update()
-                self._cool(self._pricing.heat, progress)
+                hot, cold = self._pricing.heat
+                state.temperature = hot * (cold / hot) ** progress * state.trial.span
                 anneal(state, until)
                 yield
-
-    def _cool(self, heat: tuple[float, float], progress: float) -> None:
-        hot, cold = heat
-        self._state.temperature = hot * (cold / hot) ** progress * self._state.trial.span
-
-    def _order_jobs(self, cautious: bool) -> Iterator[None]:
-        insertion = self._insertion
-        insertion.priority.load(insertion.best_priority.tolist())
-        insertion.least, insertion.cautious = inf, cautious
-        for until, progress in self._cooling.stage(JOB_SHARE):
-            self._cool(JOB_HEAT, progress)
-            anneal_priority(self._state, insertion, until)
-            yield
-        self._build(insertion.best_priority.tolist())
-
-    def _build(self, priority: list[int]) -> tuple[int, int]:
-        self._insertion.priority.load(priority)
-        anneal_priority(self._state, self._insertion, 0)
-        return self._load_built()
-
-    def _load_built(self) -> tuple[int, int]:
-        """Gives its tardiness and horizon, once it is timed exactly."""
-        state, built = self._state, self._insertion.built
-        schedule = read_listing(built, state.graph, self._network)
-        self._load(schedule, [self._waiving] * len(self._network), promises=built.promises.tolist())
-        return state.trial.totals.tardiness, state.current_horizon
 
     def _return_to_best(self) -> None:
         best = self._state.best.listing
@@ -311,14 +284,14 @@ class _Cooling:
     def length(self) -> float:
         return max(1.0, self._share * (self.expected - self._begun) or self._length)
 
-    def stage(self, end: float) -> Iterator[tuple[int, float]]:
-        """Until a share of the cooling is over: the effort at which each level ends, and how much
-        of the stage lies before it."""
+    def levels(self) -> Iterator[tuple[int, float]]:
+        """The effort at which each temperature ends, and how much of the cooling lies before it."""
         graph = self.state.graph
-        since = graph.effort
-        while (whole := self._begun + end * self.length - since) > graph.effort - since:
-            until = int(min(self.allowed, graph.effort + whole / LEVELS + 1))
-            yield until, (graph.effort - since) / whole
+        while (done := graph.effort - self._begun) < self.length:
+            yield (
+                int(min(self.allowed, graph.effort + self.length / LEVELS + 1)),
+                done / self.length,
+            )
 
 
 def _unrepairable_tasks(network: Network) -> set[int]:

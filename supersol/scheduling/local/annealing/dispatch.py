@@ -1,7 +1,11 @@
-"""Builds a schedule job by job, or task by task: each task goes into the first gap that it fits.
+"""Builds a first schedule by dispatching.
 
-It only estimates. Each task is padded with its delay's share of b + 1 gaps, and a promise is taken
-to lie a whole delay past the end. That is enough to compare orders of jobs.
+Of the tasks whose predecessors are placed, the one whose start plus urgency is least goes into the
+first gap that it fits. Small urgencies leave nobody idle, and keep a machine on one family. Large
+ones build the schedule job by job.
+
+The times are only estimates. On its resources a task is padded with a share of its delay, and its
+successors wait for the whole delay.
 """
 
 import math
@@ -11,18 +15,16 @@ from supersol.compiled.structs import Struct, Vec, int32
 from supersol.scheduling.graph.arrays import NetworkArrays
 from supersol.scheduling.graph.sequences import (
     NOBODY,
+    Graph,
     Listing,
     complete,
-    copy_tasks,
+    copy_numbers,
     dequeue,
     enqueue,
     list_held,
     take_best,
 )
 from supersol.scheduling.graph.times import changeover, end_of, first_fit, ready_after
-from supersol.scheduling.local.annealing.steps import Annealer
-from supersol.scheduling.local.annealing.trials import Prices
-from supersol.scheduling.local.xorshift import draw, tolerance, uniform
 from supersol.scheduling.network import NEVER
 
 THRIFT = 4
@@ -41,17 +43,15 @@ class Gap(Struct):
     """The tasks on either side."""
 
 
-class Insertion(Struct):
-    priority: Vec[int32]
-    """Tasks, each to be placed with all that must precede it. The started ones come first."""
-    best_priority: Vec[int32]
-    least: float
+class Dispatcher(Struct):
+    started: Vec[int32]
+    """The tasks that have started, in order."""
+    urgency: Vec[float]
+    """For each task, what is added to its start. None is negative."""
+    grain: float
+    """Starts that are closer than this may count as equal."""
     padding: Vec[int]
     """For each option."""
-    cautious: bool
-    """Within a job, leave room for the whole delay. The exact times then come out much alike."""
-    effort: int
-    """What the last whole build took."""
     shortest: int
     """No task fits a gap that is shorter."""
     gaps: Vec[Vec[Gap]]
@@ -59,9 +59,6 @@ class Insertion(Struct):
     """Of each machine. It settles ties."""
     ready: Vec[int]
     """When each task's successors may start, or NOBODY until it is placed."""
-    pending: Vec[int32]
-    urgency: Vec[float]
-    """For `dispatch`: what is added to each task's start. None is negative."""
     heap: Vec[int]
     trying: Vec[int32]
     pair: Vec[int32]
@@ -69,13 +66,12 @@ class Insertion(Struct):
     costs: Vec[float]
     starts: Vec[int]
     held: Vec[Vec[int32]]
-    placed: int
     work: int
     built: Listing
 
 
 @kernel
-def _clear(arrays: NetworkArrays, state: Insertion) -> None:
+def _clear(arrays: NetworkArrays, state: Dispatcher) -> None:
     count = len(arrays.release)
     state.gaps.resize(len(arrays.steady))
     state.load.resize(len(state.gaps))
@@ -91,7 +87,7 @@ def _clear(arrays: NetworkArrays, state: Insertion) -> None:
     state.built.promises.resize(count)
     for task in range(count):
         state.ready[task] = NOBODY
-    state.placed = state.work = 0
+    state.work = 0
 
 
 @kernel
@@ -144,7 +140,7 @@ def _clear_of_down_times(arrays: NetworkArrays, held: Vec[int32], option: int, r
 
 @kernel
 def _fit(
-    arrays: NetworkArrays, state: Insertion, held: Vec[int32], task: int, option: int, ready: int
+    arrays: NetworkArrays, state: Dispatcher, held: Vec[int32], task: int, option: int, ready: int
 ) -> tuple[int, int]:
     """The first start at which all the resources are free, and the padded end."""
     padded = arrays.length[option] + state.padding[option]
@@ -167,7 +163,7 @@ def _fit(
 
 @kernel
 def _weigh(
-    arrays: NetworkArrays, state: Insertion, task: int, option: int, need: int, ready: int
+    arrays: NetworkArrays, state: Dispatcher, task: int, option: int, need: int, ready: int
 ) -> None:
     """Cost each candidate by when the task could end with it. Of those that tie, the one that has
     been idle least leaves the most room."""
@@ -188,7 +184,7 @@ def _weigh(
 
 @kernel
 def _staff(
-    arrays: NetworkArrays, state: Insertion, task: int, option: int, ready: int
+    arrays: NetworkArrays, state: Dispatcher, task: int, option: int, ready: int
 ) -> tuple[int, int]:
     """Choose `state.trying` for an option, and give its start and padded end. Several resources are
     chosen again from the time when the last of them is free, until all are free at once."""
@@ -208,7 +204,7 @@ def _staff(
 
 
 @kernel
-def _is_useful(arrays: NetworkArrays, state: Insertion, since: int, until: int) -> bool:
+def _is_useful(arrays: NetworkArrays, state: Dispatcher, since: int, until: int) -> bool:
     """Whether the shortest task fits that stretch on the resource in `state.alone`."""
     long_enough = until - since >= state.shortest
     if not long_enough or arrays.steady[state.alone[0]]:
@@ -218,7 +214,7 @@ def _is_useful(arrays: NetworkArrays, state: Insertion, since: int, until: int) 
 
 @kernel
 def _occupy(
-    arrays: NetworkArrays, state: Insertion, resource: int, task: int, start: int, end: int
+    arrays: NetworkArrays, state: Dispatcher, resource: int, task: int, start: int, end: int
 ) -> None:
     gaps, state.alone[0] = state.gaps[resource], resource
     at = _first_gap(gaps, end, 0)
@@ -239,7 +235,7 @@ def _occupy(
 
 
 @kernel
-def _added_changeovers(arrays: NetworkArrays, state: Insertion, task: int, end: int) -> int:
+def _added_changeovers(arrays: NetworkArrays, state: Dispatcher, task: int, end: int) -> int:
     if len(arrays.changeover_time) == 0:
         return 0
     machine = state.trying[0]
@@ -251,7 +247,9 @@ def _added_changeovers(arrays: NetworkArrays, state: Insertion, task: int, end: 
 
 
 @kernel
-def _choose(arrays: NetworkArrays, state: Insertion, task: int, ready: int) -> tuple[int, int, int]:
+def _choose(
+    arrays: NetworkArrays, state: Dispatcher, task: int, ready: int
+) -> tuple[int, int, int]:
     """An option with its start and padded end. Its resources are left in `state.held`."""
     held, least, chosen, start, end = state.held[task], 0, NOBODY, 0, 0
     for option in range(arrays.first_option[task], arrays.first_option[task + 1]):
@@ -263,28 +261,27 @@ def _choose(arrays: NetworkArrays, state: Insertion, task: int, ready: int) -> t
         load = state.load[arrays.machine[option]]
         if chosen == NOBODY or (cost, load) < (least, state.load[held[0]]):
             least, chosen, start, end = cost, option, since, until
-            copy_tasks(state.trying, held)
+            copy_numbers(state.trying, held)
     return chosen, start, end
 
 
 @kernel
-def _place(arrays: NetworkArrays, state: Insertion, task: int, ready: int) -> None:
+def _place(
+    arrays: NetworkArrays, state: Dispatcher, task: int, chosen: int, start: int, end: int
+) -> None:
     held = state.held[task]
-    chosen, start, end = _choose(arrays, state, task, ready)
     state.load[held[0]] += arrays.length[chosen]
     for resource in held:
         if not arrays.unlimited[resource]:
             _occupy(arrays, state, resource, task, start, end)
     promise = end_of(arrays, held, start, arrays.length[chosen] + arrays.delay[chosen])
-    promise += arrays.wait[task]
-    state.ready[task] = promise if state.cautious else end + arrays.wait[task]
+    state.ready[task] = promise = promise + arrays.wait[task]
     built = state.built
     built.options[task], built.starts[task], built.promises[task] = chosen, start, promise
-    state.placed += 1
 
 
 @kernel
-def _ready(arrays: NetworkArrays, state: Insertion, task: int) -> int:
+def _ready(arrays: NetworkArrays, state: Dispatcher, task: int) -> int:
     """NOBODY until all its predecessors are placed."""
     ready = arrays.release[task]
     for at in range(arrays.first_predecessor[task + 1] - 1, arrays.first_predecessor[task] - 1, -1):
@@ -295,106 +292,41 @@ def _ready(arrays: NetworkArrays, state: Insertion, task: int) -> int:
 
 
 @kernel
-def _offer(arrays: NetworkArrays, state: Insertion, task: int, grain: float) -> int:
-    """Its place in the queue: by its earliest start and its urgency, and then by its number."""
-    start = _choose(arrays, state, task, _ready(arrays, state, task))[1]
-    return int(min((start + state.urgency[task]) / grain, 2.0**38)) * len(state.ready) + task
+def _key(state: Dispatcher, task: int, start: int) -> int:
+    """Its place in the queue: by its start and its urgency, and then by its number."""
+    turn = min((start + state.urgency[task]) / state.grain, 2.0**38)
+    return int(turn) * len(state.ready) + task
+
+
+@kernel
+def _enqueue_if_ready(arrays: NetworkArrays, state: Dispatcher, task: int) -> None:
+    ready = _ready(arrays, state, task)
+    if ready != NOBODY and state.ready[task] == NOBODY:
+        enqueue(state.heap, _key(state, task, ready))
 
 
 @entry
-def dispatch(annealer: Annealer, state: Insertion) -> None:
-    """Build task by task, each time with the one that can start first. That leaves nobody idle, and
-    keeps a machine on one family. A task's place in the queue is looked at again before it goes."""
-    graph, heap, arrays = annealer.graph, state.heap, annealer.graph.arrays
-    grain, count, looks = annealer.trial.span / 64, len(arrays.release), 0
+def dispatch(graph: Graph, state: Dispatcher) -> None:
+    """Fill `state.built`. A task's resources may have been taken since it joined the queue, so its
+    start is worked out again when it reaches the front."""
+    heap, arrays, count, looks = state.heap, graph.arrays, len(graph.arrays.release), 0
     _clear(arrays, state)
-    for at in range(graph.fixed):
-        _place(arrays, state, state.priority[at], arrays.release[state.priority[at]])
+    for task in state.started:
+        option, start, end = _choose(arrays, state, task, arrays.release[task])
+        _place(arrays, state, task, option, start, end)
     for task in range(count):
-        if state.ready[task] == NOBODY and _ready(arrays, state, task) != NOBODY:
-            enqueue(heap, _offer(arrays, state, task, grain))
+        _enqueue_if_ready(arrays, state, task)
     while len(heap):
         task = dequeue(heap) % count
-        if looks < max(FEWEST_LOOKS, ALL_LOOKS // count):
-            key = _offer(arrays, state, task, grain)
-            if len(heap) and key > heap[0]:
-                enqueue(heap, key)
-                looks += 1
-                continue
-        _place(arrays, state, task, _ready(arrays, state, task))
+        option, start, end = _choose(arrays, state, task, _ready(arrays, state, task))
+        key = _key(state, task, start)
+        if len(heap) and key > heap[0] and looks < max(FEWEST_LOOKS, ALL_LOOKS // count):
+            enqueue(heap, key)
+            looks += 1
+            continue
+        _place(arrays, state, task, option, start, end)
         looks = 0
         for at in range(arrays.first_successor[task], arrays.first_successor[task + 1]):
-            if _ready(arrays, state, arrays.successor[at]) != NOBODY:
-                enqueue(heap, _offer(arrays, state, arrays.successor[at], grain))
+            _enqueue_if_ready(arrays, state, arrays.successor[at])
     graph.effort += (2 * count + state.work) // 4
     list_held(state.held, state.built)
-
-
-@kernel
-def _build(
-    arrays: NetworkArrays, state: Insertion, prices: Prices, deadline: int, most: float
-) -> float:
-    """Gives the estimated cost, and stops once that passes `most`."""
-    _clear(arrays, state)
-    cost, pending = 0.0, state.pending
-    for goal in state.priority:
-        pending.push(goal)
-        while len(pending):
-            size = len(pending)
-            task = pending[size - 1]
-            ready = arrays.release[task]
-            for at in range(arrays.first_predecessor[task], arrays.first_predecessor[task + 1]):
-                ready = max(ready, state.ready[arrays.predecessor[at]])
-                if state.ready[arrays.predecessor[at]] == NOBODY:
-                    pending.push(arrays.predecessor[at])
-            if len(pending) == size and state.ready[pending.pop()] == NOBODY:
-                _place(arrays, state, task, ready)
-        promise = state.built.promises[goal]
-        cost += prices.excess * max(0, promise - deadline)
-        for at in range(arrays.first_due[goal], arrays.first_due[goal + 1]):
-            cost += prices.tardiness * arrays.due_weight[at] * max(0, promise - arrays.due_time[at])
-        if cost > most:
-            break
-    return cost
-
-
-@kernel
-def _reorder(priority: Vec[int32], source: int, target: int, swap: bool) -> None:
-    task, step = priority[source], 1 if target > source else -1
-    if swap:
-        priority[source] = priority[target]
-    else:
-        for at in range(source, target, step):
-            priority[at] = priority[at + step]
-    priority[target] = task
-
-
-@entry
-def anneal_priority(annealer: Annealer, state: Insertion, until: int) -> None:
-    """Move jobs in the priority until that much effort is spent.
-
-    If there is no effort to spend, `built` is left with the schedule of the priority as it is.
-    """
-    graph, priority, random = annealer.graph, state.priority, annealer.moves.random
-    first, count = graph.fixed, len(priority) - graph.fixed
-    source, target, swap, most, current = 0, 0, False, 1e300, 0.0
-    while True:
-        cost = _build(graph.arrays, state, annealer.trial.prices, graph.deadline, most)
-        effort = 4 + (2 * state.placed + state.work) // 4
-        graph.effort += effort
-        if cost > most:
-            _reorder(priority, target, source, swap)
-        else:
-            current, state.effort = cost, effort
-            if cost < state.least:
-                state.least = cost
-                copy_tasks(priority, state.best_priority)
-        if graph.effort >= until or count < 2:
-            list_held(state.held, state.built)
-            return
-        most = current + tolerance(random, annealer.temperature)
-        source = first + draw(random, count)
-        distance = int(count ** uniform(random)) * (2 * draw(random, 2) - 1)
-        target = max(first, min(source + distance, len(priority) - 1))
-        swap = draw(random, 2) == 0
-        _reorder(priority, source, target, swap)
