@@ -129,7 +129,8 @@ def _unfolded(sheet: Sheet, at: int, corner: int) -> ChangeoverTable:
                 edit="give the rows and the columns the same names",
             )
     for row in rows:
-        machine = (row.at(0) or machine) if by_machine else None
+        if by_machine and row.at(0) is not None:
+            machine = row.at(0)
         for column in range(corner + 1, len(row.cells)):
             pair, time = [row.at(corner), families.get(_key(header.at(column)))], row.at(column)
             if time is not None and (pair[0] != pair[1] or str(time).strip() not in "xX"):

@@ -7,7 +7,7 @@ from supersol.formats import vocabulary as known
 from supersol.formats.advice import Refusal
 from supersol.formats.roles import GUESSED, LENGTHS, has_word
 from supersol.formats.tables.clock import Clock
-from supersol.formats.tables.columns import column_for, filled_column, filled_columns
+from supersol.formats.tables.columns import filled_column, filled_columns, needed_column
 from supersol.formats.tables.lists import needs_in, times_in
 from supersol.formats.tables.plant import Plant
 from supersol.formats.tables.routes import Routes
@@ -48,8 +48,8 @@ def work_columns(table: Table, has_quantity: bool) -> dict[str, Column]:
         _warn_of_delay(columns["delay"])
     if columns.keys().isdisjoint(runs):
         spans = table.has("start") and table.has("end")
-        wanted = ("start", "end") if spans else [role for role in runs if table.has(role)][:1]
-        columns |= {role: found for role in wanted if (found := column_for(table, role))}
+        wanted = ("start", "end") if spans else [next(filter(table.has, runs), "duration")]
+        columns |= {role: needed_column(table, role) for role in wanted}
     duration = columns.get("duration")
     if duration and duration.rank == GUESSED and not duration.meaning.unit:
         table.warn(f"{duration.name} is taken for a time")

@@ -110,23 +110,24 @@ class Plant:
             if column is key or column.role == "ignore":
                 continue
             name = table.label_of(column.title, table.place())
-            place = by_words.get(likeness(column.title)) if of_people else None
+            is_place = of_people and likeness(column.title) in by_words
             ticks = all(is_word(cell, known.TICK) for cell in column.filled)
             if column.role == ("machine" if of_people else "needs") or (
                 of_people and not ticks and self._lists_skills(column)
             ):
                 pair = (column, key) if of_people else (key, column)
                 _pair_up(self.skills, *pair, self._places, listed_first=of_people)
-            elif name is not None and ticks and (place or (matrix and _may_be_skill(column))):
+            elif name is not None and ticks and (is_place or (matrix and _may_be_skill(column))):
                 column.give_role("skill")
                 column.used = True
                 ticked = [
                     each for each in rows if any(map(is_ticked, map(column.cell, rows[each])))
                 ]
-                if place and not ticked:
+                if is_place and not ticked:
                     table.warn(f"nobody has {column.name}, so it needs no person")
+                name = by_words[likeness(column.title)] if is_place else name
                 for each in ticked:
-                    skill, person = (place or name, each) if of_people else (each, name)
+                    skill, person = (name, each) if of_people else (each, name)
                     self.skills.setdefault(skill, []).append(person)
 
     def _lists_skills(self, column: Column) -> bool:
@@ -192,6 +193,9 @@ class Plant:
             if own:
                 warn(f"{source}: no operation needs {listed(own)}, so they are left out")
             return ()
+        for name in (name for name in own if own[name].keys() & {"setup", "family"}):
+            cause = "is a person or a tool, and only a machine can have a set-up"
+            raise InputError(f"{source}: {shown(name)} {cause}; clear that cell")
         found = {each.name: each for each in base.resources} if base else {}
         found |= {name: Resource(name, **fields) for name, fields in own.items()}
         unlisted = [name for name in needed if name not in self.people and name not in found]

@@ -49,7 +49,7 @@ def schedule_in(routing: Routing, options: ReadOptions) -> Plan:
     plan = Plan("feasible", shop, Settings(keep_order=bool(shop.capacity_rules)), machines=machines)
     if shop.has_needs:
         plan = replace(plan, resources=_held(table, found))
-    if machines is not None and (column := column_for(table, "duration")):
+    if machines is not None and (column := filled_column(table, "duration")):
         plan = _with_durations(plan, column, found)
     times, starts, ends = _RowTimes(table, found.clock), Starts(), []
     for job, rows in enumerate(found.rows):

@@ -133,8 +133,8 @@ class WorkDone:
         start, end = (clock.moment(given[r], row) if r in given else None for r in _ACTUAL_TIMES)
         durations = dict(shop.options_of(op))
         machine = _machine_of(op, list(durations), given.get("on-machine"), row)
-        duration = durations[machine] if machine else op.duration
-        work, pieces = work_on(machine or op.machine)
+        duration = op.duration if machine is None else durations[machine]
+        work, pieces = work_on(op.machine if machine is None else machine)
         amount = given.get("remaining") or given.get("done")
         left = self._left(amount, row, duration, work, pieces, clock) if amount else None
         if "finished" in states or end is not None or left == 0:

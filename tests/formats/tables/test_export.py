@@ -145,3 +145,18 @@ def test_what_cannot_be_written_is_refused(name, tmp_path):
     with pytest.raises(InputError, match="folder does not exist"):
         write_plan(plan, tmp_path / "none" / name)
     assert not list(tmp_path.iterdir())
+
+
+def test_committed_dates_are_read_from_the_first_column_too(tmp_path):
+    text = "committed,job,step,machine,duration,start,supersol_table\n9,A,0,Saw,2,0,3\n"
+    assert read(saved(tmp_path, text)).jobs[0].committed == 9
+
+
+def test_with_the_durations_cleared_an_export_keeps_its_options(tmp_path):
+    text = (
+        "job,step,machine,duration,start,end,options,supersol_table\n"
+        'A,0,Mill,,1,4,"[[""Saw"", 2], [""Mill"", 3]]",2\n'
+    )
+    with pytest.warns(InputWarning, match="columns not used: 'duration'"):
+        plan = read_schedule(saved(tmp_path, text))
+    assert (plan.machines, plan.starts, plan.makespan) == ([["Mill"]], [[1]], 4)

@@ -4,6 +4,7 @@ import shutil
 from datetime import date
 from decimal import Decimal
 
+import openpyxl
 import pytest
 
 import supersol
@@ -273,3 +274,27 @@ def test_a_report_that_names_a_job_once_gives_its_family_once(tmp_path):
     routing = "Job,Colour,Step,Machine,Hours\nA,red,1,M,1\n,,2,N,1\nB,white,1,M,1\n,,2,N,1\n"
     shop = folder_of(tmp_path, routing=routing, x="From,To,Hours\nred,white,2\n")
     assert [op.family for op in shop.operations] == ["red", "red", "white", "white"]
+
+
+def test_a_step_may_be_on_the_machine_numbered_0(tmp_path):
+    routing = "Job,Machine,Hours,Status,On machine\nA,1|0,5|8,Running,0\n"
+    assert choices(folder_of(tmp_path, routing=routing)) == [[{0: 8}]]
+
+
+def test_a_square_of_changeovers_may_be_for_the_machine_numbered_0(tmp_path):
+    routing = [["Job", "Machine", "Hours", "Colour"], ["A", 0, 1, "red"], ["B", 1, 1, "white"]]
+    square = [["Machine", "Colour", "red", "white"], [0, "red", 0, 2], [0, "white", 3, 0]]
+    workbook = openpyxl.Workbook(write_only=True)
+    for name, rows in ("Routing", routing), ("Changeovers", square):
+        sheet = workbook.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    workbook.save(tmp_path / "plant.xlsx")
+    shop = supersol.read(tmp_path / "plant.xlsx")
+    assert [shop.changeover(machine, "red", "white") for machine in (0, 1)] == [2, 0]
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Setup (h)", "2"), ("Set up for", "red")])
+def test_a_person_has_no_set_up(tmp_path, heading, cell):
+    with pytest.raises(InputError, match="'Ann' is a person or a tool, and only a machine"):
+        folder_of(tmp_path, skills=f"Operator,Saw,Mill,{heading}\nAnn,x,x,{cell}\n")

@@ -310,3 +310,9 @@ def test_column_flags(tmp_path):
     assert "no such heading among 'Ticket'" in refusal(tmp_path, text, column="job=Tiket")
     with pytest.raises(InputError, match="ROLE=HEADING"):
         read(saved(tmp_path, text), column="colour=Cell")
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Note", "x"), ("Due", "9")])
+def test_numbered_times_need_numbered_machines(tmp_path, heading, cell):
+    text = f"Job,Machine,Op1 Time,Op2 Time,{heading}\nA,Saw,4,3,{cell}\n"
+    assert "there is no one duration column" in refusal(tmp_path, text)
