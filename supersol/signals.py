@@ -44,9 +44,10 @@ def as_interrupts() -> Iterator[Requests]:
 @contextmanager
 def listening(listener: Callable[[], None]) -> Iterator[None]:
     """Call `listener` where KeyboardInterrupt would be raised. A program's own handlers stay."""
-    handlers = map(_signal.getsignal, STOPPING if _in_main_thread() else ())
-    requests = next((handler for handler in handlers if isinstance(handler, Requests)), None)
-    if requests is None:
+    for number in STOPPING if _in_main_thread() else ():
+        if isinstance(requests := _signal.getsignal(number), Requests):
+            break
+    else:
         with _replacing((signal.default_int_handler,), lambda *_: listener()):
             yield
         return
@@ -81,8 +82,10 @@ def postponed() -> Iterator[None]:
 @contextmanager
 def _replacing(usual: tuple[Any, ...], handler: Callable[..., None]) -> Iterator[None]:
     """Calls `_signal`, since the wrappers in `signal` would take a tenth of a tiny solve."""
-    numbers = [number for number in STOPPING if _signal.getsignal(number) in usual]
-    before = {number: _signal.signal(number, handler) for number in numbers if _in_main_thread()}
+    before = {}
+    for number in STOPPING if _in_main_thread() else ():
+        if _signal.getsignal(number) in usual:
+            before[number] = _signal.signal(number, handler)
     try:
         yield
     finally:

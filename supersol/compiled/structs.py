@@ -30,7 +30,6 @@ SCALARS: dict[Any, Any] = {
     bool: ctypes.c_bool,
 }
 
-_SEQUENCES = (list, tuple)
 _CODES = dict(zip(SCALARS.values(), "qid?", strict=True))
 
 _memory_at = (ctypes.c_char * sys.maxsize).from_address
@@ -114,7 +113,7 @@ class _Vec(ctypes.Structure):
     capacity: int
 
     def load(self, values: Iterable[Any]) -> None:
-        items = values if isinstance(values, _SEQUENCES) else list(values)
+        items = tuple(values)
         if (count := len(items)) > self.capacity:
             if not (data := _realloc(self.data, count * self._width)):
                 raise MemoryError

@@ -571,14 +571,15 @@ class JobShop:
 
     def labels(self) -> dict[str, Any]:
         """The calendar, step names and other text. A plan carries them, in any version."""
-        labels: dict[str, Any] = {"calendar": self.calendar.unit and self.calendar.to_dict()}
+        labels: dict[str, Any] = {"calendar": self.calendar.to_dict()} if self.calendar.unit else {}
         if any(map(attrgetter("step"), self.operations)):
             labels["steps"] = [[op.step for op in job.operations] for job in self.jobs]
         for key in ("show", "dates"):
-            if any(texts := list(map(attrgetter(key), self.jobs))):
-                labels[key] = list(map(dict, texts))
-        labels["reading"] = dict(self.reading)
-        return {key: value for key, value in labels.items() if value}
+            if any(map(attrgetter(key), self.jobs)):
+                labels[key] = [dict(getattr(job, key)) for job in self.jobs]
+        if self.reading:
+            labels["reading"] = dict(self.reading)
+        return labels
 
 
 def _requirements(needs: Any) -> Needs:

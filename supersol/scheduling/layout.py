@@ -74,9 +74,9 @@ def describe(layout: Layout, problem: TemporalProblem) -> None:
     layout.movable.load(problem.movable)
     layout.precedences.load(problem.precedences)
     layout.wait.load(problem.wait)
-    layout.uses.load(list(chain.from_iterable(problem.uses)))
-    layout.broken.load(list(chain.from_iterable(problem.breaks)))
-    layout.break_starts.load([0, *accumulate(map(len, problem.breaks))])
+    layout.uses.load(chain.from_iterable(problem.uses))
+    layout.broken.load(chain.from_iterable(problem.breaks))
+    layout.break_starts.load(accumulate(map(len, problem.breaks), initial=0))
     layout.b = min(problem.b, len(problem.high))
     layout.overrun, layout.keep_order = problem.overrun, problem.keep_order
 

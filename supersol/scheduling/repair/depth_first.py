@@ -9,6 +9,7 @@ behind the other, where the rules allow that. Nothing beyond b steps of the brea
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from supersol.compiled.kernels import entry, kernel
 from supersol.compiled.structs import Struct, Vec, int32
@@ -391,12 +392,10 @@ def list_repairs(
     listing.exact = exact
     while not _list_some(layout, listing):
         listing.hurried = budget is not None and budget.out_of_time
-    moves = list(zip(listing.variables.tolist(), listing.values.tolist(), strict=True))
+    moves = zip(listing.variables.tolist(), listing.values.tolist(), strict=True)
     repairs: Repairs = {}
-    end = 0
     for broken, size in zip(problem.breaks, listing.sizes.tolist(), strict=True):
-        end += size
-        repairs[broken] = dict(moves[end - size : end]) if size else None
+        repairs[broken] = dict(islice(moves, size)) if size else None
     undecided = [problem.breaks[index] for index in listing.undecided.tolist()]
     for broken in undecided:
         del repairs[broken]

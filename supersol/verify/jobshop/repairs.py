@@ -4,7 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from decimal import ROUND_CEILING, Decimal
-from itertools import chain, combinations, pairwise
+from itertools import combinations, compress, pairwise
 from typing import Any
 
 from supersol.errors import InvalidPlan
@@ -116,9 +116,9 @@ class Repairs:
         self._name = schedule.shop.name
 
     def breaks(self) -> Iterator[Break]:
-        members = [op for op, delay in enumerate(self.delay) if delay]
-        sizes = range(1, min(self.rules.a, len(members)) + 1)
-        return chain.from_iterable(combinations(members, size) for size in sizes)
+        members = list(compress(range(len(self.delay)), self.delay))
+        for size in range(1, min(self.rules.a, len(members)) + 1):
+            yield from combinations(members, size)
 
     def check(self, broken: Break, moves: Moves) -> Spans:
         """Raise InvalidPlan unless the moves repair the break."""

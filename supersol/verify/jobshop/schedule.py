@@ -6,8 +6,8 @@ With capacity rules it is a `Sequences`, which has the sequence on each machine 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from itertools import groupby
-from operator import contains, itemgetter
+from itertools import chain, groupby
+from operator import add, contains, getitem, itemgetter
 from typing import Any
 
 from supersol.errors import InvalidPlan
@@ -31,7 +31,7 @@ class Schedule:
         self.shop = shop
         self.start = _read_times(shop, starts, "start")
         self.machine = _read_machines(shop, machines)
-        self.duration = [each[on] for each, on in zip(shop.options, self.machine, strict=True)]
+        self.duration: list[Time] = list(map(getitem, shop.options, self.machine))
         self.held = _read_resources(shop, resources)
         stated = None if ends is None else _read_times(shop, ends, "end")
         self.end = self._ends(stated)
@@ -54,7 +54,7 @@ class Schedule:
         return self._done.index(self.makespan)
 
     def _ends(self, stated: list[Time] | None) -> list[Time]:
-        return [start + length for start, length in zip(self.start, self.duration, strict=True)]
+        return list(map(add, self.start, self.duration))
 
     def _check_resources(self) -> None:
         shop = self.shop
@@ -190,7 +190,7 @@ def _read_resources(shop: Shop, rows: Any) -> dict[int, tuple[int, ...]]:
 
 def _read_machines(shop: Shop, rows: Any) -> list[int]:
     if rows is None and set(map(len, shop.options)) <= {1}:
-        return [machine for options in shop.options for machine in options]
+        return list(chain.from_iterable(shop.options))
     machines = []
     for op, label in enumerate(_flattened(shop, rows, "machines")):
         machine = shop.machines.number.get(label_of(label, "each entry of machines"))
