@@ -115,12 +115,20 @@ class _Vec(ctypes.Structure):
     def load(self, values: Iterable[Any]) -> None:
         items = tuple(values)
         if (count := len(items)) > self.capacity:
-            if not (data := _realloc(self.data, count * self._width)):
-                raise MemoryError
-            self.data, self.capacity = data, count
+            self._reserve(count)
         self.size = count
         if count:
             struct.pack_into(f"{count}{self._code}", _memory_at(self.data), 0, *items)
+
+    def load_zeros(self, count: int) -> None:
+        self._reserve(count)
+        self.size = count
+        ctypes.memset(self.data, 0, count * self._width)
+
+    def _reserve(self, count: int) -> None:
+        if not (data := _realloc(self.data, count * self._width)):
+            raise MemoryError
+        self.data, self.capacity = data, count
 
     def tolist(self) -> list[Any]:
         """Numbers are copied. Structs and vectors are views, good until this vector grows."""
@@ -158,6 +166,7 @@ class Vec(Generic[T]):
 
         # In Python only.
         def load(self, values: Iterable[T]) -> None: ...
+        def load_zeros(self, count: int) -> None: ...
         def tolist(self) -> list[T]: ...
 
         # In kernels only.

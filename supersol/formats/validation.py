@@ -229,9 +229,9 @@ def _is_bare(shop: JobShop) -> bool:
     if type(shop.jobs) is not tuple or not _lacks_rules(shop, _SHOP_RULES, _BARE_SHOP):
         return False
     for job in shop.jobs:
-        if not (type(job) is Job and type(job.operations) is tuple and job.show == {}):
+        if not (type(job) is Job and type(job.operations) is tuple and type(job.show) is dict):
             return False
-        if not _lacks_rules(job, _JOB_RULES, _BARE_JOB):
+        if job.show or not _lacks_rules(job, _JOB_RULES, _BARE_JOB):
             return False
         for op in job.operations:
             if type(op) is not Operation or not _is_sound(op):

@@ -110,7 +110,8 @@ def temporal_problem(
     low = [*network.release, earliest]
     high.append(latest)
     for due in network.due:
-        precedences += (due.task, len(low), latest - high[due.task])
+        gap = network.best_options[due.task].length + waits[due.task]
+        precedences += (due.task, len(low), gap)
         low.append(due.time)
         high.append(max(latest, due.time))
     for task in network.started:

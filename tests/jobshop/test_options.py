@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from supersol.errors import InputError
+from supersol.formats.validation import validated
 from supersol.jobshop.instance import Job, JobShop, Operation
 from supersol.jobshop.options import settings_for
 from supersol.jobshop.settings import Settings
@@ -87,3 +88,17 @@ def test_a_bad_option_is_named(keywords, message):
 def test_a_misspelt_name_gets_a_suggestion():
     with pytest.raises(InputError, match="no machine 'saw'; did you mean 'Saw'"):
         settings_for(named(["A"]), repair_machines="saw")
+
+
+@pytest.mark.parametrize(
+    "shop_with",
+    [
+        lambda zero: JobShop((Job((Operation(0, 1),)),), now=zero),
+        lambda zero: JobShop((Job((Operation(0, 1),), release=zero),)),
+        lambda zero: JobShop((Job((Operation(0, 1, release=zero, wait=zero),)),)),
+    ],
+)
+def test_what_only_equals_a_default_is_still_refused_or_made_exact(shop_with):
+    assert repr(validated(shop_with(0.0))) == repr(shop_with(0))
+    with pytest.raises(InputError, match="must be a number, not false"):
+        validated(shop_with(False))

@@ -8,19 +8,16 @@ import pytest
 from supersol.csp.constraints import Precedence
 from supersol.jobshop.instance import Changeover, Job, JobShop, Machine, Operation
 from supersol.jobshop.settings import Settings
-from supersol.scheduling.bounds import lower_bound, upper_bound
+from supersol.scheduling.bounds import lower_bound, plain_bound, upper_bound
 from supersol.scheduling.network import Network, Schedule
 from supersol.scheduling.paper_csp import paper_csp
 from supersol.scheduling.symmetry import SHARED, canonical, job_order, like_resources
 from tests.support import enumeration
 from tests.support.known_optima import CASES
 from tests.support.networks import network_of
+from tests.support.random_plants import random_plant
 from tests.support.random_shops import random_settings, random_shop, shop_of
 from tests.support.shop_enumeration import Enumeration, least_horizon
-
-
-def plain_bound(network):
-    return lower_bound(network.plain())
 
 
 def tiny(seed, twins=False):
@@ -36,6 +33,12 @@ def test_the_csp_has_the_super_solutions_of_the_shop(seed):
     truth = enumeration.Enumeration(*paper_csp(network_of(shop, settings), horizon, horizon))
     expected = Enumeration(shop, settings, horizon).super_solutions
     assert truth.super_solutions == [(*starts, horizon) for starts in expected]
+
+
+def test_the_plain_bound_ignores_every_break():
+    for seed in range(60):
+        network = network_of(*random_plant(seed, operations=8, machines=3, capacity=True))
+        assert plain_bound(network) == lower_bound(network.plain()) <= lower_bound(network), seed
 
 
 def test_the_bounds_hold_and_are_often_met():

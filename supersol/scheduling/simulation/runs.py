@@ -67,7 +67,7 @@ def rows_of(runs: Runs, vector: Vec[float], rows: int) -> np.ndarray:
     """The vector's own memory as an array of rows, good until the next call for that vector."""
     size = rows * runs.count
     if len(vector) < size:
-        vector.load([0.0] * size)
+        vector.load_zeros(size)
     address = vector.data  # type: ignore[attr-defined]
     memory = memoryview((ctypes.c_double * size).from_address(address))
     return np.frombuffer(memory).reshape(rows, runs.count)
