@@ -24,7 +24,9 @@ def evenly_loaded(network: Network, schedule: Schedule, repairs: Repairs) -> Sch
     twins = [_like_options(network, task, choice) for task, choice in enumerate(choices)]
     if not any(twins):
         return schedule
-    ends, load = _latest_ends(network, schedule, repairs), [0] * network.machine_count
+    from supersol.scheduling.graph.repairs import latest_ends
+
+    ends, load = latest_ends(network, schedule, repairs), [0] * network.machine_count
     order = sorted(range(len(network)), key=lambda task: (starts[task], options[task].length))
     coming: list[deque[int]] = [deque() for _ in load]
     for task in order:
@@ -34,8 +36,8 @@ def evenly_loaded(network: Network, schedule: Schedule, repairs: Repairs) -> Sch
 
     def has_room(machine: int, task: int) -> bool:
         start, end, after = starts[task], ends[task], coming[machine][0] if coming[machine] else -1
-        before_it = _changeover(network, machine, last[machine], task)
-        after_it = _changeover(network, machine, task, after)
+        before_it = network.changeover(machine, last[machine], task)
+        after_it = network.changeover(machine, task, after)
         return (
             not (network.off and network.off[machine] and before_it + after_it)
             and busy_until[machine] + before_it <= start
@@ -46,8 +48,8 @@ def evenly_loaded(network: Network, schedule: Schedule, repairs: Repairs) -> Sch
     def can_spare(machine: int, task: int) -> bool:
         before, after = last[machine], coming[machine][0] if coming[machine] else -1
         pairs = (before, task), (task, after)
-        had = max(_changeover(network, machine, *pair) for pair in pairs)
-        return _changeover(network, machine, before, after) <= had
+        had = max(network.changeover(machine, *pair) for pair in pairs)
+        return network.changeover(machine, before, after) <= had
 
     for task in order:
         machine, length = options[task][:2]
@@ -78,33 +80,3 @@ def _like_options(network: Network, task: int, choice: int) -> list[int]:
         and option.machine not in network.unlimited
         and (not off or off[option.machine] == off[taken.machine])
     ]
-
-
-def _changeover(network: Network, machine: int, before: int, after: int) -> int:
-    """A negative task stands for none."""
-    if after < 0 or not network.changeovers or not network.family:
-        return 0
-    first = network.first_family[machine] if network.first_family else 0
-    family = first if before < 0 else network.family[before]
-    return network.changeovers[machine].get((family, network.family[after]), 0)
-
-
-def _latest_ends(network: Network, schedule: Schedule, repairs: Repairs) -> list[int]:
-    options = network.chosen(schedule.choices)
-    delays = [{task: options[task].delay for task in broken} for broken in repairs]
-    if network.off:
-        from supersol.scheduling.graph.repairs import KeptSequences
-
-        sequences = KeptSequences(network, schedule)
-        ends, waited = sequences.ends(), sequences.repairs(delays, network.b)
-        moved = [(task, end) for moves in waited for task, (_, end) in (moves or {}).items()]
-    else:
-        ends = [start + on.length for start, on in zip(schedule.starts, options, strict=True)]
-        moved = [
-            (task, start + options[task].length + late.get(task, 0) * network.overrun)
-            for late, moves in zip(delays, repairs.values(), strict=True)
-            for task, start in (moves or {}).items()
-        ]
-    for task, end in moved:
-        ends[task] = max(ends[task], end)
-    return ends

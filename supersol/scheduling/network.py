@@ -242,6 +242,14 @@ class Network:
         """For each task, whether or not any has a wait."""
         return self.wait or [0] * len(self)
 
+    def changeover(self, machine: int, before: int, after: int) -> int:
+        """Between two tasks. A negative number stands for the start or the end of time."""
+        if after < 0 or not self.changeovers or not self.family:
+            return 0
+        first = self.first_family[machine] if self.first_family else 0
+        family = first if before < 0 else self.family[before]
+        return self.changeovers[machine].get((family, self.family[after]), 0)
+
     def plain(self) -> "Network":
         """The same network with nothing breaking."""
         return self._plain if self.breakable else self

@@ -7,8 +7,7 @@ import pytest
 
 from supersol.scheduling.bounds import lower_bound, serial_horizon, tardiness_bound, upper_bound
 from supersol.scheduling.exact import listing, networks
-from supersol.scheduling.local import LocalSearch
-from supersol.scheduling.local.choosing import suits_tabu
+from supersol.scheduling.local.search import LocalSearch, suits_tabu
 from supersol.scheduling.network import Due, Network, Option, Schedule, Unsupported
 from supersol.scheduling.paper_csp import missing_from_paper, paper_csp
 from supersol.scheduling.portfolio import search as portfolio

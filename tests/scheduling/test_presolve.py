@@ -8,7 +8,7 @@ import supersol
 from supersol.jobshop.instance import Machine
 from supersol.jobshop.settings import Settings
 from supersol.scheduling import solver
-from supersol.scheduling.local.choosing import suits_tabu
+from supersol.scheduling.local.search import suits_tabu
 from supersol.scheduling.network import NEVER
 from supersol.scheduling.presolve import within
 from tests.support.networks import network_of

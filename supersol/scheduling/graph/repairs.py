@@ -5,6 +5,7 @@ from itertools import chain, islice
 
 from supersol.compiled.kernels import entry, kernel
 from supersol.compiled.structs import Struct, Vec, int32
+from supersol.csp.result import Repairs
 from supersol.scheduling.graph.arrays import offsets
 from supersol.scheduling.graph.sequences import (
     NOBODY,
@@ -181,3 +182,24 @@ class KeptSequences:
         times = zip(state.starts.tolist(), state.ends.tolist(), strict=True)
         moves = zip(state.moved.tolist(), times, strict=True)
         return [None if n == NOBODY else dict(islice(moves, n)) for n in state.counts.tolist()]
+
+
+def latest_ends(network: Network, schedule: Schedule, repairs: Repairs) -> list[int]:
+    """For each task, its last end in the schedule or in any repair. Where work pauses, sequences
+    are kept, so each repair is the one in which everyone waits."""
+    options = network.chosen(schedule.choices)
+    delays = [{task: options[task].delay for task in broken} for broken in repairs]
+    if network.off:
+        sequences = KeptSequences(network, schedule)
+        ends, waited = sequences.ends(), sequences.repairs(delays, network.b)
+        moved = [(task, end) for moves in waited for task, (_, end) in (moves or {}).items()]
+    else:
+        ends = [start + on.length for start, on in zip(schedule.starts, options, strict=True)]
+        moved = [
+            (task, start + options[task].length + late.get(task, 0) * network.overrun)
+            for late, moves in zip(delays, repairs.values(), strict=True)
+            for task, start in (moves or {}).items()
+        ]
+    for task, end in moved:
+        ends[task] = max(ends[task], end)
+    return ends

@@ -1,5 +1,1 @@
-"""Anytime search over machines and orders, for networks too large to solve exactly."""
-
-from supersol.scheduling.local.search import LocalSearch, modules
-
-__all__ = ["LocalSearch", "modules"]
+"""Anytime search over machines and sequences, for networks too large to solve exactly."""

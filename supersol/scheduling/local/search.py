@@ -1,14 +1,139 @@
-"""What the rest of the solver sees of the local search."""
+"""The local search as the rest of the solver sees it, and which method takes which network.
+
+Each method is imported when it is first needed, which keeps small solves quick to start.
+"""
 
 from dataclasses import replace
 from math import comb
+from typing import Protocol
 
-from supersol.scheduling.graph.arrays import HONOURED
-from supersol.scheduling.local.choosing import Heuristic, best_search, suits_tabu
-from supersol.scheduling.local.within_horizon import WithinHorizon, waives_on_graph
+from supersol.scheduling.bounds import lower_bound
+from supersol.scheduling.graph.arrays import HONOURED, stacked_overruns
 from supersol.scheduling.network import NEVER, Network, Schedule
 
+TABU_HONOURS = {"flexible", "release", "overrun", "keep_order"}
 USUAL_WORK = 20_000_000
+SLICE = 2000
+
+
+class Heuristic(Protocol):
+    expected_work: int
+
+    @property
+    def horizon(self) -> int: ...
+
+    @property
+    def tardiness(self) -> int: ...
+
+    @property
+    def waived(self) -> int:
+        """How many tasks' own breaks the best schedule may not survive."""
+
+    @property
+    def late(self) -> bool: ...
+
+    def schedule(self) -> Schedule: ...
+
+    def run(self, work: int) -> None: ...
+
+    def offer(self, schedule: Schedule) -> object: ...
+
+
+def suits_tabu(network: Network) -> bool:
+    """Jobs are chains that are released as a whole, and only the horizon counts."""
+    release = network.release
+    return network.features <= TABU_HONOURS and not (
+        stacked_overruns(network)
+        or any(len(before) > 1 for before in network.predecessors)
+        or any(
+            len(after) > 1 or release[after[0]] > release[task]
+            for task, after in enumerate(network.successors)
+            if after
+        )
+    )
+
+
+def best_search(network: Network, seed: int, expected_work: int, limit: int = NEVER) -> Heuristic:
+    """For the least excess over the limit, then the least tardiness, then the least horizon."""
+    if suits_tabu(network):
+        from supersol.scheduling.local.tabu.search import TabuSearch
+
+        return TabuSearch(network, seed, expected_work)
+    from supersol.scheduling.local.annealing.search import AnnealingSearch
+
+    return AnnealingSearch(network, seed, expected_work, limit if network.due else NEVER)
+
+
+class WithinHorizon:
+    """Seeks the fewest unrepairable breaks among the schedules that end by a limit.
+
+    A search with nothing breaking finds a schedule that fits, and the annealing improves it. If a
+    super solution might fit, the search for one gets a share of the work. There are no due dates.
+    """
+
+    tardiness = 0
+
+    def __init__(self, network: Network, seed: int, expected_work: int, limit: int) -> None:
+        from supersol.scheduling.local.annealing.search import AnnealingSearch
+
+        self.expected_work, self._limit, self._count = expected_work, limit, len(network)
+        self._done, self._fits = 0, False
+        self._waiving = AnnealingSearch(network, seed, expected_work, limit, waiving=True)
+        self._plain = best_search(network.plain(), seed, expected_work)
+        self._robust = None
+        self._try(self._plain.schedule())
+        if lower_bound(network) <= limit:
+            self._robust = best_search(network, seed, expected_work // 4)
+            self._try(self._robust.schedule())
+
+    @property
+    def horizon(self) -> int:
+        return self._leader.horizon
+
+    @property
+    def waived(self) -> int:
+        return self._leader.waived if self._fits else self._count
+
+    @property
+    def late(self) -> bool:
+        return self._leader.late
+
+    def schedule(self) -> Schedule:
+        return self._leader.schedule()
+
+    def run(self, work: int) -> None:
+        for done in range(0, work, SLICE):
+            share = min(SLICE, work - done)
+            if self.waived == 0:
+                return
+            if not self._fits:
+                self._advance(self._plain, share)
+            elif self._robust and self._done // SLICE % 4 == 3:
+                self._advance(self._robust, share)
+            else:
+                self._waiving.run(share)
+            self._done += share
+
+    def offer(self, schedule: Schedule) -> None:
+        self._try(schedule)
+        if not self._fits:
+            self._plain.offer(schedule)
+
+    @property
+    def _leader(self) -> Heuristic:
+        robust = self._robust
+        if robust and robust.horizon <= self._limit and robust.waived < self._waiving.waived:
+            return robust
+        return self._waiving if self._fits else self._plain
+
+    def _try(self, schedule: Schedule) -> None:
+        self._fits |= self._waiving.offer(schedule)
+
+    def _advance(self, search: Heuristic, work: int) -> None:
+        before = search.horizon
+        search.run(work)
+        if search.horizon < before and search.horizon <= self._limit:
+            self._try(search.schedule())
 
 
 class LocalSearch:
@@ -90,12 +215,10 @@ class LocalSearch:
 
 def modules(network: Network, horizon_given: bool = False) -> list[str]:
     """What to have compiled before a search of this network."""
-    if not horizon_given:
-        names = ["tabu.graph", "tabu.steps"] if suits_tabu(network) else ["annealing"]
-    elif waives_on_graph(network := _without_due_dates(network)):
-        names = ["tabu"]
+    if horizon_given:
+        names = ["annealing", *["tabu"] * suits_tabu(_without_due_dates(network).plain())]
     else:
-        names = ["annealing", *["tabu.graph", "tabu.steps"] * suits_tabu(network.plain())]
+        names = ["tabu" if suits_tabu(network) else "annealing"]
     of_started = ["supersol.scheduling.graph.repairs"] * bool(network.started)
     return [f"{__package__}.{name}" for name in names] + of_started
 

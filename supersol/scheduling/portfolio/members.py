@@ -13,6 +13,7 @@ from typing import NamedTuple, Protocol
 from supersol.scheduling.bounds import lower_bound, tardiness_bound
 from supersol.scheduling.exact.networks import temporal_query
 from supersol.scheduling.exact.repair_mac import UNLIMITED, RepairMac, TemporalQuery
+from supersol.scheduling.local.search import LocalSearch
 from supersol.scheduling.network import Schedule
 from supersol.scheduling.presolve import relaxed
 from supersol.scheduling.query import NetworkQuery
@@ -264,8 +265,6 @@ class Local:
     def __init__(
         self, board: Board, seed: int, paced_from: float | None = None, patience: int = UNLIMITED
     ) -> None:
-        from supersol.scheduling.local import LocalSearch
-
         self._board = board
         horizon = board.limit if board.query.cost == "unrepairable" else None
         self._search = LocalSearch(board.network, seed, horizon=horizon, limit=board.limit)

@@ -9,12 +9,11 @@ from functools import partial
 
 from supersol.csp.result import Result
 from supersol.gc_pause import collector_paused
-from supersol.scheduling import local
 from supersol.scheduling.bounds import plain_bound
 from supersol.scheduling.exact.networks import proved_at_once, with_repairs
 from supersol.scheduling.exact.repair_mac import UNLIMITED
 from supersol.scheduling.lns.search import LeftShift, NeighbourhoodSearch
-from supersol.scheduling.local.choosing import suits_tabu
+from supersol.scheduling.local import search as local
 from supersol.scheduling.network import Network, Schedule
 from supersol.scheduling.portfolio.members import Board, Exact, Local, Member, Prober, Relaxation
 from supersol.scheduling.presolve import relaxed, unbound_until, within
@@ -93,7 +92,7 @@ def slots_for(board: Board, workers: int) -> list[Slot]:
     probers = [Slot(partial(Prober, board), MINOR_SHARE)] if board.shortening else []
     if proving:
         return _exact(board, workers, share=6) + _seeded(kinds, board, 1, True) + probers
-    if board.shortening and suits_tabu(network):
+    if board.shortening and local.suits_tabu(network):
         slots = _seeded(kinds[:1], board, workers)
         slots.append(Slot(partial(neighbourhoods, board.query.seed), MINOR_SHARE))
     else:

@@ -49,7 +49,9 @@ NOTHING_KNOWN = Fewest(None, None, 0)
 
 
 def promises_of(network: Network, schedule: Schedule) -> Promises:
-    return {due.task: time for due, time in zip(network.due, schedule.promises, strict=False)}
+    """Where a task has several, the earliest."""
+    promised = zip((due.task for due in network.due), schedule.promises, strict=False)
+    return dict(sorted(promised, key=lambda each: (each[0], -each[1])))
 
 
 class FewestMoves:

@@ -8,13 +8,12 @@ from operator import add, le
 from random import Random
 from typing import Any, NamedTuple
 
-from supersol.csp.restrictions import Break
 from supersol.csp.result import Repairs
 from supersol.scheduling.graph.arrays import start_order
-from supersol.scheduling.graph.repairs import KeptSequences, Waited
+from supersol.scheduling.graph.repairs import latest_ends
 from supersol.scheduling.local.annealing.search import AnnealingSearch, usual_length
 from supersol.scheduling.network import NEVER, NEW, Due, Network, Schedule
-from supersol.scheduling.repair.fewest import Promises
+from supersol.scheduling.repair.fewest import LeastRepairs, promises_of
 from supersol.scheduling.repair.verdicts import repairs_keeping
 from supersol.scheduling.replan.annealing import Annealing, Goal, Start, missed_price
 from supersol.scheduling.replan.old_plan import Objective, OldPlan, objective_of
@@ -238,56 +237,31 @@ class Replanner:
     def _with_repairs(self, schedule: Schedule) -> Answer | None:
         """Its repairs keep the old promises where they can. If some break has no repair that is
         quick to find, gives None and doubts the jumps of its tasks."""
-        network, options = self._network, self._network.chosen(schedule.choices)
-        sequences, waits = KeptSequences(network, schedule), network.waits
-        ends = sequences.ends()
-        needed = [schedule.horizon] * len(network)
-        for due, promise in zip(network.due, schedule.promises, strict=True):
-            needed[due.task] = min(needed[due.task], promise)
+        network, least = self._network, LeastRepairs(self._network, schedule)
         breaks = list(network.assigned(schedule.choices).breaks())
-        delays = [{task: options[task].delay for task in broken} for broken in breaks]
-        repairs = {
-            broken: moves
-            for broken, moves in zip(breaks, sequences.repairs(delays, network.b), strict=True)
-            if moves and all(end + waits[at] <= needed[at] for at, (_, end) in moves.items())
-        }
+        found = zip(breaks, least.find(map(least.delays, breaks), network.b), strict=True)
+        repairs: Repairs = {at: one.moves for at, (one, in_time) in found if one.moves and in_time}
         if network.features <= HONOURED:
-            limits = {due.task: needed[due.task] for due in network.due}
-            if len(repairs) < len(breaks):
-                repairs = self._reordering(schedule, limits) | repairs
-            old = self._old.promises
-            wished = {at: max(ends[at], min(end, old.get(at, end))) for at, end in limits.items()}
-            moved = (move for moves in repairs.values() for move in moves.items())
-            if not network.keep_order and any(end > wished.get(at, end) for at, (_, end) in moved):
-                repairs |= self._reordering(schedule, wished)
-        if len(repairs) < len(breaks):
-            self._doubted.update(
-                task for broken in breaks if broken not in repairs for task in broken
-            )
+            repairs = self._with_jumps(schedule, repairs, len(repairs) < len(breaks))
+        if unrepaired := [broken for broken in breaks if broken not in repairs]:
+            self._doubted.update(*unrepaired)
             return None
-        for moves in repairs.values():
-            for task, (_, end) in moves.items():
-                ends[task] = max(ends[task], end)
-        ends = list(map(add, ends, waits))
-        promised = schedule._replace(
-            horizon=max(ends), promises=[ends[due.task] for due in network.due]
-        )
-        return Answer(
-            promised,
-            {at: {task: start for task, (start, _) in repairs[at].items()} for at in breaks},
-        )
+        ends = list(map(add, latest_ends(network, schedule, repairs), network.waits))
+        promises = [ends[due.task] for due in network.due]
+        promised = schedule._replace(horizon=max(ends), promises=promises)
+        return Answer(promised, {broken: repairs[broken] for broken in breaks})
 
-    def _reordering(self, schedule: Schedule, promises: Promises) -> dict[Break, Waited]:
-        """Repairs that may jump, with their ends. They are sought only where work never pauses."""
-        network, options = self._network, self._network.chosen(schedule.choices)
-        found = {}
-        for broken, moves in repairs_keeping(network, schedule, promises).items():
-            longer = {task: options[task].delay * network.overrun for task in broken}
-            found[broken] = {
-                task: (start, start + options[task].length + longer.get(task, 0))
-                for task, start in (moves or {}).items()
-            }
-        return found
+    def _with_jumps(self, schedule: Schedule, repairs: Repairs, some_lack: bool) -> Repairs:
+        """Reorder a machine for the breaks that lack a repair, and to keep the old promises."""
+        network, old = self._network, self._old.promises
+        limits = promises_of(network, schedule)
+        if some_lack:
+            repairs = repairs_keeping(network, schedule, limits) | repairs
+        ends, latest = (latest_ends(network, schedule, each) for each in ({}, repairs))
+        wished = {at: max(ends[at], min(end, old.get(at, end))) for at, end in limits.items()}
+        if not network.keep_order and any(latest[at] > end for at, end in wished.items()):
+            repairs |= repairs_keeping(network, schedule, wished)
+        return repairs
 
 
 def _equipped(network: Network, old: Schedule) -> Schedule:

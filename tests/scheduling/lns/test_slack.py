@@ -6,7 +6,7 @@ import pytest
 from supersol.jobshop.encoder import encode
 from supersol.jobshop.settings import Settings
 from supersol.scheduling.lns.slack import SlackMeter
-from supersol.scheduling.local import LocalSearch
+from supersol.scheduling.local.search import LocalSearch
 from supersol.scheduling.repair.depth_first import smallest_repairs
 from supersol.scheduling.temporal import schedule_of, temporal_problem, values_of
 from supersol.verify.jobshop import check_schedule

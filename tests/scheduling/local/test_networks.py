@@ -7,9 +7,8 @@ import pytest
 
 from supersol.jobshop.encoder import encode
 from supersol.scheduling.bounds import lower_bound, tardiness_bound
-from supersol.scheduling.local import LocalSearch
 from supersol.scheduling.local.annealing.search import AnnealingSearch
-from supersol.scheduling.local.choosing import suits_tabu
+from supersol.scheduling.local.search import LocalSearch, suits_tabu
 from supersol.scheduling.network import NEVER, Due, Network, Option
 from tests.scheduling.local.definition import FEATURES, random_network, unrepairable
 from tests.support.random_plants import random_plant

@@ -5,7 +5,7 @@ import pytest
 from supersol.jobshop.encoder import encode
 from supersol.jobshop.generator import generate
 from supersol.jobshop.settings import Settings
-from supersol.scheduling.local import LocalSearch
+from supersol.scheduling.local.search import LocalSearch
 from supersol.verify.jobshop.repair_search import RepairSearch
 from supersol.verify.jobshop.repairs import Repairs, Rules
 from supersol.verify.jobshop.schedule import Schedule

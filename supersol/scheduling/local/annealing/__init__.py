@@ -1,1 +1,1 @@
-"""The search that accepts every network: insertion of whole jobs, then annealing of tasks."""
+"""The search that accepts every network: it dispatches first schedules, and anneals them."""

@@ -20,10 +20,12 @@ CELLS_PER_WORK = 75
 """Measured, so that a unit of work takes about a microsecond."""
 SHORTEST = 500
 """A cooling's least effort for each task."""
-LONGEST = 5
+LONGEST = 10
 """Times the cube of the tasks. Beyond it, starting afresh gains more than cooling slowly."""
 GROWTH = 10
 LEVELS = 40
+RESTARTS = 3
+"""Once coolings get no longer, one in so many goes on from the best. The rest start afresh."""
 SHARES = 0.1, 0.03, 0.3, 0.01, 1.0
 """Of an urgency, to add to a task's start. With 1, resources idle until an urgent task comes."""
 TASK_HEAT = 1.2, 0.09
@@ -176,13 +178,9 @@ class AnnealingSearch:
         while True:
             cooling.begin()
             self._pricing.update()
-            # Once coolings get no longer, two in three start afresh, to reach other orders of jobs.
-            if (
-                (cooling.repeats - 1) % 3
-                and cooling.repeats
-                and not (self._waiving or state.graph.strict)
-            ):
-                urgency = self._urgencies.at_random(random)
+            afresh = max(0, cooling.repeats - 1) % RESTARTS > 0
+            if afresh and not (self._waiving or state.graph.strict):
+                urgency = self._urgencies.near(self.schedule().starts, random)
                 self._dispatch(_Recipe(urgency, random.choice(SHARES), random.uniform(0.3, 1)))
             else:
                 self._return_to_best()

@@ -1,6 +1,6 @@
 """How urgent each task is to the dispatcher. A task with a smaller number goes sooner."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 from math import inf
 from operator import add
@@ -13,8 +13,8 @@ PACES = 1.0, 0.8, 1.25
 """Guesses at how fast the shop works, as shares of all its machines."""
 LOOKAHEADS = 0.15, 0.05, 0.3, 0.6
 """How soon a job must be due to count as nearly due, as shares of the time that all work takes."""
-DISORDER = 0.2
-"""How far a job strays from its turn in a random order, as a share of all the jobs."""
+DISORDER = 0.1
+"""How far a job strays from its turn in `near`, as a share of all the jobs."""
 
 
 class Job(NamedTuple):
@@ -59,8 +59,9 @@ class Urgencies:
         for order in self._orders():
             yield self._in_turn(order)
 
-    def at_random(self, random: Random) -> list[float]:
-        order = random.choice([*self._orders()])
+    def near(self, starts: Sequence[int], random: Random) -> list[float]:
+        """By turns again, with the jobs in about the order in which a schedule finishes them."""
+        order = sorted(self._jobs, key=lambda job: starts[job.task])
         turns = {job: random.gauss(turn, DISORDER * len(order)) for turn, job in enumerate(order)}
         return self._in_turn(sorted(order, key=turns.__getitem__))
 

@@ -286,16 +286,11 @@ def update_tails(graph: OrderGraph, end: int) -> None:
     """Settle the tasks up to place `end`, and find the horizon."""
     for place in range(end, -1, -1):
         settle(graph, graph.order[place])
-    find_horizon(graph)
-    graph.effort += end + 8
-
-
-@kernel
-def find_horizon(graph: OrderGraph) -> None:
     horizon = 0
     for number in graph.job_firsts:
         horizon = max(horizon, graph.nodes[number].release + graph.cells[number * graph.width].tail)
     graph.horizon = horizon
+    graph.effort += end + 8
 
 
 @kernel
