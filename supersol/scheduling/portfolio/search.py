@@ -92,9 +92,10 @@ def slots_for(board: Board, workers: int) -> list[Slot]:
     probers = [Slot(partial(Prober, board), MINOR_SHARE)] if board.shortening else []
     if proving:
         return _exact(board, workers, share=6) + _seeded(kinds, board, 1, True) + probers
-    if board.shortening and local.suits_tabu(network):
+    tabu = board.shortening and local.suits_tabu(network)
+    if tabu or board.query.cost == "tardiness":
         slots = _seeded(kinds[:1], board, workers)
-        slots.append(Slot(partial(neighbourhoods, board.query.seed), MINOR_SHARE))
+        slots.append(Slot(partial(neighbourhoods, board.query.seed), MINOR_SHARE if tabu else 0.5))
     else:
         slots = _seeded(kinds, board, workers)
     return slots if size > PROBEABLE else slots + (probers or _exact(board, 1, MINOR_SHARE))

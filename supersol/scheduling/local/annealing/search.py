@@ -146,13 +146,15 @@ class AnnealingSearch:
             best = _Recipe(next(urgencies), SHARES[0], paddings[0])
             least = self._dispatch(best)
             yield
-            choices = {"padding": paddings[1:], "urgency": urgencies, "share": SHARES[1:]}
-            for name, values in choices.items():
-                for value in values:
-                    recipe = best._replace(**{name: value})
-                    if (cost := self._dispatch(recipe)) < least:
-                        best, least = recipe, cost
-                    yield
+            # Each generator reads `best` only when its turn comes.
+            for recipe in chain(
+                (best._replace(padding=padding) for padding in paddings[1:]),
+                (best._replace(urgency=urgency) for urgency in urgencies),
+                (best._replace(share=share) for share in SHARES[1:]),
+            ):
+                if (cost := self._dispatch(recipe)) < least:
+                    best, least = recipe, cost
+                yield
 
         kinds = self._urgencies.by_turn(), self._urgencies.by_latest_start()
         by_turn, by_latest_start = map(improve, kinds)
