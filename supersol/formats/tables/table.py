@@ -114,7 +114,9 @@ class Column:
 
     def value(self, row: Line) -> Cell:
         """The row's cell, or the merged cell that covers it."""
-        return unmerged(self.cell(row))
+        # This runs several times for each row, so it makes no call for a plain cell.
+        cell = row.cells[self.index] if self.index < len(row.cells) else None
+        return unmerged(cell) if type(cell) is Merged else cell
 
     @property
     def is_blank(self) -> bool:
@@ -266,7 +268,8 @@ class Table:
 
     def count(self, *columns: Column) -> int:
         """How many different combinations of values the rows have in these columns."""
-        return len({tuple([column.value(row) for column in columns]) for row in self.rows})
+        values = (map(column.value, self.rows) for column in columns)
+        return len(set(zip(*values, strict=True))) if columns else 1
 
     def is_job_wide(self, column: Column) -> bool:
         """Whether all the rows of each job agree in this column."""

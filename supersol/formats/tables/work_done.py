@@ -55,7 +55,9 @@ class Statuses:
                 unknown.append(cell)
         held = [cell for cell in unknown if is_word(cell, known.ON_HOLD)]
         # Where a job's steps differ, a word that is not known may well mean that a step is done.
-        if doubtful := held or (unknown if not column.table.is_job_wide(column) else []):
+        if doubtful := held or (
+            unknown if unknown and not column.table.is_job_wide(column) else []
+        ):
             flags = ",".join(f"{str(cell).strip()}=open" for cell in doubtful[:12])
             raise Refusal(
                 f"{column.cited(column.distinct[doubtful[0]])} gives work that is "
@@ -134,9 +136,10 @@ class WorkDone:
         durations = dict(shop.options_of(op))
         machine = _machine_of(op, list(durations), given.get("on-machine"), row)
         duration = op.duration if machine is None else durations[machine]
-        work, pieces = work_on(op.machine if machine is None else machine)
-        amount = given.get("remaining") or given.get("done")
-        left = self._left(amount, row, duration, work, pieces, clock) if amount else None
+        left = None
+        if amount := given.get("remaining") or given.get("done"):
+            work, pieces = work_on(op.machine if machine is None else machine)
+            left = self._left(amount, row, duration, work, pieces, clock)
         if "finished" in states or end is not None or left == 0:
             return StepProgress(True, 0, machine, start, end, table.place(row))
         running = "running" in states and not whole_job_running
