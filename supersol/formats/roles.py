@@ -189,9 +189,8 @@ def _is_other_measure(words: str) -> bool:
 def _without_role(words: str, unit: str | None) -> Meaning:
     if re.search(known.HARMLESS, words):
         return Meaning(unit=unit)
-    if gives := next(
-        (gives for gives, sign in known.SIGNS.items() if re.search(sign, words)), None
-    ):
+    signs = (gives for gives, pattern in known.SIGNS.items() if re.search(pattern, words))
+    if gives := next(signs, None):
         role = _MAY_BE.get(gives)
         if role == "alternative" and not (unit or re.search(r"\d|modes|^options|time", words)):
             return Meaning(role)

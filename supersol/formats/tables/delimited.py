@@ -84,7 +84,7 @@ def _is_aligned(header: Line, below: list[Line], named: Named) -> bool:
 
 
 def _are_operations(lines: list[Line]) -> bool:
-    """A benchmark's first line has only two cells, and prose has no cell that is a figure."""
+    """A benchmark starts with a line of two counts, and prose has no cell that is a figure."""
     wide = all(len(line.cells) >= 3 for line in lines)
     return wide and any(_is_figure(str(cell)) for line in lines for cell in line.cells)
 
