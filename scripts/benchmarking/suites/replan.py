@@ -1,3 +1,4 @@
+from dataclasses import replace
 from random import Random
 from time import process_time
 
@@ -34,7 +35,8 @@ def replan(report: Report, sizes: str, count: int, seconds: float) -> None:
             rows.append({"shop": size, "breaks": kind} | measured(plans))
     note = (
         f"b = 2 and delay {DELAY}. In the first half of each plan, a machine stops for 3 or 4 "
-        "delays while it works. Each figure is a mean, and the search has one core."
+        "delays while it works. Each figure is a mean, and the search has one core. With loose "
+        "dates, every job is committed for long after the horizon, so only the horizon binds."
     )
     report.table("Replanning", rows, note)
 
@@ -56,12 +58,16 @@ def _run(plan: Plan, random: Random) -> dict[str, float]:
     (machine, now), began = random.choice(early), process_time()
     down = machine, now, now + DELAY * random.choice([3, 4])
     new = supersol.replan(plan, now, down=down, workers=1)
-    account = new.stats["replan"]
+    stats, seconds = new.stats["replan"], process_time() - began
+    jobs = tuple(replace(job, committed=10 * plan.horizon) for job in plan.instance.jobs)
+    loose = replace(plan, instance=replace(plan.instance, jobs=jobs))
+    freer = supersol.replan(loose, now, down=down, workers=1)
     return {
-        "waiting": account["waiting"],
-        "keeping orders": account["keeping_orders"]["changed"],
-        "changed": account["changed"],
-        "horizon lost keeping orders": account["keeping_orders"]["horizon"] - float(plan.horizon),
+        "waiting": stats["waiting"],
+        "keeping orders": stats["keeping_orders"]["changed"],
+        "changed": stats["changed"],
+        "with loose dates": freer.stats["replan"]["changed"],
+        "horizon lost keeping orders": stats["keeping_orders"]["horizon"] - float(plan.horizon),
         "horizon lost": float((new.horizon or 0) - plan.horizon),
-        "CPU s": process_time() - began,
+        "CPU s": seconds,
     }

@@ -98,18 +98,19 @@ class Annealing:
         """One stage. It cools faster if more of the budget is `spent` than of its work."""
         state, graph, prices = self._state, self._state.graph, self._state.trial.prices
         done, span = min(1.0, max(spent, graph.effort / self._work)), state.trial.span
-        per_tardiness = 1 / (span * mean_weight(self._network))
+        weight = mean_weight(self._network)
         penalty = _between(PENALTY, done * PENALTY_CYCLES % 1)
         # Passing a limit must cost more than a date that it wins back, however long the tasks are.
         per_tick = (MISSED**0.5 if self._goal.agreed else 1) / span
         prices.past_limits = penalty * (per_tick + 0.1)
         if self._goal.limit:
             state.temperature = _between(HEAT, done)
-            prices.tardiness, prices.overdue = 0.1 * per_tardiness, penalty * per_tardiness
-            prices.excess = penalty / span
+            prices.tardiness = 0.1 / (span * weight)
+            # At a lower price, a large shop gives up its objective and never wins it back.
+            prices.excess, prices.overdue = prices.past_limits, prices.past_limits / weight
         else:
             state.temperature, tardy = _between(OBJECTIVE_HEAT, done), state.best.tardiness > 0
-            prices.tardiness, prices.excess = per_tardiness, (0.01 if tardy else 1) / span
+            prices.tardiness, prices.excess = 1 / (span * weight), (0.01 if tardy else 1) / span
             graph.deadline, state.next_tidy = state.best.horizon - 1, 0
             graph.strict = self._goal.in_sequence and not tardy
         anneal(state, graph.effort + 1 + (0 if graph.strict else self._work // STAGES))

@@ -78,6 +78,10 @@ class Replanner:
                 budget.node_limit = budget.nodes + budget.allowance(IN_ORDER_NODES)
                 best = best_in_order(self._network, old, answer.schedule, budget)
             answer = self._better(answer, best, self.objective)
+        # The best objective was sought with no regard for how many tasks it shifts.
+        with budget.share(0.1):
+            goal = Goal(self.objective(answer), in_sequence=True)
+            answer = self._annealed(answer, goal, self._work // 8)
         self._protect(answer)
         return answer
 
