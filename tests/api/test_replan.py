@@ -93,6 +93,16 @@ def test_a_breakdown_changes_far_fewer_than_keeping_every_order():
     assert changed < 0.75 * kept
 
 
+def test_far_fewer_change_too_when_only_the_horizon_binds():
+    shop = supersol.generate(50, 12, min_duration=1, max_duration=99, seed=1)
+    shop = replace(shop, jobs=tuple(replace(job, committed=10**6) for job in shop.jobs))
+    effort = {"workers": 1, "node_limit": 30_000, "time_limit": None}
+    plan = supersol.solve(shop, delay=20, break_kind="overrun", **effort)
+    new = supersol.replan(plan, 300, down=(0, 300, 420), **effort | {"node_limit": 20_000})
+    stats = check_replanned(plan, new, 300)
+    assert stats["changed"] < stats["keeping_orders"]["changed"] / 2
+
+
 def test_an_exported_table_is_as_good_as_its_plan(tmp_path):
     plan = supersol.solve(supersol.generate(4, 4, seed=3), workers=1)
     supersol.write_plan(plan, tmp_path / "plan.csv")
