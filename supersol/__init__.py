@@ -105,7 +105,6 @@ _HOMES = {
     "report.simulation": "draw_simulation",
     "solver.budget": "Progress",
 }
-
 """The public names by module. A test holds this to the imports above."""
 
 if not TYPE_CHECKING:  # A type checker goes by the imports, and so it notices a misspelt name.
