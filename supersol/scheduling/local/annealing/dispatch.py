@@ -302,7 +302,7 @@ def _key(state: Dispatcher, task: int, start: int) -> int:
 def _enqueue_if_ready(arrays: NetworkArrays, state: Dispatcher, task: int) -> None:
     ready = _ready(arrays, state, task)
     if ready != NOBODY and state.ready[task] == NOBODY:
-        enqueue(state.heap, _key(state, task, ready))
+        enqueue(state.heap, _key(state, task, _choose(arrays, state, task, ready)[1]))
 
 
 @entry

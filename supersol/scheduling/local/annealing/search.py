@@ -132,7 +132,7 @@ class AnnealingSearch:
         return False
 
     def _first_schedules(self) -> Iterator[None]:
-        """For each kind of urgency: find the best padding, then the best urgency, then its share.
+        """Vary one part of the best recipe at a time. The largest gains are tried first.
 
         A task's share of the slack is usually padding enough. But where work pauses, a task that
         ends a little later than was estimated may end a night later, and hold up all that follows.
@@ -141,25 +141,21 @@ class AnnealingSearch:
         usual = 0.0 if self._waiving else 1 / (self._state.graph.arrays.pushes + 1)
         paddings = [usual, (1 + usual) / 2, 1] if network.breakable and 0 < usual < 1 else [usual]
         paddings = paddings[::-1] if network.off else paddings
-
-        def improve(urgencies: Iterator[list[float]]) -> Iterator[None]:
-            best = _Recipe(next(urgencies), SHARES[0], paddings[0])
-            least = self._dispatch(best)
+        by_turn = self._urgencies.by_turn()
+        best = _Recipe(next(by_turn), SHARES[0], paddings[0])
+        least = self._dispatch(best)
+        yield
+        # Each generator reads `best` only when its turn comes.
+        for recipe in chain(
+            (best._replace(urgency=urgency) for urgency in self._urgencies.by_latest_start()),
+            (best._replace(padding=padding) for padding in paddings[1:]),
+            (best._replace(share=share) for share in SHARES[1:]),
+            (best._replace(urgency=urgency) for urgency in by_turn),
+            (best._replace(share=share) for share in SHARES if share != best.share),
+        ):
+            if (cost := self._dispatch(recipe)) < least:
+                best, least = recipe, cost
             yield
-            # Each generator reads `best` only when its turn comes.
-            for recipe in chain(
-                (best._replace(padding=padding) for padding in paddings[1:]),
-                (best._replace(urgency=urgency) for urgency in urgencies),
-                (best._replace(share=share) for share in SHARES[1:]),
-            ):
-                if (cost := self._dispatch(recipe)) < least:
-                    best, least = recipe, cost
-                yield
-
-        kinds = self._urgencies.by_turn(), self._urgencies.by_latest_start()
-        by_turn, by_latest_start = map(improve, kinds)
-        yield next(by_turn)
-        yield from chain(by_latest_start, by_turn)
 
     def _dispatch(self, recipe: _Recipe) -> tuple[int, int]:
         """Go on from a new schedule. Gives its tardiness and horizon, once it is timed exactly."""

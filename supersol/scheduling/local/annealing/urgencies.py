@@ -38,7 +38,7 @@ class Urgencies:
         self._machines = len({on.machine for each in network.options for on in each})
 
     def by_latest_start(self) -> Iterator[list[float]]:
-        """When each task must start to meet the due dates. Then the same, sooner for heavy jobs."""
+        """When each task must start to meet the due dates: sooner for heavy jobs, and as it is."""
         network, own = self._network, list(map(add, self._work, self._network.waits))
         latest = [float(max((due.time for due in network.due), default=0))] * len(network)
         weight = [0] * len(network)
@@ -49,10 +49,10 @@ class Urgencies:
             latest[task] = min([latest[task], *(latest[at] for at in after)]) - own[task]
             weight[task] = max([weight[task], *(weight[at] for at in after)])
         first, lightest = min(latest, default=0), min(filter(None, weight), default=1)
-        yield [time - first for time in latest]
         if len({*weight}) > 1:
             weighted = zip(latest, weight, strict=True)
             yield [(time - first) * lightest / (each or lightest) for time, each in weighted]
+        yield [time - first for time in latest]
 
     def by_turn(self) -> Iterator[list[float]]:
         """When each task's job would be done, if the whole shop worked on one job at a time."""
