@@ -124,3 +124,17 @@ def test_all_tells_apart_options_that_fit_the_same_person():
     found = [(each["resources"][0][0][0], *each["ends"][0]) for each in document["solutions"]]
     assert sorted(found) == [("Ann", 1), ("Ann", 2), ("Ann", 2), ("Bo", 2)]
     assert plan_from_dict(document, "x").to_dict() == document
+
+
+@pytest.mark.parametrize("one_job", [True, False])
+def test_a_late_step_of_no_length_takes_a_tied_one_along_to_save_a_changeover(one_job):
+    red, plain = {"machine": "M", "duration": 0, "family": "red"}, {"machine": "M", "duration": 0}
+    jobs = [[red, plain]] if one_job else [[red], [plain]]
+    shop = supersol.JobShop(
+        tuple(
+            supersol.Job(tuple(supersol.Operation(**op) for op in job)) for job in [*jobs, [red]]
+        ),
+        equipment=(supersol.Machine("M", changeovers=(supersol.Changeover("red", "red", 4),)),),
+    )
+    plan = supersol.solve(shop, b=2, delay=1, workers=1, node_limit=2_000)
+    assert (plan.horizon, plan.unrepairable) == (1, [])

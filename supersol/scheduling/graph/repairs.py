@@ -68,6 +68,14 @@ def are_tied(graph: Graph, task: int, other: int) -> bool:
 
 
 @kernel
+def _may_pass(graph: Graph, resource: int, task: int, other: int) -> bool:
+    """A tied task of another family keeps its turn, since passing it could cost a changeover."""
+    arrays = graph.arrays
+    none = arrays.first_changeover[resource] == arrays.first_changeover[resource + 1]
+    return are_tied(graph, task, other) and (none or arrays.family[task] == arrays.family[other])
+
+
+@kernel
 def _push_followers(state: _Waiting, task: int, end: int) -> None:
     graph = state.graph
     for arc in graph.arcs_out[task]:
@@ -75,7 +83,7 @@ def _push_followers(state: _Waiting, task: int, end: int) -> None:
             _push(state, arc.task, end + arc.lag)
             continue
         at = position(graph, arc.resource, graph.nodes[task].place) + 1
-        while are_tied(graph, task, task_at(graph, arc.resource, at)):
+        while _may_pass(graph, arc.resource, task, task_at(graph, arc.resource, at)):
             at += 1
         first = other = task_at(graph, arc.resource, at)
         while other == first < len(graph.order) or are_tied(graph, first, other):
