@@ -68,11 +68,16 @@ def are_tied(graph: Graph, task: int, other: int) -> bool:
 
 
 @kernel
-def _may_pass(graph: Graph, resource: int, task: int, other: int) -> bool:
-    """A tied task of another family keeps its turn, since passing it could cost a changeover."""
-    arrays = graph.arrays
-    none = arrays.first_changeover[resource] == arrays.first_changeover[resource + 1]
-    return are_tied(graph, task, other) and (none or arrays.family[task] == arrays.family[other])
+def _may_pass(graph: Graph, resource: int, task: int, at: int) -> bool:
+    """Whether it may pass the task at that position: the two tie, and no changeover comes of it."""
+    arrays, other = graph.arrays, task_at(graph, resource, at)
+    if not are_tied(graph, task, other):
+        return False
+    before = task_at(graph, resource, at - 1)
+    before = task_at(graph, resource, at - 2) if before == task else before
+    added = changeover(arrays, resource, before, other) + changeover(arrays, resource, other, task)
+    added += changeover(arrays, resource, task, task_at(graph, resource, at + 1))
+    return added == 0 or arrays.family[task] == arrays.family[other]
 
 
 @kernel
@@ -83,7 +88,7 @@ def _push_followers(state: _Waiting, task: int, end: int) -> None:
             _push(state, arc.task, end + arc.lag)
             continue
         at = position(graph, arc.resource, graph.nodes[task].place) + 1
-        while _may_pass(graph, arc.resource, task, task_at(graph, arc.resource, at)):
+        while _may_pass(graph, arc.resource, task, at):
             at += 1
         first = other = task_at(graph, arc.resource, at)
         while other == first < len(graph.order) or are_tied(graph, first, other):
